@@ -51,12 +51,12 @@ tenon_status whole_version(schema_part *part, const tenon_program *program,
                            tenon_error *error);
 
 /* As the members of tenon_keeper. */
-tenon_status keeper_reconcile(tenon_keeper *keeper, const tenon_declaration *stored, size_t count,
+tenon_status keeper_reconcile(tenon_keeper *face, const tenon_declaration *stored, size_t count,
                               const tenon_program **program, tenon_error *error);
 
 /* ---- follow.c ---- */
 
-tenon_status keeper_follow(tenon_keeper *keeper, tenon_connection *conn,
+tenon_status keeper_follow(tenon_keeper *face, tenon_connection *conn,
                            const tenon_logged_revision *logged, tenon_revision **revision);
 
 #endif

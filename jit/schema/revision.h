@@ -23,6 +23,6 @@ tenon_status revision_make(tenon_connection *conn, jit_plans *plans, const schem
                            const schema_slice *slice, schema_revision **revision);
 
 /* Compiles its tasks now if they have many rows to work on. With `may_wait`, it waits for LLVM. */
-void revision_warm(schema_revision *revision, tenon_connection *conn, bool may_wait);
+void revision_warm(schema_revision *self, tenon_connection *conn, bool may_wait);
 
 #endif

@@ -2,6 +2,7 @@
  * What the JIT makes of DDL: which storage stays, which is built, and who must wait. No revision
  * reaches the runtime here, so every table counts as having rows.
  */
+#include "compiler/revision.h"
 #include "jit/api/jit.h"
 #include "jit/schema/draft.h"
 #include "jit/schema/revision.h"
@@ -312,6 +313,26 @@ TEST(a_sequence_with_other_options_follows_the_former_one)
     CHANGE("alter table shop alter id restart with 9", "carries id; drains shop");
 }
 
+TEST(a_changed_schema_has_its_services)
+{
+    begin();
+    change("create materialized view worded as select words, max(shop) from sign group by words");
+    change("create table till (shop bigint references shop initially deferred)");
+    change("alter table region add motto text default 'ever on'");
+    const compiler_schema *planned = version->schema.planned;
+
+    for (compiler_service kind = 0; kind <= SERVICE_VERIFY; kind++)
+        compile(compiler_service_unit(memory, planned, kind)->source);
+    LIST_EACH (table, version->schema.model->tables) {
+        const char *source = compiler_deferred_checks(memory, planned, table->id.number);
+        const char *name = table->name.text;
+
+        assert_int_equal(source != NULL, has_word(" shop sign till ", name, strlen(name)));
+        if (source) compile(source);
+    }
+    assert_int_equal(version->own.timing_count, 2);
+}
+
 TEST(a_broken_procedure_fails_only_its_calls)
 {
     begin();
@@ -440,6 +461,7 @@ int main(void)
         CASE(a_view_is_built_again_only_if_its_storage_differs),
         CASE(an_enum_rewrites_unless_a_label_is_added_last),
         CASE(a_sequence_with_other_options_follows_the_former_one),
+        CASE(a_changed_schema_has_its_services),
         CASE(a_broken_procedure_fails_only_its_calls),
         CASE(a_generated_name_avoids_those_outside_the_slice),
         CASE(namesakes_in_other_schemas_stay_out),
