@@ -196,6 +196,43 @@ static void a_copy_that_restarts_reads_its_input_again(void **state)
     close_scene(&self);
 }
 
+static void advisory_locks_last_as_long_as_their_scope(void **state)
+{
+    scene self = open_scene((tenon_server_options){0});
+
+    (void)state;
+    EXPECT(self.a, "begin; select pg_advisory_lock_shared(1), pg_advisory_xact_lock(2)", "");
+    EXPECT(self.a, "savepoint s; select pg_advisory_xact_lock(3); rollback to s", "ROLLBACK");
+    EXPECT(self.b,
+           "select array[pg_try_advisory_xact_lock_shared(1), pg_try_advisory_xact_lock(1), "
+           "pg_try_advisory_xact_lock_shared(2), pg_try_advisory_xact_lock(3)]",
+           "{t,f,f,t}");
+    EXPECT(self.b, "set lock_timeout = 10; select pg_advisory_lock(2)", "error 55P03");
+    send_and_await_wait(&self, self.b, "select pg_advisory_lock(2)");
+    EXPECT(self.a, "prepare transaction 'x'", "error 0A000");
+    assert_string_equal(awaited_answer(self.b), "");
+    send_and_await_wait(&self, self.b, "select pg_advisory_lock(1)");
+    EXPECT(self.a, "select pg_advisory_lock(2)", "error 40P01");
+    shutdown(PQsocket(self.a), SHUT_RDWR);
+    assert_string_equal(awaited_answer(self.b), "");
+    close_scene(&self);
+}
+
+static void an_abandoned_attempt_releases_its_advisory_locks(void **state)
+{
+    scene self = open_scene((tenon_server_options){0});
+
+    (void)state;
+    EXPECT(self.a, "begin; update counter set n = 10", "UPDATE 2");
+    send_and_await_wait(&self, self.b,
+                        "update counter set n = 1 where id = 1 and pg_try_advisory_lock(n)");
+    EXPECT(self.a, "select pg_try_advisory_xact_lock(0)", "f");
+    EXPECT(self.a, "commit", "COMMIT");
+    assert_string_equal(awaited_answer(self.b), "UPDATE 1");
+    EXPECT(self.a, "select array[pg_try_advisory_lock(0), pg_try_advisory_lock(10)]", "{t,f}");
+    close_scene(&self);
+}
+
 enum { RACERS = 6, ROUNDS = 150 };
 
 static void *race(void *conn)
@@ -357,6 +394,8 @@ int main(void)
         SCRATCH_TEST(an_acknowledged_commit_is_durable),
         cmocka_unit_test(a_restart_is_invisible),
         cmocka_unit_test(a_copy_that_restarts_reads_its_input_again),
+        cmocka_unit_test(advisory_locks_last_as_long_as_their_scope),
+        cmocka_unit_test(an_abandoned_attempt_releases_its_advisory_locks),
         cmocka_unit_test(read_committed_never_fails_on_hot_rows),
         cmocka_unit_test(a_result_streams_in_bounded_memory),
         cmocka_unit_test(a_large_cursor_scrolls_through_its_file),

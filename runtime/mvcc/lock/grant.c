@@ -33,7 +33,12 @@ void grant_table_destroy(lock_table *table)
 
 static uint64_t hash_of(lock_target target)
 {
-    return ((uintptr_t)target.record + target.relation) * 0x9e3779b97f4a7c15U;
+    const uint64_t odd = 0x9e3779b97f4a7c15U;
+    uint64_t hash = (uintptr_t)target.record + target.relation;
+
+    for (const uint8_t *at = lock_is_on_name(target) ? target.row : NULL; at && *at; at++)
+        hash = hash * odd + *at;
+    return hash * odd;
 }
 
 static lock_partition *latch_partition(const connection *self, lock_target target)
@@ -125,6 +130,26 @@ lock_grant *grant_for(connection *self, lock_target target)
     if (!grant) grant = create(part, self, target);
     latch_drop(&part->latch);
     return grant;
+}
+
+lock_grant *grant_find(const connection *self, lock_target target)
+{
+    lock_partition *part = latch_partition(self, target);
+    lock_grant *grant = find_holders(part, self, target).own;
+
+    latch_drop(&part->latch);
+    return grant;
+}
+
+void grant_add_lasting(lock_grant *grant)
+{
+    lock_partition *part = latch_partition(grant->owner, grant->target);
+
+    grant->next_of_owner = grant->owner->locks.lasting;
+    grant->owner->locks.lasting = grant;
+    if (++part->grant_count > part->bucket_count) grow(part);
+    link_grant(part, grant);
+    latch_drop(&part->latch);
 }
 
 grant_outcome grant_try_row(connection *self, lock_target row, unsigned modes, unsigned refusing,

@@ -4,11 +4,16 @@
 
 #include "runtime/mvcc/state/database.h"
 
+#include <string.h>
+
 void grant_table_create(lock_table *table);
 void grant_table_destroy(lock_table *table);
 
 /* The connection's grant for `target`, made without any mode if need be. NULL without memory. */
 lock_grant *grant_for(connection *self, lock_target target);
+
+lock_grant *grant_find(const connection *self, lock_target target); /* NULL if it has none */
+void grant_add_lasting(lock_grant *grant);
 
 typedef enum grant_outcome {
     GRANT_HELD, /* already */
@@ -44,7 +49,8 @@ void grant_thaw_all(lock_table *table);
 
 static inline bool lock_is_same_target(lock_target a, lock_target b)
 {
-    return a.record == b.record && a.relation == b.relation;
+    return a.record == b.record && a.relation == b.relation &&
+           (!lock_is_on_name(a) || strcmp(a.row, b.row) == 0);
 }
 
 #endif

@@ -123,6 +123,46 @@ void lock_release_since(connection *self, uint64_t grants_made)
     }
 }
 
+/* ---- Lasting grants ---- */
+
+tenon_status lock_try_name(connection *self, const char *name, int mode, bool waits, bool *is_taken)
+{
+    lock_request request = {{TENON_NO_RELATION, NULL, name}, mode, .waits = waits};
+    tenon_status status = acquire(self, &request);
+
+    *is_taken = status == TENON_OK && !request.refused;
+    return status;
+}
+
+lock_grant *lock_find_name(const connection *self, const char *name)
+{
+    return grant_find(self, (lock_target){TENON_NO_RELATION, NULL, name});
+}
+
+void lock_add_lasting(connection *self, lock_grant *grant, const char *name)
+{
+    *grant = (lock_grant){.target = {TENON_NO_RELATION, NULL, name}, .owner = self};
+    grant_add_lasting(grant);
+}
+
+void lock_keep_modes(connection *self, lock_grant *grant, unsigned modes)
+{
+    if (grant->held == modes) return;
+    platform_lock(&self->db->locks.wait_mutex);
+    grant_set_modes(grant, grant->held & modes);
+    wait_grant_locks(self->db);
+    platform_unlock(&self->db->locks.wait_mutex);
+}
+
+void lock_remove_lasting(connection *self, lock_grant *grant)
+{
+    lock_grant **link = &self->locks.lasting;
+
+    assert(!grant->held);
+    while (*link != grant) link = &(*link)->next_of_owner;
+    grant_remove(link);
+}
+
 /* ---- Tables ---- */
 
 static tenon_status lock_relation(connection *self, uint32_t relation, int mode, bool *waited)

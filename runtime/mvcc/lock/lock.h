@@ -7,6 +7,17 @@
 /* As tenon_lock_table, in a transaction that is open. */
 tenon_status lock_named_table(connection *self, const char *table, int mode);
 
+/*
+ * A *lasting* grant, on a name, outlives transactions. Its memory and its name are the caller's. It
+ * starts and must end without modes, and gains them by lock_try_name.
+ */
+void lock_add_lasting(connection *self, lock_grant *grant, const char *name);
+void lock_remove_lasting(connection *self, lock_grant *grant);
+lock_grant *lock_find_name(const connection *self, const char *name);      /* its own, or NULL */
+void lock_keep_modes(connection *self, lock_grant *grant, unsigned modes); /* gives up the others */
+tenon_status lock_try_name(connection *self, const char *name, int mode, bool waits,
+                           bool *is_taken);
+
 /* Takes the exclusive lock of a row that has explicit locks, before its draft is published. */
 tenon_status lock_row_for_write(connection *self, const tenon_write *draft);
 

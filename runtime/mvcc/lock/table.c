@@ -47,6 +47,10 @@ const char *tenon_lock_mode_name(int mode)
 
 void lock_describe_target(const tenon_db *db, lock_target target, char *text, size_t capacity)
 {
+    if (lock_is_on_name(target)) {
+        error_print(text, capacity, "%s", (const char *)target.row);
+        return;
+    }
     const tenon_relation *relation = &db->program->relations[target.relation];
     char key[sizeof((tenon_error *)0)->key];
 
@@ -76,7 +80,7 @@ void lock_table_destroy(lock_table *table)
 
 static bool excludes_writers(lock_target target, int mode)
 {
-    return !target.record && (modes[mode].conflicts & IX);
+    return !target.record && !lock_is_on_name(target) && (modes[mode].conflicts & IX);
 }
 
 void lock_guard(lock_grant *grant, int mode)
@@ -93,6 +97,7 @@ unsigned lock_intents(const connection *holder, uint32_t relation)
 {
     unsigned held = 0;
 
+    if (relation == TENON_NO_RELATION) return 0;
     for (int mode = TENON_LOCK_ROW_SHARE; mode <= TENON_LOCK_ROW_EXCLUSIVE; mode++)
         /* Pairs with the stores that declare and drop intents. */
         if (atomic_load(lock_intent_word(holder, relation, mode)) >> relation % 64 & 1)

@@ -55,6 +55,7 @@ void *tenon_no_memory(tenon_connection *conn)
 
 void failure_blame_row(connection *self, uint32_t relation, const void *row)
 {
+    if (relation == TENON_NO_RELATION) return;
     const tenon_relation *blamed = relation_of(self, relation);
 
     ERROR_PRINT(self->error.table, "%s", blamed->name);

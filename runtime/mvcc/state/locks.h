@@ -5,12 +5,17 @@
 #include "runtime/base/platform/latch.h"
 #include "runtime/mvcc/state/hooks.h"
 
-/* A table, or one of its rows. */
+/* A table, one of its rows, or a name. */
 typedef struct lock_target {
-    uint32_t relation;
-    tenon_record *record; /* NULL for the table */
-    const void *row;      /* a version that names the row to people, or NULL */
+    uint32_t relation;    /* TENON_NO_RELATION for a name */
+    tenon_record *record; /* NULL but for a row */
+    const void *row;      /* a version that names the row to people, or NULL; or the name's text */
 } lock_target;
+
+static inline bool lock_is_on_name(lock_target target)
+{
+    return target.relation == TENON_NO_RELATION;
+}
 
 /* What one transaction has of one target. */
 typedef struct lock_grant {
@@ -45,6 +50,7 @@ typedef struct lock_table {
 typedef struct lock_holdings {
     bool any; /* it has a grant or an intent */
     lock_grant *grants;
+    lock_grant *lasting;     /* those that outlive transactions; see lock_add_lasting */
     lock_grant *settled;     /* from here on, see lock_settle */
     uint64_t restarted_step; /* the latest step that a conflict made start again… */
     unsigned restarts;       /* …and how often in a row that has happened */

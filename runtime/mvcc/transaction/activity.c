@@ -89,12 +89,17 @@ static void *add(report *self, byte_buffer *list, size_t size)
 static void describe_lock(tenon_lock_info *lock, const connection *owner, lock_target target,
                           int mode)
 {
-    const tenon_relation *relation = relation_of(owner, target.relation);
-
     lock->connection = &owner->hot;
     memcpy(lock->name, owner->wait.name, sizeof lock->name);
-    lock->table = relation->name;
     lock->mode = mode;
+    if (lock_is_on_name(target)) {
+        lock->table = "";
+        ERROR_PRINT(lock->key, "%s", (const char *)target.row);
+        return;
+    }
+    const tenon_relation *relation = relation_of(owner, target.relation);
+
+    lock->table = relation->name;
     if (target.row)
         row_describe_key(relation, &relation->indexes[0], target.row, lock->key, sizeof lock->key);
 }
@@ -125,6 +130,9 @@ static void add_locks(report *self, const connection *owner)
             if (grant->held & ~listed & lock_bit(mode)) add_lock(self, owner, grant->target, mode);
     }
     add_intents(self, owner, TENON_LOCK_ROW_SHARE);
+    for (const lock_grant *grant = owner->locks.lasting; grant; grant = grant->next_of_owner)
+        for (int mode = TENON_LOCK_EXCLUSIVE; mode >= TENON_LOCK_SHARE; mode--)
+            if (grant->held & lock_bit(mode)) add_lock(self, owner, grant->target, mode);
 
     /* The grants come latest first. */
     tenon_lock_info *locks = (void *)self->locks.data;

@@ -113,6 +113,8 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
         action_settle(self, 0, ACTION_ABANDONED);
         transaction_rollback(self, status);
         if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
+        /* The rollback has not freed its lasting locks, so the cycle may only close again. */
+        if (status == TENON_DEADLOCK_DETECTED && self->locks.lasting) return status;
         scratch_reset(&self->hot);
         retry_back_off(self, true);
         TENON_TRY(transaction_outcome(self, tenon_poll(&self->hot)));

@@ -22,6 +22,7 @@ void session_close(tenon_db *db)
 
 void session_disconnect(connection *self)
 {
+    advisory_release_all(self);
     if (!self->session) return;
     channel_leave(self);
     setting_free_all(self->session);
@@ -110,6 +111,7 @@ tenon_status tenon_discard_session(tenon_connection *conn)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION,
                            "DISCARD ALL cannot run inside a transaction block");
     tenon_discard_sequences(conn);
+    advisory_release_all(connection_of(conn));
     TENON_TRY(tenon_unlisten(conn, NULL));
     return tenon_reset_settings(conn);
 }

@@ -44,6 +44,8 @@ tenon_status channel_notify(connection *self, tenon_text channel, tenon_text pay
 tenon_status setting_raise_unknown(tenon_connection *conn, const char *name);
 void setting_free_all(session_state *session);
 
+void advisory_release_all(connection *self); /* those of the session */
+
 struct channel_hub *channel_create_hub(void);
 void channel_destroy_hub(struct channel_hub *hub);
 void channel_leave(connection *self);

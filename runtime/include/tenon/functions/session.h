@@ -10,6 +10,29 @@
     X("pg_backend_pid", tenon_backend_pid, TYPE_INTEGER | READS_SESSION, 0) \
     X("pg_sleep", tenon_sleep, TYPE_TEXT | IS_RANDOM, TYPE_DOUBLE) \
     X("pg_notify", tenon_notify_function, TYPE_TEXT | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_TEXT)
+
+#define TENON_ADVISORY_FUNCTIONS(X) \
+    X("pg_advisory_lock", tenon_advisory_lock, TYPE_TEXT | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_advisory_lock", tenon_advisory_lock_pair, TYPE_TEXT | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_advisory_lock_shared", tenon_advisory_lock_shared, TYPE_TEXT | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_advisory_lock_shared", tenon_advisory_lock_shared_pair, TYPE_TEXT | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_advisory_xact_lock", tenon_advisory_xact_lock, TYPE_TEXT | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_advisory_xact_lock", tenon_advisory_xact_lock_pair, TYPE_TEXT | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_advisory_xact_lock_shared", tenon_advisory_xact_lock_shared, TYPE_TEXT | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_advisory_xact_lock_shared", tenon_advisory_xact_lock_shared_pair, TYPE_TEXT | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_try_advisory_lock", tenon_try_advisory_lock, TYPE_BOOLEAN | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_try_advisory_lock", tenon_try_advisory_lock_pair, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_try_advisory_lock_shared", tenon_try_advisory_lock_shared, TYPE_BOOLEAN | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_try_advisory_lock_shared", tenon_try_advisory_lock_shared_pair, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_try_advisory_xact_lock", tenon_try_advisory_xact_lock, TYPE_BOOLEAN | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_try_advisory_xact_lock", tenon_try_advisory_xact_lock_pair, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_try_advisory_xact_lock_shared", tenon_try_advisory_xact_lock_shared, TYPE_BOOLEAN | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_try_advisory_xact_lock_shared", tenon_try_advisory_xact_lock_shared_pair, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_advisory_unlock", tenon_advisory_unlock, TYPE_BOOLEAN | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_advisory_unlock", tenon_advisory_unlock_pair, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_advisory_unlock_shared", tenon_advisory_unlock_shared, TYPE_BOOLEAN | IS_RANDOM, TYPE_BIGINT) \
+    X("pg_advisory_unlock_shared", tenon_advisory_unlock_shared_pair, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_INTEGER) \
+    X("pg_advisory_unlock_all", tenon_advisory_unlock_all, TYPE_TEXT | IS_RANDOM, 0)
 /* clang-format on */
 
 #endif
