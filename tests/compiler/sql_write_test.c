@@ -104,7 +104,7 @@ static void calls_match_arguments_to_parameters(void **state)
     expect_error("call `plaec(1)", "42883", "\"place\"");
     expect_error("select `place(1)", "42883", "run it with CALL");
     expect_error("select `touch(array[1])", "42883", "run it with CALL");
-    expect_error("select * from `place(1)", "42883", "run it with CALL");
+    expect_error("select id from `place(1)", "42883", "run it with CALL");
     expect_error("call `place(1)", "42883", "\"items\"");
     expect_error("call touch(array[], `2)", "42883", "takes 1");
     expect_error("call touch(`idz => 1)", "42883", "\"ids\"");
