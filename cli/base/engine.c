@@ -88,9 +88,10 @@ tenon_jit *engine_compile(const cli_arguments *given, const string_list *files)
                                  .allow_c = given->values[OPTION_ALLOW_C] != NULL};
     tenon_error error;
     tenon_jit *jit;
-    char *report;
+    char *report = NULL;
     tenon_status status =
-        tenon_jit_open(files->items, files->count, &options, &jit, &error, &report);
+        files->count ? tenon_jit_open(files->items, files->count, &options, &jit, &error, &report)
+                     : tenon_jit_open_stored(given->values[OPTION_DB], &options, &jit, &error);
 
     return cli_succeeded(status, &error, report) ? jit : NULL;
 }

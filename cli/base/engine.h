@@ -24,6 +24,7 @@ cli_exit engine_with_schema(const cli_arguments *given, const char *name,
 
 const char *engine_default_name(const cli_arguments *given); /* the first file's stem */
 
+/* Without files, it takes the schema that --db stores, or an empty one. */
 tenon_jit *engine_compile(const cli_arguments *given, const string_list *files);
 
 /* Opens --db, or a database in memory, and loads each --load. */

@@ -9,7 +9,7 @@ unset TENON_PASSWORD "${!PG@}"
 # Usage: start ARGUMENT...   Sets `server` and `url`.
 start() {
     : >log
-    "$tenon" serve "$fixtures/schema.lua" --jit tcc --port 0 "$@" >log 2>err &
+    "$tenon" serve --jit tcc --port 0 "$@" >log 2>err &
     server=$!
     until url=$(sed -n 's/^serving //p' log) && [[ $url ]] || ! kill -0 "$server"; do sleep 0.02; done
 }
@@ -24,7 +24,7 @@ ask() { psql -XAtqw "$url" -c "$1" >out 2>err; }
 refused() { ! ask "select 1"; }
 
 title="the first start"
-start --db shop.db
+start "$fixtures/schema.lua" --db shop.db
 password=$(sed -n 's/.*shown only now, is //p' log)
 holds "a URL that works" ask "call add_item(1, 'pen')"
 holds "a verifier that only the owner reads" test "$(stat -c %a shop.db/owner.scram)" = 600
