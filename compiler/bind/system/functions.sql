@@ -1,9 +1,6 @@
 -- The functions of pg_catalog that are expressions. compiler/functions/system.h lists those in C,
 -- which serve a call that no function of their name here accepts.
 
-create function version() returns text
-    return 'PostgreSQL ' || current_setting('server_version') || ', 64-bit';
-
 -- What is stored gets the default names for these.
 create function current_database() returns text return current_setting('tenon.database');
 create function "current_catalog"() returns text return current_database();
