@@ -17,7 +17,7 @@ $(BUILD)/tests/jit/notify_test: private LDLIBS += -Wl,--wrap=tenon_subscribe_to
 $(BUILD)/tests/jit/text_test: private LDLIBS += -Wl,--wrap=pcre2_compile_8
 $(BUILD)/tests/jit/added_test: private LDLIBS += -Wl,--wrap=plan_schema_create
 $(BUILD)/tests/jit/versions_test: private LDLIBS += \
-    $(foreach name,take_id return_id relation_is_empty,-Wl,--wrap=tenon_$(name))
+    $(foreach name,take_id return_id relation_is_empty program_of origin_of,-Wl,--wrap=tenon_$(name))
 
 $(BUILD)/tests/runtime/long_transaction_test: private LDLIBS += \
     -Wl,--wrap=tree_refill,--wrap=tree_pass_dead

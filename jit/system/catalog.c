@@ -72,7 +72,7 @@ static system_catalog *create(const sql_schema *bound)
 /* Threads that race each make one, and all keep the first. NULL after raising an error. */
 static system_catalog *catalog_of(tenon_connection *conn)
 {
-    const tenon_jit *jit = (const tenon_jit *)atomic_load(tenon_program_of(conn)->keeper);
+    const tenon_jit *jit = (const tenon_jit *)atomic_load(tenon_origin_of(conn)->keeper);
 
     if (!jit) {
         tenon_raise(conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,

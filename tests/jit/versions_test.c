@@ -180,6 +180,43 @@ static const char *code_of(const char *sql)
     return unit ? unit->source : mistakes.all.items[0]->sqlstate;
 }
 
+static bool shows_version;
+
+const tenon_program *__real_tenon_program_of(const tenon_connection *asking);
+const tenon_program *__wrap_tenon_program_of(const tenon_connection *asking);
+const tenon_program *__wrap_tenon_origin_of(const tenon_connection *asking);
+
+const tenon_program *__wrap_tenon_origin_of(const tenon_connection *asking)
+{
+    return __real_tenon_program_of(asking);
+}
+
+const tenon_program *__wrap_tenon_program_of(const tenon_connection *asking)
+{
+    return shows_version && version != jit->keeper.origin ? &version->own
+                                                          : __real_tenon_program_of(asking);
+}
+
+/* The one text that a query of the system catalogs gives, if the connection has `version`. */
+static const char *listed(const char *sql)
+{
+    tenon_jit_statement *statement;
+    tenon_jit_result *result;
+
+    assert_int_equal(tenon_jit_prepare(jit, sql, &statement, NULL, NULL), TENON_OK);
+    shows_version = true;
+    tenon_status status = tenon_jit_execute(statement, conn, NULL, 0, &result);
+
+    shows_version = false;
+    if (status != TENON_OK) fail_msg("%s", tenon_error_of(conn)->message);
+    tenon_text text = tenon_jit_result_value(result, 0, 0).as.text;
+    const char *kept = arena_string(memory, text.data, text.size);
+
+    tenon_jit_result_free(result);
+    tenon_jit_statement_free(statement);
+    return kept;
+}
+
 /* ---- Cases ---- */
 
 TEST(a_table_comes_and_goes_without_a_trace)
@@ -311,6 +348,39 @@ TEST(a_sequence_with_other_options_follows_the_former_one)
     CHANGE("alter sequence ticket rename to number", "");
     CHANGE("alter sequence number increment 5", "carries number");
     CHANGE("alter table shop alter id restart with 9", "carries id; drains shop");
+}
+
+TEST(the_system_catalogs_follow_the_version)
+{
+    static const char oid[] = "select 'shop'::regclass::oid::text";
+
+    begin();
+    const char *before = listed(oid);
+
+    change("create schema far");
+    change("create table far.till (shop bigint references shop, feel mood default 'sad')");
+    change("create view far.felt as select feel from far.till");
+    change("alter type mood rename to temper");
+    change("alter table shop add token uuid default gen_random_uuid()");
+    change("alter table region rename to area");
+    change("create temporary table diary (n integer)");
+    assert_string_equal(listed(oid), before);
+    assert_string_equal(
+        listed("select string_agg(pg_get_constraintdef(oid), '; ' order by conname) "
+               "from pg_constraint where contype = 'f' and not condeferred"),
+        "FOREIGN KEY (region) REFERENCES area(id); FOREIGN KEY (shop) REFERENCES shop(id)");
+    assert_string_equal(
+        listed("select string_agg(concat_ws(' ', table_name, udt_name, column_default), '; ' "
+               "order by table_name) from information_schema.columns "
+               "where column_name in ('feel', 'token')"),
+        "felt temper; shop uuid gen_random_uuid(); till temper 'sad'::temper");
+    assert_string_equal(
+        listed("select string_agg(oid::regclass::text, ' ' order by relpersistence) "
+               "from pg_class where relname = 'diary'"),
+        "public.diary diary");
+    assert_string_equal(listed("select string_agg(table_name, ' ') from "
+                               "information_schema.view_table_usage"),
+                        "till");
 }
 
 TEST(a_changed_schema_has_its_services)
@@ -461,6 +531,7 @@ int main(void)
         CASE(a_view_is_built_again_only_if_its_storage_differs),
         CASE(an_enum_rewrites_unless_a_label_is_added_last),
         CASE(a_sequence_with_other_options_follows_the_former_one),
+        CASE(the_system_catalogs_follow_the_version),
         CASE(a_changed_schema_has_its_services),
         CASE(a_broken_procedure_fails_only_its_calls),
         CASE(a_generated_name_avoids_those_outside_the_slice),
