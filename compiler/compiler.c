@@ -51,6 +51,15 @@ const compiler_schema *compiler_with_statistics(arena *memory, const compiler_sc
     return informed;
 }
 
+const compiler_schema *compiler_with_veto(arena *memory, const compiler_schema *schema,
+                                          plan_veto veto)
+{
+    compiler_schema *limited = arena_copy(memory, schema, sizeof *schema);
+
+    limited->veto = arena_copy(memory, &veto, sizeof veto);
+    return limited;
+}
+
 /* ---- Procedures that wait for their first use ---- */
 
 const compiler_schema *compiler_prepare_storage(const catalog *model, const char *name,
@@ -161,6 +170,13 @@ static compiler_unit *finish(unit *owner, const char *routine)
     return arena_copy(owner->memory, &made, sizeof made);
 }
 
+static void take_notes(compiler_unit *made, const plan_notes *notes)
+{
+    made->sized = notes->relations;
+    made->read = notes->read.items;
+    made->read_count = notes->read.count;
+}
+
 const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema)
 {
     unit *owner = unit_create(memory, schema, emit_subquery);
@@ -184,7 +200,7 @@ const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *sc
     unit *owner = unit_create(memory, schema, emit_subquery);
     compiler_unit *made = finish(owner, procedure_routine(owner, notes.callees.items[0]));
 
-    made->sized = notes.relations;
+    take_notes(made, &notes);
     return made;
 }
 
@@ -255,7 +271,7 @@ static void run_statement_job(void *context)
 
     job->schema = planner_follow_calls(&job->planner, job->schema, &notes);
     if (!job->schema) return;
-    made->sized = notes.relations;
+    take_notes(made, &notes);
     if (job->format != EXPLAIN_C) {
         made->source = render(explain_statement(memory, job->schema, plan), job->format,
                               explain_on_one_line(memory, job->text));

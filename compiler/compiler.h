@@ -39,6 +39,10 @@ uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_pro
 const compiler_schema *compiler_with_statistics(arena *memory, const compiler_schema *schema,
                                                 plan_statistics *statistics);
 
+/* The same schema, whose plain scans heed `veto`. Its procedures must be those that wait. */
+const compiler_schema *compiler_with_veto(arena *memory, const compiler_schema *schema,
+                                          plan_veto veto);
+
 /* Plans all the procedures of such a schema again, for compiler_program and compiler_advise. */
 const compiler_schema *compiler_replan(arena *memory, const compiler_schema *schema);
 
@@ -57,7 +61,9 @@ typedef struct compiler_unit {
     sql_variables parameters;
     sql_literals literals;
     const sql_statement *statement;
-    size_list sized;   /* the ids of the relations whose statistics might change its plan */
+    size_list sized; /* the ids of the relations whose statistics might change its plan */
+    const struct plan_relation *const *read; /* by its plain scans */
+    size_t read_count;
     sql_recipe recipe; /* of a template */
 } compiler_unit;
 

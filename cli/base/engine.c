@@ -41,7 +41,7 @@ static tenon_status run_with_statistics(engine_job *job, tenon_error *error, cha
     *report = NULL;
     if (status == TENON_OK)
         status = open_database(given, jit, given->values[OPTION_DB], true, &db, error);
-    if (status == TENON_OK) job->statistics = jit_statistics_open(db);
+    if (status == TENON_OK) job->statistics = jit_statistics_open(db, NULL);
     if (status == TENON_OK)
         status = job->statistics ? jit_run_job(NULL, run_job, job, error, report)
                                  : jit_out_of_memory(error);

@@ -56,7 +56,7 @@ static void explain(const request *given)
     arena *memory = given->found->memory;
     backslash_state *state = given->state;
 
-    state->statistics = jit_statistics_open(state->db);
+    state->statistics = jit_statistics_open(state->db, NULL);
     const char *plan = compiler_explain_statement(
         memory, jit_informed_schema(memory, state->schema, state->statistics), &given->argument,
         EXPLAIN_TEXT, given->found);

@@ -384,7 +384,7 @@ bool shell_run(shell *self, const script_statement *statement)
     tenon_do_chore(one->conn); /* if that fails, it fails again when the statement runs */
     sql.postgresql_rules = tenon_postgresql_rules(one->conn);
     sql.search_path = tenon_search_path(one->conn);
-    if (jit_prepare(self->jit, jit_refresh(self->jit, one->conn), self->db, &sql, &one->statement,
+    if (jit_prepare(self->jit, jit_refresh(self->jit, one->conn), one->conn, &sql, &one->statement,
                     &error, &one->mistakes)) {
         one->status = jit_refuse(one->conn, &error);
     } else {

@@ -9,9 +9,10 @@
 
 /* What a routine's plan depends on. */
 typedef struct plan_notes {
-    bool has_choice;      /* statistics might change it, */
-    size_list relations;  /* and these are the ids of the relations whose sizes matter */
-    unsigned options_met; /* by the rewriter */
+    bool has_choice;     /* statistics might change it, */
+    size_list relations; /* and these are the ids of the relations whose sizes matter */
+    LIST(const plan_relation *) read; /* by scans that are not flagged */
+    unsigned options_met;             /* by the rewriter */
     LIST(const sql_procedure *) callees;
     bool shows_estimates; /* so statistics matter even where there is no choice */
 } plan_notes;
@@ -54,6 +55,7 @@ struct compiler_schema {
     uint64_t fingerprint;
     const plan_procedure *procedures; /* in the catalog's order */
     plan_statistics *statistics;      /* or NULL */
+    const plan_veto *veto;            /* or NULL */
 };
 
 /* How one relation of a view is computed from nothing. */

@@ -28,4 +28,15 @@ struct plan_statistics {
     int64_t now; /* as a timestamp */
 };
 
+/* Names the indexes, by id, that only flagged scans may use. A first index is not asked about. */
+typedef struct plan_veto {
+    bool (*forbids)(const void *context, size_t index);
+    const void *context;
+} plan_veto;
+
+static inline bool plan_forbids(const plan_veto *veto, size_t index)
+{
+    return veto && veto->forbids(veto->context, index);
+}
+
 #endif

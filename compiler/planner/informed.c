@@ -15,6 +15,8 @@ void planner_add_notes(arena *memory, plan_notes *whole, const plan_notes *part)
     whole->has_choice |= part->has_choice;
     LIST_EACH (id, part->relations)
         if (part->has_choice) planner_note_relation(memory, &whole->relations, id);
+    LIST_EACH (relation, part->read)
+        if (!LIST_HAS(whole->read, relation)) LIST_PUSH(memory, whole->read, relation);
     LIST_EACH (callee, part->callees)
         if (!LIST_HAS(whole->callees, callee)) LIST_PUSH(memory, whole->callees, callee);
 }

@@ -153,9 +153,13 @@ static join_order chosen_order(const planner *self, join_search *search)
     bool may_change = has_choice(search, &order) && !rejects_values(request);
 
     self->notes->has_choice |= may_change;
-    LIST_EACH (item, request->items)
-        if (item.source->relation)
-            planner_note_relation(self->memory, &self->notes->relations, item.source->relation->id);
+    LIST_EACH (item, request->items) {
+        const plan_relation *relation = item.source->relation;
+
+        if (!relation || LIST_HAS(self->notes->read, relation)) continue;
+        planner_note_relation(self->memory, &self->notes->relations, relation->id);
+        LIST_PUSH(self->memory, self->notes->read, relation);
+    }
     if (self->estimates) search_by_cost(self, search, &order, may_change);
     return order;
 }
@@ -164,7 +168,10 @@ join_order join_choose_order(const planner *self, const join_request *request)
 {
     join_request matched = *request;
 
-    if (!request->flagged && !self->computed) hidden_match(self->memory, &matched);
+    if (!request->flagged && !self->computed) {
+        hidden_match(self->memory, &matched);
+        matched.veto = self->veto;
+    }
     join_search search = start_search(self->memory, &matched);
 
     return chosen_order(self, &search);

@@ -21,6 +21,7 @@ typedef struct join_request {
     double wanted;            /* with `limited`, about how many rows */
     bool trusts_view_keys;    /* though a stored database may have duplicates in them */
     const sql_source *target; /* a source whose records are needed, so that it is never spooled */
+    const plan_veto *veto;    /* or NULL */
 } join_request;
 
 /* The request for a normal select's `from` and `where`. */

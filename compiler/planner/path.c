@@ -39,6 +39,7 @@ static access_choice best_index(arena *memory, const access_request *request,
     access_choice best = {0};
 
     LIST_EACH (index, request->sources.items[request->item]->relation->indexes) {
+        if (index_at && plan_forbids(request->join->veto, index->id)) continue;
         access_choice choice = access_by_index(memory, request, terms, index);
 
         choice.rows = rows_in_range(&choice);

@@ -30,6 +30,7 @@ typedef struct planner {
     bool is_trial; /* only the estimates are wanted, so inner queries need no plans */
     plan_notes *notes;
     estimates *estimates;      /* NULL without statistics */
+    const plan_veto *veto;     /* or NULL */
     const plan_parts *earlier; /* the parts of the statement that run before this one */
     double runs;               /* how often the part is expected to run in one statement */
 } planner;

@@ -19,6 +19,7 @@ planner planner_create(arena *memory, const compiler_schema *schema, diagnostics
                     found,
                     .known = ARENA_NEW(memory, known_pipelines),
                     .notes = ARENA_NEW(memory, plan_notes),
+                    .veto = schema->veto,
                     .runs = 1};
 
     if (schema->statistics)

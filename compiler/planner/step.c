@@ -83,6 +83,8 @@ static void add_paths(const cost_search *search, const access_request *request,
     /* The identity comes last, as the way to read everything. */
     for (size_t i = 1; i <= relation->indexes.count; i++) {
         const plan_index *index = relation->indexes.items[i % relation->indexes.count];
+
+        if (i < relation->indexes.count && plan_forbids(request->join->veto, index->id)) continue;
         costed_path path = {.choice =
                                 access_by_index(self->memory, request, &options->terms, index)};
         bool is_useful = path.choice.bounds.count || path.choice.ordered;

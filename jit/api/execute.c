@@ -14,7 +14,8 @@ enum { STACK_ARGUMENT_BYTES = 2048 };
 
 struct tenon_jit_result {
     const tenon_jit_statement *statement;
-    tenon_jit_statement *owned; /* the same, if it was prepared for this result alone */
+    tenon_jit_statement *owned;     /* the same, if it was prepared for this result alone */
+    tenon_jit_statement *successor; /* that ran in its place, and has laid out the rows; or NULL */
     const tenon_connection *conn;
     tenon_rows rows;
     uint64_t row_count;
@@ -50,43 +51,148 @@ tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count,
                            count);
 }
 
-static tenon_status run_routine(const tenon_jit_statement *statement, tenon_connection *conn,
-                                const tenon_value *arguments, const sql_value *steps,
-                                tenon_rows *rows)
+/* One run of a statement. It has `arguments`, or else those of a call, laid out already. */
+typedef struct attempt {
+    tenon_validity validity; /* first, so that a pointer to it is one to this */
+    const tenon_jit_statement *statement;
+    const tenon_value *arguments;
+    const void *packed;
+    tenon_rows *rows;
+    bool met_young;
+} attempt;
+
+static bool holds(tenon_validity *validity, tenon_connection *conn)
 {
+    attempt *self = (attempt *)validity;
+
+    if (!needs_are_met(self->statement->needs, jit_version_on(self->statement->jit, conn)))
+        return false;
+    self->met_young = jit_find_young(self->statement, conn) != NULL;
+    return !self->met_young;
+}
+
+static tenon_status run_packed(const tenon_jit_statement *statement, tenon_connection *conn,
+                               attempt *self, const void *packed)
+{
+    const tenon_routine *routine = statement->routine;
+
+    if (conn->drain) conn->drain->shape = routine->result;
+    conn->validity = statement->needs ? &self->validity : NULL;
+    /* Without a plan, it is a procedure compiled ahead of time, or else a report for `show`. */
+    tenon_status status = statement->plan
+                              ? jit_plan_run(statement->plan, conn, packed, self->rows)
+                              : tenon_run(conn, routine, routine->body,
+                                          statement->is_call ? packed : routine, self->rows);
+
+    conn->validity = NULL;
+    return status;
+}
+
+static tenon_status run_routine(const tenon_jit_statement *statement, tenon_connection *conn,
+                                attempt *self, const sql_value *steps)
+{
+    if (self->packed) return run_packed(statement, conn, self, self->packed);
     alignas(max_align_t) char on_stack[STACK_ARGUMENT_BYTES];
-    size_t size = jit_packed_size(statement, arguments);
+    size_t size = jit_packed_size(statement, self->arguments);
     char *packed = size <= sizeof on_stack ? on_stack : size < SIZE_MAX / 2 ? malloc(size) : NULL;
     tenon_error error;
-    tenon_status status = packed ? jit_pack_arguments(statement, arguments, steps, packed, &error)
-                                 : jit_out_of_memory(&error);
+    tenon_status status =
+        packed ? jit_pack_arguments(statement, self->arguments, steps, packed, &error)
+               : jit_out_of_memory(&error);
 
-    if (conn->drain) conn->drain->shape = statement->routine->result;
-    /* Without a plan, it is a procedure compiled ahead of time, or else a report for `show`. */
-    if (status != TENON_OK)
-        status = jit_refuse(conn, &error);
-    else if (statement->plan)
-        status = jit_plan_run(statement->plan, conn, packed, rows);
-    else
-        status = tenon_run(conn, statement->routine, statement->routine->body,
-                           statement->is_call ? packed : (const void *)statement->routine, rows);
+    status =
+        status == TENON_OK ? run_packed(statement, conn, self, packed) : jit_refuse(conn, &error);
     if (packed != on_stack) free(packed);
     return status;
 }
 
 /* Runs the statement that serves best: its template's or its own, and then a variant of that. */
 static tenon_status run_best(const tenon_jit_statement *statement, tenon_connection *conn,
-                             const tenon_value *arguments, tenon_rows *rows)
+                             attempt *self)
 {
     const sql_value *steps = NULL;
     uint64_t began_ns;
 
+    self->statement = statement;
     if (statement->instance) statement = jit_instance_begin(statement->instance, &steps);
-    if (!statement->variants) return run_routine(statement, conn, arguments, steps, rows);
-    tenon_status status = run_routine(jit_variant_begin(statement, conn, arguments, &began_ns),
-                                      conn, arguments, steps, rows);
+    if (!statement->variants) return run_routine(statement, conn, self, steps);
+    tenon_status status = run_routine(
+        jit_variant_begin(statement, conn, self->arguments, &began_ns), conn, self, steps);
 
     jit_variant_end(statement->variants, began_ns);
+    return status;
+}
+
+static bool same_layout(const tenon_shape *a, const tenon_shape *b)
+{
+    if (!a || !b) return a == b;
+    for (uint32_t i = 0; i < a->count; i++)
+        if (a->fields[i].nullable != b->fields[i].nullable ||
+            a->fields[i].offset != b->fields[i].offset)
+            return false;
+    return a->size == b->size;
+}
+
+/* Code that was compiled ahead of time reads the result as its own struct. */
+static tenon_status check_layout(const tenon_jit_statement *first, const tenon_jit_statement *next,
+                                 tenon_connection *conn)
+{
+    tenon_error error;
+
+    if (same_layout(first->routine->result, next->routine->result)) return TENON_OK;
+    tenon_error_set(&error, TENON_FEATURE_NOT_SUPPORTED,
+                    "the result of \"%s\" has changed: run `tenon compile` again",
+                    first->source.text);
+    return jit_refuse(conn, &error);
+}
+
+/* For a statement that may be stale. The caller frees `*successor`, whatever happens. */
+static tenon_status run_current(const tenon_jit_statement *first, tenon_connection *conn,
+                                attempt *self, tenon_jit_statement **successor)
+{
+    for (tenon_status status;;) {
+        tenon_jit_statement_free(*successor);
+        *successor = NULL;
+        TENON_TRY(jit_check_transaction(conn));
+        TENON_TRY(tenon_refresh_schema(conn));
+        if (self->met_young && tenon_in_transaction(conn))
+            TENON_TRY(jit_avoid_young(first, conn, successor));
+        else if (!jit_serves(first, conn))
+            TENON_TRY(jit_find_successor(first, conn, successor));
+        if (*successor && self->packed) TENON_TRY(check_layout(first, *successor, conn));
+        self->met_young = false;
+        status = run_best(*successor ? *successor : first, conn, self);
+        if (status != TENON_STALE) return status;
+    }
+}
+
+static tenon_status run_statement(tenon_jit_result *result, tenon_connection *conn,
+                                  const tenon_value *arguments)
+{
+    const tenon_jit_statement *statement = result->statement;
+    attempt self = {{holds}, .arguments = arguments, .rows = &result->rows};
+    tenon_status status = !statement->needs || jit_serves(statement, conn)
+                              ? run_best(statement, conn, &self)
+                              : TENON_STALE;
+
+    return status == TENON_STALE ? run_current(statement, conn, &self, &result->successor) : status;
+}
+
+tenon_status jit_keeper_run(tenon_keeper *keeper, tenon_connection *conn,
+                            const tenon_routine *procedure, const void *arguments, tenon_rows *rows)
+{
+    tenon_jit *jit = (tenon_jit *)keeper;
+    attempt self = {{holds}, .packed = arguments ? arguments : procedure, .rows = rows};
+    const tenon_jit_statement *statement;
+    tenon_jit_statement *successor = NULL;
+    tenon_error error;
+
+    if (rows) *rows = (tenon_rows){0};
+    if (jit_check_open(jit, &error) || jit_shared_call(jit, procedure->name, &statement, &error))
+        return jit_refuse(conn, &error);
+    tenon_status status = run_current(statement, conn, &self, &successor);
+
+    tenon_jit_statement_free(successor);
     return status;
 }
 
@@ -116,7 +222,7 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
     uint64_t polls = conn->polls;
     tenon_status status = statement->routine == &jit_definition
                               ? jit_define(statement, conn, &result->notices)
-                              : run_best(statement, conn, arguments, &result->rows);
+                              : run_statement(result, conn, arguments);
 
     jit_note_work(statement, conn->polls - polls);
     TENON_TRY(status);
@@ -140,6 +246,7 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
         **result = made;
         return status;
     }
+    tenon_jit_statement_free(made.successor);
     if (made.notices.memory) arena_destroy(made.notices.memory);
     if (result) {
         free(*result);
@@ -156,15 +263,17 @@ const jit_version *jit_refresh(const tenon_jit *jit, tenon_connection *conn)
     return jit_version_on(jit, conn);
 }
 
-static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, tenon_db *db,
+static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, bool runs_once,
                                        const char *sql, const char *parameter_kinds,
                                        tenon_jit_statement **statement, char **report)
 {
     sql_text text = {sql, strlen(sql), .postgresql_rules = tenon_postgresql_rules(conn),
                      .parameter_kinds = parameter_kinds, .search_path = tenon_search_path(conn)};
+    const jit_version *version = jit_refresh(jit, conn);
     tenon_error error;
 
-    return jit_prepare(jit, jit_refresh(jit, conn), db, &text, statement, &error, report)
+    return jit_prepare(jit, version, version && runs_once ? conn : NULL, &text, statement, &error,
+                       report)
                ? jit_refuse(conn, &error)
                : TENON_OK;
 }
@@ -172,7 +281,7 @@ static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, t
 tenon_status tenon_jit_prepare_for(tenon_jit *jit, tenon_connection *conn, const char *sql,
                                    tenon_jit_statement **statement, char **report)
 {
-    return prepare_for(jit, conn, NULL, sql, NULL, statement, report);
+    return prepare_for(jit, conn, false, sql, NULL, statement, report);
 }
 
 tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const char *sql,
@@ -181,19 +290,17 @@ tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const ch
 {
     *statement = NULL;
     TENON_TRY(tenon_do_chore(conn));
-    return prepare_for(jit, conn, runs_once ? tenon_db_of(conn) : NULL, sql, parameter_kinds,
-                       statement, NULL);
+    return prepare_for(jit, conn, runs_once, sql, parameter_kinds, statement, NULL);
 }
 
 tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
                              const tenon_value *arguments, size_t count, tenon_jit_result **result)
 {
-    tenon_db *db = tenon_origin_of(conn) == jit->program ? tenon_db_of(conn) : NULL;
     tenon_jit_statement *statement;
 
     if (result) *result = NULL;
     TENON_TRY(tenon_do_chore(conn));
-    TENON_TRY(prepare_for(jit, conn, db, sql, NULL, &statement, NULL));
+    TENON_TRY(prepare_for(jit, conn, true, sql, NULL, &statement, NULL));
 
     tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
     if (result && *result)
@@ -217,6 +324,7 @@ tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *
 /* ---- Loading ---- */
 
 typedef struct load_request {
+    tenon_validity validity; /* first, so that a pointer to it is one to this */
     tenon_jit *jit;
     const jit_version *version;
     const compiler_load_target *targets;
@@ -236,15 +344,30 @@ static tenon_status compile_load(void *context, diagnostics *found, tenon_error 
                             error);
 }
 
+static bool load_holds(tenon_validity *validity, tenon_connection *conn)
+{
+    const load_request *request = (const load_request *)validity;
+
+    return jit_version_on(request->jit, conn) == request->version;
+}
+
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load)
 {
-    load_request request = {jit, jit_version_on(jit, conn), targets, count, heavy, NULL};
+    load_request request = {{load_holds}, jit,   jit_version_acquire(jit_version_on(jit, conn)),
+                            targets,      count, heavy,
+                            NULL};
     tenon_status status = jit_run_job(NULL, compile_load, &request, tenon_error_of(conn), NULL);
 
+    conn->validity = &request.validity;
     if (status == TENON_OK) status = jit_plan_run(request.plan, conn, load, NULL);
+    conn->validity = NULL;
+    if (status == TENON_STALE)
+        status = tenon_error_set(tenon_error_of(conn), TENON_SNAPSHOT_CONFLICT,
+                                 "the schema changed as the rows were about to be loaded");
     if (status == TENON_OK) jit_note_write(jit, conn);
     jit_plan_release(request.plan);
+    jit_version_release(request.version);
     return status;
 }
 
@@ -277,7 +400,8 @@ size_t tenon_jit_result_column_count(const tenon_jit_result *result)
 
 const tenon_jit_column *tenon_jit_result_column(const tenon_jit_result *result, size_t index)
 {
-    const tenon_jit_statement *statement = result->statement;
+    const tenon_jit_statement *statement =
+        result->successor ? result->successor : result->statement;
 
     return index < statement->column_count ? &statement->columns[index].shown : NULL;
 }
@@ -287,7 +411,8 @@ tenon_value tenon_jit_result_value(const tenon_jit_result *result, size_t row, s
     if (row >= result->rows.count || column >= result->statement->column_count)
         return (tenon_value){.null = true};
 
-    const tenon_shape *shape = result->statement->routine->result;
+    const tenon_shape *shape =
+        (result->successor ? result->successor : result->statement)->routine->result;
     return tenon_field_get(&shape->fields[column],
                            (const char *)result->rows.rows + row * shape->size);
 }
@@ -301,6 +426,7 @@ void tenon_jit_result_free(tenon_jit_result *result)
 {
     if (!result) return;
     if (result->notices.memory) arena_destroy(result->notices.memory);
+    tenon_jit_statement_free(result->successor);
     tenon_jit_statement_free(result->owned);
     free(result);
 }

@@ -3,6 +3,7 @@
 #include "jit/api/statement.h"
 
 #include <string.h>
+#include <tenon/session.h>
 
 host_description tenon_host_describe(const tenon_jit_statement *statement)
 {
@@ -48,10 +49,9 @@ static tenon_status find_target(void *context, diagnostics *found, tenon_error *
     return TENON_OK;
 }
 
-tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn, const sql_command *copy,
-                             tenon_type *types, tenon_load *load)
+static tenon_status load_once(tenon_jit *jit, const jit_version *version, tenon_connection *conn,
+                              const sql_command *copy, tenon_type *types, tenon_load *load)
 {
-    const jit_version *version = jit_version_acquire(jit_refresh(jit, conn));
     load_search search = {version->schema.model, copy, .types = types};
     arena *memory = arena_create();
     tenon_error *error = tenon_error_of(conn);
@@ -60,6 +60,19 @@ tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn, const sql_c
 
     if (status == TENON_OK) status = jit_load(jit, conn, &search.target, 1, false, load);
     arena_destroy(memory);
-    jit_version_release(version);
     return status;
+}
+
+tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn, const sql_command *copy,
+                             tenon_type *types, tenon_load *load)
+{
+    for (;;) {
+        const jit_version *version = jit_version_acquire(jit_refresh(jit, conn));
+        tenon_status status = load_once(jit, version, conn, copy, types, load);
+        bool was_stale = status == TENON_SNAPSHOT_CONFLICT && !tenon_transaction_failed(conn) &&
+                         jit_version_on(jit, conn) != version;
+
+        jit_version_release(version);
+        if (!was_stale) return status;
+    }
 }

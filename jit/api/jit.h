@@ -38,15 +38,18 @@ static inline const jit_version *jit_version_on(const tenon_jit *jit, const teno
  */
 const jit_version *jit_refresh(const tenon_jit *jit, tenon_connection *conn);
 
+/* A database retains its JIT even after tenon_jit_close, but that one compiles nothing more. */
+tenon_status jit_check_open(tenon_jit *jit, tenon_error *error);
+
 /* tenon_jit_open, for the text of one DSL file. `name` stands for it in messages. */
 tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
                            tenon_jit **jit, tenon_error *error);
 
 /*
  * tenon_jit_prepare, for SQL that has a place in a file. A `version` of NULL stands for the latest.
- * `db` is NULL, or the database of this program on which the statement is about to run once.
+ * `conn` is NULL, or the connection with that version on which the statement is about to run once.
  */
-tenon_status jit_prepare(tenon_jit *jit, const jit_version *version, tenon_db *db,
+tenon_status jit_prepare(tenon_jit *jit, const jit_version *version, const tenon_connection *conn,
                          const sql_text *sql, tenon_jit_statement **statement, tenon_error *error,
                          char **report);
 

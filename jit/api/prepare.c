@@ -28,9 +28,10 @@ typedef struct preparation {
     const char *name;       /* of the procedure to call */
     const compiler_unit *unit;
     const sql_command *command;
-    const char *shown;            /* what a `show` names */
-    bool skips_guesses;           /* a plan that statistics might change gets no code */
-    struct variant_work *variant; /* NULL for the first compile */
+    const char *shown;              /* what a `show` names */
+    bool skips_guesses;             /* a plan that statistics might change gets no code */
+    struct variant_work *variant;   /* NULL for the first compile */
+    const tenon_connection *reader; /* as in a jit_renewal */
 } preparation;
 
 tenon_type jit_type(data_type type)
@@ -137,12 +138,48 @@ static const char *tag_of(const preparation *work)
     return sql_is_explain(&work->sql) ? "EXPLAIN" : tags[work->unit->statement->kind];
 }
 
+static void keep_source(const preparation *work)
+{
+    tenon_jit_statement *statement = work->statement;
+    arena *memory = statement->memory;
+    size_t size = work->name ? strlen(work->name) : work->sql.size;
+
+    statement->source =
+        (sql_text){.text = arena_string(memory, work->name ? work->name : work->sql.text, size),
+                   .size = size,
+                   .postgresql_rules = work->sql.postgresql_rules,
+                   .search_path = arena_keep_string(memory, work->sql.search_path),
+                   .parameter_kinds = arena_keep_string(memory, work->sql.parameter_kinds)};
+}
+
+static bool is_too_young(const void *reader, size_t index)
+{
+    return reader && tenon_is_young(reader, (uint32_t)index);
+}
+
+static void keep_needs(const preparation *work)
+{
+    tenon_jit_statement *statement = work->statement;
+    LIST(jit_scan) scans = {0};
+
+    statement->needs = ARENA_MAKE(statement->memory, jit_needs, statement->version,
+                                  &statement->source, .writes = statement->routine->writes);
+    if (!work->unit || statement->version == statement->jit->keeper.origin) return;
+    for (size_t i = 0; i < work->unit->read_count; i++)
+        LIST_EACH (index, work->unit->read[i]->indexes)
+            if (!index_at || !is_too_young(work->reader, index->id))
+                LIST_PUSH(statement->memory, scans,
+                          (jit_scan){(uint32_t)index->relation->id, (uint32_t)index->id});
+    statement->scans = scans.items;
+    statement->scan_count = scans.count;
+}
+
 static void describe(void *context)
 {
     const preparation *work = context;
     tenon_jit_statement *statement = work->statement;
 
-    statement->search_path = arena_keep_string(statement->memory, work->sql.search_path);
+    keep_source(work);
     if (statement->plan) statement->routine = jit_plan_routine(statement->plan);
     if (!statement->routine)
         statement->routine = jit_report_setting(statement->memory, work->shown);
@@ -153,16 +190,10 @@ static void describe(void *context)
     else if (work->unit)
         keep_variables(statement, work->unit);
     if (work->unit && !statement->is_call) statement->tag = tag_of(work);
+    if (work->unit || statement->is_call) keep_needs(work);
     if (!work->unit || work->variant) return;
     if (work->shape) keep_recipe(statement, &work->unit->recipe);
-    if (!work->unit->sized.count) return;
-    statement->source.postgresql_rules = work->sql.postgresql_rules;
-    statement->source.parameter_kinds =
-        arena_keep_string(statement->memory, work->sql.parameter_kinds);
-    statement->source.search_path = statement->search_path;
-    statement->source.size = work->name ? strlen(work->name) : work->sql.size;
-    statement->source.text = arena_string(
-        statement->memory, work->name ? work->name : work->sql.text, statement->source.size);
+    if (!work->unit->sized.count || work->reader) return;
     statement->variants = jit_variants_create(statement->memory, &work->unit->sized);
 }
 
@@ -171,7 +202,7 @@ static void keep_command(void *context)
     const preparation *work = context;
     tenon_jit_statement *statement = work->statement;
 
-    statement->search_path = arena_keep_string(statement->memory, work->sql.search_path);
+    keep_source(work);
     statement->command = sql_keep_command(statement->memory, work->command);
     if (!work->shape) return;
 
@@ -182,8 +213,13 @@ static void keep_command(void *context)
 
 static const compiler_schema *schema_of(const preparation *work, arena *memory)
 {
-    return jit_informed_schema(memory, &work->statement->version->schema,
-                               work->variant ? work->variant->statistics : NULL);
+    const compiler_schema *schema =
+        jit_informed_schema(memory, &work->statement->version->schema,
+                            work->variant ? work->variant->statistics : NULL);
+
+    return work->reader
+               ? compiler_with_veto(memory, schema, (plan_veto){is_too_young, work->reader})
+               : schema;
 }
 
 static tenon_status finish_routine(preparation *work, tenon_error *error)
@@ -218,8 +254,7 @@ static void keep_definition(void *context)
     tenon_jit_statement *statement = work->statement;
 
     statement->routine = &jit_definition;
-    statement->source.size = work->sql.size;
-    statement->source.text = arena_string(statement->memory, work->sql.text, work->sql.size);
+    keep_source(work);
 }
 
 static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *error)
@@ -331,11 +366,24 @@ tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
     return prepare(jit, compile_call, (preparation){.name = name}, statement, error, NULL);
 }
 
-tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
-                                         const tenon_value *arguments, uint64_t *planning_ns)
+tenon_status jit_compile_again(const tenon_jit_statement *first, const jit_renewal *renewal,
+                               tenon_jit_statement **made, tenon_error *error)
+{
+    preparation work = {.version = renewal->version,
+                        .sql = renewal->source,
+                        .name = first->is_call ? renewal->source.text : NULL,
+                        .reader = renewal->reader};
+
+    return prepare(first->jit, first->is_call ? compile_call : compile_sql, work, made, error,
+                   NULL);
+}
+
+tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement,
+                                         const tenon_connection *conn, const tenon_value *arguments,
+                                         uint64_t *planning_ns)
 {
     uint64_t began_ns = jit_now_ns();
-    variant_work variant = {.statistics = jit_statistics_open(db)};
+    variant_work variant = {.statistics = jit_statistics_open(tenon_db_of(conn), conn)};
     preparation work = {.version = statement->version,
                         .sql = statement->source,
                         .shape = statement->recipe ? &statement->recipe->example : NULL,
@@ -353,19 +401,19 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, t
     return made;
 }
 
-tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version, tenon_db *db,
-                             const sql_text *sql, tenon_jit_statement **statement,
-                             tenon_error *error, char **report)
+tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version,
+                             const tenon_connection *conn, const sql_text *sql,
+                             tenon_jit_statement **statement, tenon_error *error, char **report)
 {
     TENON_TRY(prepare(jit, compile_sql,
-                      (preparation){.version = version, .sql = *sql, .skips_guesses = db != NULL},
+                      (preparation){.version = version, .sql = *sql, .skips_guesses = conn != NULL},
                       statement, error, report));
     tenon_jit_statement *guessed = *statement;
     uint64_t planning_ns;
 
     if (guessed->routine || guessed->command.kind != COMMAND_NONE) return TENON_OK;
     guessed->source = *sql;
-    *statement = jit_compile_variant(guessed, db, NULL, &planning_ns);
+    *statement = jit_compile_variant(guessed, conn, NULL, &planning_ns);
     tenon_jit_statement_free(guessed);
     return *statement ? TENON_OK : jit_compile(jit, version, sql, NULL, statement, error, NULL);
 }
@@ -383,8 +431,8 @@ tenon_status jit_shared_call(tenon_jit *jit, const char *name,
         tenon_jit_statement *made;
 
         TENON_TRY(prepare(jit, compile_call,
-                          (preparation){.version = slot ? NULL : jit->keeper.origin, .name = name},
-                          &made, error, NULL));
+                          (preparation){.version = jit->keeper.origin, .name = name}, &made, error,
+                          NULL));
         /* Pairs with the load above, and with itself in a thread that loses the race. */
         if (atomic_compare_exchange_strong(slot, &kept, made))
             kept = made;
@@ -397,7 +445,11 @@ tenon_status jit_shared_call(tenon_jit *jit, const char *name,
 
 void tenon_jit_statement_free(tenon_jit_statement *statement)
 {
-    if (!statement) return;
+    /* Pairs with itself, so that the last holder sees what the others have done. */
+    if (!statement || (atomic_load_explicit(&statement->sharers, memory_order_acquire) &&
+                       atomic_fetch_sub_explicit(&statement->sharers, 1, memory_order_acq_rel)))
+        return;
+    tenon_jit_statement_free(statement->successor);
     if (statement->instance) {
         jit_instance_free(statement->instance);
         return;

@@ -1,5 +1,5 @@
 /* Opening and closing: from DSL files, a text or a compiled program to a planned schema. */
-#include "jit/api/jit.h"
+#include "jit/api/statement.h"
 
 #include "compiler/bind/bind.h"
 #include "compiler/define/define.h"
@@ -162,6 +162,8 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
 
     if (!made) return jit_out_of_memory(error);
     keeper_init(&made->keeper, request.rule, destroy);
+    made->keeper.face.run = jit_keeper_run;
+    made->keeper.face.watch = jit_keeper_watch;
     made->options = *options;
     tenon_status status = make_origin(made, &request, program, error, report);
 
@@ -241,6 +243,14 @@ void tenon_jit_close(tenon_jit *jit)
     free(jit->calls);
     jit_shapes_destroy(jit->templates);
     keeper_close(&jit->keeper);
+}
+
+tenon_status jit_check_open(tenon_jit *jit, tenon_error *error)
+{
+    /* Pairs with the store in keeper_close. */
+    if (!atomic_load_explicit(&jit->keeper.is_closed, memory_order_acquire)) return TENON_OK;
+    return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                           "the schema has changed, and the JIT that it needs has been closed");
 }
 
 const tenon_program *tenon_jit_program(const tenon_jit *jit)

@@ -4,6 +4,7 @@
 
 #include "compiler/parse/script.h"
 #include "jit/api/jit.h"
+#include "jit/schema/needs.h"
 
 #include <tenon/schema.h>
 
@@ -19,10 +20,15 @@ typedef struct jit_literal {
     size_t step;
 } jit_literal;
 
+/* An index that a plain scan of the routine may read. */
+typedef struct jit_scan {
+    uint32_t relation, index;
+} jit_scan;
+
 typedef struct jit_instance jit_instance;
 typedef struct jit_variants jit_variants;
 
-/* It never changes, and what it points to lives in its own arena or in its plan. */
+/* Only its last members change. What it points to lives in its own arena or in its plan. */
 struct tenon_jit_statement {
     arena *memory;
     tenon_jit *jit;
@@ -36,28 +42,77 @@ struct tenon_jit_statement {
     size_t parameter_count, column_count;
     const jit_literal *literals;
     size_t literal_count;
-    jit_variants *variants;  /* NULL unless statistics might change its plan */
-    const char *search_path; /* that it was compiled under, as in a sql_text */
-    sql_text source;         /* of DDL, and with variants: its SQL, or the name of its procedure */
+    jit_variants *variants; /* NULL unless statistics might change its plan */
+    sql_text source;        /* its SQL, or the name of its procedure */
+    jit_needs *needs;       /* NULL if it suits any schema */
+    const jit_scan *scans;  /* none in the JIT's first version, whose indexes are never young */
+    size_t scan_count;
 
     /* See template.c for these. */
     bool is_shareable;        /* a template of it would do just what it does */
     const sql_recipe *recipe; /* of a template */
     jit_instance *instance;   /* if it is one, whose template owns all that it points to */
     _Atomic uint32_t *debt;   /* of its shape, or NULL if its runs cause none */
+
+    /* See current.c for these. */
+    _Atomic size_t sharers; /* its holders besides the first */
+    atomic_bool is_swapping;
+    tenon_jit_statement *successor;
 };
 
-/*
- * Compiles `statement` again with the statistics of `db`, or gives NULL. `*planning_ns` gets the
- * time that it took to produce the C.
- */
-tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
-                                         const tenon_value *arguments, uint64_t *planning_ns);
+/* ---- current.c ---- */
 
-/* jit_prepare by the full path. With a database, it plans for that at once, and has no variants. */
-tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version, tenon_db *db,
-                             const sql_text *sql, tenon_jit_statement **statement,
-                             tenon_error *error, char **report);
+/* Whether its code suits the schema and the search path that the connection has now. */
+bool jit_serves(const tenon_jit_statement *statement, const tenon_connection *conn);
+const jit_scan *jit_find_young(const tenon_jit_statement *statement, const tenon_connection *conn);
+
+/* Each hold is ended by a tenon_jit_statement_free. NULL gives NULL. */
+tenon_jit_statement *jit_statement_hold(tenon_jit_statement *statement);
+
+typedef struct jit_renewal {
+    const jit_version *version;
+    sql_text source;
+    const tenon_connection *reader; /* or NULL; the plan avoids the indexes too young for it */
+} jit_renewal;
+
+/* Compiles a statement again, and refuses it if its parameters or its columns would change. */
+tenon_status jit_renew(const tenon_jit_statement *first, const jit_renewal *renewal,
+                       tenon_jit_statement **made, tenon_error *error);
+
+/*
+ * Each gives a statement to run in the place of `first`, or else the connection's error. The caller
+ * frees it in either case. The second one's also suits the connection's snapshot.
+ */
+tenon_status jit_find_successor(const tenon_jit_statement *first, tenon_connection *conn,
+                                tenon_jit_statement **successor);
+tenon_status jit_avoid_young(const tenon_jit_statement *first, tenon_connection *conn,
+                             tenon_jit_statement **made);
+
+/* ---- Others ---- */
+
+/* As the members of tenon_keeper. */
+tenon_status jit_keeper_run(tenon_keeper *keeper, tenon_connection *conn,
+                            const tenon_routine *procedure, const void *arguments,
+                            tenon_rows *rows);
+tenon_status jit_keeper_watch(tenon_keeper *keeper, tenon_connection *conn, const char *name,
+                              struct tenon_watched *watched);
+
+tenon_status jit_compile_again(const tenon_jit_statement *first, const jit_renewal *renewal,
+                               tenon_jit_statement **made, tenon_error *error);
+
+/*
+ * Compiles `statement` again with the statistics that `conn` sees, or gives NULL. `*planning_ns`
+ * gets the time that it took to produce the C.
+ */
+tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement,
+                                         const tenon_connection *conn, const tenon_value *arguments,
+                                         uint64_t *planning_ns);
+
+/* jit_prepare by the full path. With a connection, it plans for its data at once, and has no
+ * variants. */
+tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version,
+                             const tenon_connection *conn, const sql_text *sql,
+                             tenon_jit_statement **statement, tenon_error *error, char **report);
 
 /* One of define_outcome.follow_ups, which is never taken for DDL. */
 tenon_status jit_compile_follow_up(tenon_jit *jit, const jit_version *version, const sql_text *sql,

@@ -14,7 +14,7 @@
 struct jit_statistics {
     plan_statistics offered; /* first, so that a pointer to it is one to this */
     tenon_connection *sampler;
-    const tenon_program *program;
+    size_t relation_limit;
     const tenon_jit_statement *statement; /* whose `arguments` are known, or NULL */
     const tenon_value *arguments;
     const void **samples[]; /* for each relation, its rows */
@@ -25,6 +25,7 @@ static plan_sample draw(plan_statistics *offered, size_t relation, size_t wanted
     jit_statistics *self = (jit_statistics *)offered;
     plan_sample drawn = {0};
 
+    if (relation >= self->relation_limit) return drawn;
     free(self->samples[relation]);
     self->samples[relation] = malloc(wanted * sizeof(const void *));
     if (self->samples[relation])
@@ -36,7 +37,7 @@ static plan_sample draw(plan_statistics *offered, size_t relation, size_t wanted
 static sql_constant value_of(plan_statistics *offered, size_t relation, size_t row, size_t column)
 {
     const jit_statistics *self = (const jit_statistics *)offered;
-    const tenon_field *field = &self->program->relations[relation].row.fields[column];
+    const tenon_field *field = tenon_sampled_field(self->sampler, (uint32_t)relation, column);
     const char *stored = self->samples[relation][row];
     const char *held =
         field->added ? tenon_added_packed(field->added, stored).data : stored + field->offset;
@@ -77,18 +78,21 @@ static bool like(plan_statistics *offered, const sql_constant *text, const sql_c
            matches;
 }
 
-jit_statistics *jit_statistics_open(tenon_db *db)
+jit_statistics *jit_statistics_open(tenon_db *db, const tenon_connection *owner)
 {
     tenon_connection *sampler = tenon_connect_sampler(db);
 
     if (!sampler) return NULL;
-    const tenon_program *program = tenon_program_of(sampler);
-    jit_statistics *made =
-        calloc(1, sizeof *made + program->relation_count * sizeof *made->samples);
+    jit_statistics *made = NULL;
+    size_t limit = 0;
 
+    if (!owner || tenon_sample_as(sampler, owner)) {
+        limit = tenon_relation_limit(sampler);
+        made = calloc(1, sizeof *made + limit * sizeof *made->samples);
+    }
     if (made)
         *made = (jit_statistics){
-            {draw, value_of, like, argument, tenon_now(sampler)}, sampler, .program = program};
+            {draw, value_of, like, argument, tenon_now(sampler)}, sampler, .relation_limit = limit};
     else
         tenon_disconnect(sampler);
     return made;
@@ -97,14 +101,14 @@ jit_statistics *jit_statistics_open(tenon_db *db)
 void jit_statistics_hint(jit_statistics *statistics, const tenon_jit_statement *statement,
                          const tenon_value *arguments)
 {
-    statistics->statement = statement;
+    statistics->statement = arguments ? statement : NULL;
     statistics->arguments = arguments;
 }
 
 void jit_statistics_close(jit_statistics *statistics)
 {
     if (!statistics) return;
-    for (size_t i = 0; i < statistics->program->relation_count; i++) free(statistics->samples[i]);
+    for (size_t i = 0; i < statistics->relation_limit; i++) free(statistics->samples[i]);
     tenon_disconnect(statistics->sampler);
     free(statistics);
 }

@@ -8,7 +8,7 @@ typedef struct jit_statistics jit_statistics;
 
 /* It holds back garbage as a reader does, so close it once the planning is done. NULL on failure.
  */
-jit_statistics *jit_statistics_open(tenon_db *db);
+jit_statistics *jit_statistics_open(tenon_db *db, const tenon_connection *owner /* or NULL */);
 void jit_statistics_close(jit_statistics *statistics); /* NULL is ignored */
 
 /* Lets the planner see the arguments with which `statement` is about to run. */

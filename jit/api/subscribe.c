@@ -1,6 +1,8 @@
 /* Subscribing to a query: its statement gives the whole result, and a second plan the changes. */
 #include "jit/api/statement.h"
 
+#include "compiler/parse/path.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <tenon/state.h>
@@ -93,11 +95,11 @@ static void copy_texts(void *context)
     }
 }
 
-static tenon_status prepare(watched_query *self, tenon_jit *jit,
-                            const jit_subscription_request *request, tenon_error *error,
-                            char **report)
+static tenon_status renew(tenon_watched *watched, tenon_connection *conn);
+
+static tenon_status prepare(watched_query *self, const jit_subscription_request *request,
+                            tenon_error *error, char **report)
 {
-    TENON_TRY(jit_compile(jit, NULL, self->sql, NULL, &self->statement, error, report));
     const tenon_jit_statement *statement = self->statement;
 
     if (!statement->plan)
@@ -109,6 +111,7 @@ static tenon_status prepare(watched_query *self, tenon_jit *jit,
         jit_pack_arguments(statement, request->arguments, NULL, (char *)self->arguments, error));
     if (!arena_guard(statement->memory, copy_texts, self)) return jit_out_of_memory(error);
 
+    self->watched.program = statement->version->program;
     self->watched.columns = statement->routine->result->fields;
     self->watched.column_count = statement->column_count;
     self->watched.query = run_query;
@@ -117,22 +120,110 @@ static tenon_status prepare(watched_query *self, tenon_jit *jit,
     return TENON_OK;
 }
 
-tenon_status jit_subscribe(tenon_jit *jit, tenon_db *db, const jit_subscription_request *request,
-                           tenon_subscription **subscription, tenon_error *error, char **report)
+/* It takes the statement. A success replaces `watched`, which may be all zero. */
+static tenon_status watch(tenon_jit_statement *statement, const jit_subscription_request *request,
+                          tenon_watched *watched, tenon_error *error, char **report)
 {
     watched_query *self = malloc(sizeof *self);
 
-    *subscription = NULL;
-    if (report) *report = NULL;
-    if (!self) return jit_out_of_memory(error);
-    *self =
-        (watched_query){.sql = &request->sql,
-                        .watched = {.program = jit->program, .context = self, .release = release}};
-    tenon_status status = prepare(self, jit, request, error, report);
-    if (status == TENON_OK)
-        return tenon_subscribe_to(db, &self->watched, request->options, subscription, error);
-    release(self);
+    if (!self) {
+        tenon_jit_statement_free(statement);
+        return jit_out_of_memory(error);
+    }
+    *self = (watched_query){statement, .sql = &request->sql,
+                            .watched = {.context = self, .release = release, .renew = renew}};
+    tenon_status status = prepare(self, request, error, report);
+
+    if (status != TENON_OK) {
+        release(self);
+        return status;
+    }
+    if (watched->release) watched->release(watched->context);
+    *watched = self->watched;
+    return TENON_OK;
+}
+
+static tenon_status renew(tenon_watched *watched, tenon_connection *conn)
+{
+    const watched_query *self = watched->context;
+    const tenon_jit_statement *first = self->statement;
+    const sql_text *source = &first->source;
+    source_file file = {JIT_SQL_PATH, source->text, source->size};
+    jit_subscription_request request = {*source, self->arguments, first->parameter_count, NULL};
+    tenon_jit_statement *made = NULL;
+
+    if (jit_serves(first, conn) && !jit_find_young(first, conn)) return TENON_OK;
+    TENON_TRY(jit_check_open(first->jit, tenon_error_of(conn)));
+    request.sql.start = (position){&file, 0};
+    tenon_status status = jit_avoid_young(first, conn, &made);
+
+    if (status == TENON_OK) return watch(made, &request, watched, tenon_error_of(conn), NULL);
+    tenon_jit_statement_free(made);
     return status;
+}
+
+tenon_status jit_subscribe(tenon_jit *jit, tenon_db *db, const jit_subscription_request *request,
+                           tenon_subscription **subscription, tenon_error *error, char **report)
+{
+    tenon_jit_statement *statement;
+    tenon_watched watched = {0};
+
+    *subscription = NULL;
+    TENON_TRY(jit_compile(jit, NULL, &request->sql, NULL, &statement, error, report));
+    TENON_TRY(watch(statement, request, &watched, error, report));
+    return tenon_subscribe_to(db, &watched, request->options, subscription, error);
+}
+
+/* ---- A table or a view of a schema that has changed ---- */
+
+typedef struct named_watch {
+    tenon_jit *jit;
+    const jit_version *version;
+    const char *name;
+    tenon_watched *watched;
+} named_watch;
+
+static tenon_status watch_by_query(void *context, diagnostics *found, tenon_error *error)
+{
+    const named_watch *self = context;
+    const catalog *model = self->version->schema.model;
+    buffer sql = {.memory = found->memory};
+    tenon_jit_statement *statement;
+
+    if (!catalog_find_table(model, self->name) && !catalog_find_view(model, self->name))
+        return tenon_error_set(error, TENON_UNDEFINED_TABLE, "there is no table or view \"%s\"",
+                               self->name);
+    buffer_printf(&sql, "select %s", self->watched->column_count ? "" : "*");
+    for (size_t i = 0; i < self->watched->column_count; i++)
+        buffer_printf(&sql, "%s%s", i ? ", " : "",
+                      sql_quote_name(found->memory, self->watched->columns[i].name));
+    buffer_printf(&sql, " from %s", sql_spell_in_full(found->memory, model, self->name));
+    source_file file = {JIT_SQL_PATH, sql.data, sql.size};
+    jit_subscription_request request = {{sql.data, sql.size, .start = {&file, 0}}, .count = 0};
+
+    TENON_TRY(jit_compile(self->jit, self->version, &request.sql, NULL, &statement, error, NULL));
+    for (size_t i = 0; i < self->watched->column_count; i++)
+        if (!type_equal(jit_data_type(self->watched->columns[i].type),
+                        jit_data_type(statement->columns[i].shown.type))) {
+            tenon_jit_statement_free(statement);
+            return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
+                                   "cached plan must not change result type");
+        }
+    return watch(statement, &request, self->watched, error, NULL);
+}
+
+/* The query names its columns, so that it still has the same ones after others are added. */
+tenon_status jit_keeper_watch(tenon_keeper *keeper, tenon_connection *conn, const char *name,
+                              tenon_watched *watched)
+{
+    tenon_jit *jit = (tenon_jit *)keeper;
+    named_watch job = {jit, jit_version_on(jit, conn), name, watched};
+    tenon_error *error = tenon_error_of(conn);
+
+    TENON_TRY(jit_check_open(jit, error));
+    if (!watched->column_count) TENON_TRY(jit_run_job(NULL, watch_by_query, &job, error, NULL));
+    TENON_TRY(jit_run_job(NULL, watch_by_query, &job, error, NULL));
+    return renew(watched, conn);
 }
 
 tenon_status tenon_jit_subscribe(tenon_jit *jit, tenon_db *db, const char *sql,

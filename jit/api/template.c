@@ -40,7 +40,6 @@ typedef struct jit_template {
 struct jit_instance {
     tenon_jit_statement statement;
     jit_shape_hold template;
-    sql_text text; /* only if the template is generic */
     atomic_bool has_run;
     _Atomic(tenon_jit_statement *) own;
     sql_value values[]; /* one for each step of the recipe, and then the bytes of texts */
@@ -88,6 +87,7 @@ void jit_note_work(const tenon_jit_statement *statement, uint64_t polls)
 
 typedef struct search {
     const sql_shape *shape;
+    const jit_version *version;
     _Atomic uint32_t *debt;
     jit_instance *found;
     bool is_avoided; /* a generic template matches, but the shape is in debt */
@@ -99,14 +99,16 @@ static bool instantiate(void *context, jit_shape_hold hold)
     const jit_template *template = hold.item;
     const sql_recipe *recipe = template->statement->recipe;
     const sql_shape *shape = self->shape;
+    jit_needs *needs = template->statement->needs;
 
-    if (!recipe_matches(recipe, shape)) return false;
+    if (!recipe_matches(recipe, shape) || (needs && !needs_are_met(needs, self->version)))
+        return false;
     if (template->is_generic && debt_of(self->debt)) {
         self->is_avoided = true;
         return false;
     }
     size_t value_bytes = recipe->steps.count * sizeof(sql_value);
-    size_t text_size = template->is_generic ? shape->size : 0;
+    size_t text_size = shape->size;
     jit_instance *made =
         malloc(sizeof *made + value_bytes + text_size + recipe_storage_size(recipe, shape));
     if (!made) return false;
@@ -120,11 +122,8 @@ static bool instantiate(void *context, jit_shape_hold hold)
     made->statement.instance = made;
     made->statement.debt = template->is_generic ? self->debt : NULL;
     made->template = hold;
-    made->text = (sql_text){.text = memcpy(text, shape->text, text_size),
-                            .size = text_size,
-                            .postgresql_rules = shape->postgresql_rules,
-                            .parameter_kinds = recipe->example.parameter_kinds,
-                            .search_path = template->statement->search_path};
+    made->statement.source.text = memcpy(text, shape->text, text_size);
+    made->statement.source.size = text_size;
     atomic_init(&made->has_run, false);
     atomic_init(&made->own, NULL);
     self->found = made;
@@ -144,8 +143,8 @@ static const tenon_jit_statement *own_statement(jit_instance *instance)
     /* Pairs with the exchange below. */
     tenon_jit_statement *kept = atomic_load_explicit(&instance->own, memory_order_acquire), *made;
 
-    if (kept || jit_compile(instance->statement.jit, instance->statement.version, &instance->text,
-                            NULL, &made, NULL, NULL))
+    if (kept || jit_compile(instance->statement.jit, instance->statement.version,
+                            &instance->statement.source, NULL, &made, NULL, NULL))
         return kept;
     /* Pairs with the load above, and with itself in a thread that loses the race. */
     if (atomic_compare_exchange_strong(&instance->own, &kept, made)) return made;
@@ -193,19 +192,19 @@ static bool deserves_template(uint32_t misses, bool is_heavy)
            (misses > 1 && misses <= EAGER_MISSES && !is_heavy);
 }
 
-static tenon_status prepare_shape(tenon_jit *jit, const jit_version *version, tenon_db *db,
-                                  const sql_text *sql, const sql_shape *shape,
-                                  tenon_jit_statement **statement, tenon_error *error,
-                                  char **report)
+static tenon_status prepare_shape(tenon_jit *jit, const jit_version *version,
+                                  const tenon_connection *conn, const sql_text *sql,
+                                  const sql_shape *shape, tenon_jit_statement **statement,
+                                  tenon_error *error, char **report)
 {
-    search self = {shape, jit_shapes_counter(jit->templates, shape->hash), NULL, false};
+    search self = {shape, version, jit_shapes_counter(jit->templates, shape->hash), NULL, false};
 
     if (jit_shapes_find(jit->templates, shape->hash, instantiate, &self)) {
         *statement = &self.found->statement;
         if (report) *report = NULL;
         return TENON_OK;
     }
-    TENON_TRY(jit_compile_for(jit, version, db, sql, statement, error, report));
+    TENON_TRY(jit_compile_for(jit, version, conn, sql, statement, error, report));
     (*statement)->debt = self.debt;
 
     bool is_heavy = pay_debt(self.debt);
@@ -215,20 +214,23 @@ static tenon_status prepare_shape(tenon_jit *jit, const jit_version *version, te
     return TENON_OK;
 }
 
-tenon_status jit_prepare(tenon_jit *jit, const jit_version *version, tenon_db *db,
+tenon_status jit_prepare(tenon_jit *jit, const jit_version *version, const tenon_connection *conn,
                          const sql_text *sql, tenon_jit_statement **statement, tenon_error *error,
                          char **report)
 {
+    jit_version *latest = version ? NULL : keeper_latest(&jit->keeper);
     sql_scanner scanner;
     bool has_shape = shape_scan(&scanner, sql->text, sql->size);
 
+    if (latest) version = latest;
     scanner.shape.postgresql_rules = sql->postgresql_rules;
     scanner.shape.parameter_kinds = sql->parameter_kinds;
     scanner.shape.search_path = sql->search_path;
     tenon_status status =
-        has_shape ? prepare_shape(jit, version, db, sql, &scanner.shape, statement, error, report)
-                  : jit_compile_for(jit, version, db, sql, statement, error, report);
+        has_shape ? prepare_shape(jit, version, conn, sql, &scanner.shape, statement, error, report)
+                  : jit_compile_for(jit, version, conn, sql, statement, error, report);
 
     shape_end(&scanner);
+    jit_version_release(latest);
     return status;
 }

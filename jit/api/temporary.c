@@ -79,21 +79,12 @@ static tenon_status perform(tenon_jit *jit, const actions *self)
     return status;
 }
 
-static bool is_closed(schema_keeper *keeper)
-{
-    pthread_mutex_lock(&keeper->lock);
-    bool closed = keeper->is_closed;
-
-    pthread_mutex_unlock(&keeper->lock);
-    return closed;
-}
-
 /* The database retains the JIT as its keeper, but a closed one leaves no way to see the tables. */
 static tenon_status do_actions(void *context, tenon_connection *conn)
 {
     tenon_jit *jit = context;
 
-    if (is_closed(&jit->keeper)) return TENON_OK;
+    if (jit_check_open(jit, NULL) != TENON_OK) return TENON_OK;
     actions self = {arena_create(), conn, .model = jit_version_on(jit, conn)->schema.model};
     tenon_status status = self.memory && arena_guard(self.memory, write_statements, &self)
                               ? perform(jit, &self)

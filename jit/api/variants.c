@@ -104,8 +104,7 @@ static void plan_again(const tenon_jit_statement *statement, tenon_connection *c
     for (planned_size *size = variants->sizes; size < variants->sizes + variants->size_count;
          size++)
         atomic_store_explicit(&size->rows, size_now(conn, size), memory_order_relaxed);
-    tenon_jit_statement *made =
-        jit_compile_variant(statement, tenon_db_of(conn), arguments, &planning_ns);
+    tenon_jit_statement *made = jit_compile_variant(statement, conn, arguments, &planning_ns);
     const tenon_jit_statement *best = made ? keep(statement, made) : NULL;
     const tenon_jit_statement *before =
         atomic_load_explicit(&variants->current, memory_order_relaxed);

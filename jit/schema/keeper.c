@@ -52,7 +52,7 @@ static void forget(tenon_keeper *keeper, const tenon_program *program)
 static void remember(schema_keeper *self, const jit_version *version, bool closes)
 {
     pthread_mutex_lock(&self->lock);
-    self->is_closed |= closes;
+    if (closes) self->is_closed = true;
     bool keeps = !self->is_closed && version != self->origin;
     jit_version *former = atomic_exchange_explicit(
         &self->latest, keeps ? jit_version_acquire(version) : NULL, memory_order_relaxed);

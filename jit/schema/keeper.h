@@ -5,6 +5,7 @@
 #include "jit/schema/version.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 /* Which stored schemas it opens, besides its own. */
 typedef enum keeper_rule {
@@ -24,7 +25,7 @@ typedef struct schema_keeper {
     _Atomic(tenon_keeper *) slot; /* where the programs that it makes show it */
     pthread_mutex_t lock;
     _Atomic(jit_version *) latest; /* changes under `lock`; NULL stands for `origin` */
-    bool is_closed;
+    atomic_bool is_closed;
 } schema_keeper;
 
 /* Its owner then sets `plans` and `origin`, and holds it until keeper_close. */

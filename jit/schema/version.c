@@ -250,9 +250,11 @@ static void take_steps(void *context)
 
 static jit_version *make(void (*fill)(void *context), making job)
 {
+    static _Atomic uint64_t made_count;
     jit_version *self = job.made = calloc(1, sizeof *self);
 
     if (!self) return NULL;
+    self->number = atomic_fetch_add_explicit(&made_count, 1, memory_order_relaxed) + 1;
     atomic_init(&self->holders, 1);
     self->memory = arena_create();
     if (self->memory && arena_guard(self->memory, fill, &job)) return self;

@@ -37,6 +37,7 @@ typedef struct jit_version {
     tenon_program own;            /* first, so that a pointer to it is one to this */
     const tenon_program *program; /* `own`, or one that was compiled ahead of time */
     jit_schema schema;
+    uint64_t number;     /* no other version in the process has it, and it is not 0 */
     version_slot *slots; /* in order of key */
     size_t slot_count;
 

@@ -2,64 +2,23 @@
 #include "runtime/mvcc/state/database.h"
 
 #include "runtime/base/value/time/zone.h"
+#include "runtime/exec/revise/build.h"
 #include "runtime/exec/view/view.h"
+#include "runtime/log/format.h"
 #include "runtime/log/log.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/transaction/pace.h"
-#include "runtime/mvcc/transaction/sequence.h"
 #include "runtime/mvcc/transaction/transaction.h"
-#include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/services/feed/retention.h"
 #include "runtime/services/notify/hub.h"
 #include "runtime/services/prepared/prepared.h"
-#include "runtime/services/session/session.h"
 #include "runtime/services/replica/replica.h"
+#include "runtime/services/session/session.h"
 
 #include <tenon_replica.h>
 
 enum { DEFAULT_RETRY_LIMIT = 1000 };
-
-static bool create_indexes(tenon_db *db, heap_cache *memory)
-{
-    for (uint32_t id = 0; id < db->storage.index_count; id++)
-        atomic_init(&db->storage.directories[id], directory_empty());
-    for (uint32_t number = 0; number < db->program->relation_count; number++) {
-        const tenon_relation *relation = &db->program->relations[number];
-
-        for (uint32_t i = 0; i < relation->index_count; i++) {
-            stored_index *index = &db->storage.indexes[relation->indexes[i].id];
-            key_shape shape = row_key_shape(relation, &relation->indexes[i]);
-
-            *index = (stored_index){&relation->indexes[i],
-                                    relation,
-                                    number,
-                                    (uint64_t)1 << i,
-                                    TENON_REKEYED(i),
-                                    row_create_tree(memory, &relation->indexes[i], shape),
-                                    shape};
-            if (!index->entries) return false;
-        }
-    }
-    return true;
-}
-
-static bool create_relations(tenon_db *db)
-{
-    size_t count = db->program->relation_count;
-
-    db->storage.relations = platform_alloc((count + 1) * sizeof *db->storage.relations);
-    if (!db->storage.relations) return false;
-    for (size_t i = 0; i < count; i++) records_init(&db->storage.relations[i].records);
-    return true;
-}
-
-static void destroy_relations(tenon_db *db)
-{
-    for (size_t i = 0; db->storage.relations && i < db->program->relation_count; i++)
-        records_destroy(&db->storage.relations[i].records);
-    platform_free(db->storage.relations);
-}
 
 static bool connect_layers(connection *self)
 {
@@ -72,37 +31,48 @@ static void disconnect_layers(connection *self)
     view_disconnect(self);
 }
 
+static bool describe_edition(tenon_db *db, relation_edition *edition)
+{
+    return view_describe(edition) && log_describe(db, edition);
+}
+
+static void forget_edition(relation_edition *edition)
+{
+    platform_free(edition->groups);
+    format_forget(edition);
+}
+
+static bool take_schema(tenon_db *db, const tenon_program *program)
+{
+    return schema_open(db, program, db->storage.first_cache);
+}
+
+/* It has no schema yet, since a directory may have a later one than `program`. */
 static tenon_db *create(const tenon_program *program, const tenon_options *options)
 {
     tenon_db *db = platform_alloc(sizeof *db);
 
     if (!db) return NULL;
-    db->program = program;
+    db->schema.origin = program;
     db->hooks.connect = connect_layers;
     db->hooks.disconnect = disconnect_layers;
+    db->hooks.schema = (schema_hooks){describe_edition, view_fit, forget_edition};
     db->retry_limit = options->retry_limit ? options->retry_limit : DEFAULT_RETRY_LIMIT;
-    atomic_init(&db->clock.value, 2);
+    atomic_init(&db->clock.value, STAMP_FIRST);
     platform_mutex_init(&db->garbage.mutex);
     platform_mutex_init(&db->locks.wait_mutex);
-    turns_create(&db->turns);
     platform_mutex_init(&db->connections.mutex);
-    db->storage.index_count = program->index_id_limit;
-
-    db->storage.indexes =
-        platform_alloc((db->storage.index_count + 1) * sizeof *db->storage.indexes);
-    db->storage.directories =
-        platform_alloc((db->storage.index_count + 1) * sizeof *db->storage.directories);
-    db->storage.sequences =
-        platform_alloc((program->sequence_count + 1) * sizeof *db->storage.sequences);
+    platform_mutex_init(&db->schema.mutex);
+    platform_mutex_init(&db->schema.id_mutex);
+    platform_mutex_init(&db->schema.turn);
+    turns_create(&db->turns);
+    grant_table_create(&db->locks);
     db->zone_folder = zone_folder_create();
     db->storage.memory_limit = (size_t)options->memory_limit_bytes;
     db->storage.memory = heap_create(db->storage.memory_limit);
-    if (db->storage.sequences) sequence_start_all(db);
-    heap_cache *memory = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
-    if (db->zone_folder && db->storage.indexes && db->storage.directories &&
-        db->storage.sequences && memory && create_relations(db) && create_indexes(db, memory) &&
-        view_open(db) && prepared_open(db) && notify_open(db) && session_open(db) &&
-        lock_table_create(&db->locks, program->relation_count))
+    db->storage.first_cache = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
+    if (db->zone_folder && db->storage.first_cache && view_open(db) && builds_open(db) &&
+        prepared_open(db) && notify_open(db) && session_open(db))
         return db;
     tenon_close(db);
     return NULL;
@@ -112,7 +82,8 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
 static tenon_status start_views(tenon_db *db, tenon_error *error)
 {
     tenon_connection *conn;
-    tenon_status status = tenon_connect(db, &conn);
+    tenon_status status =
+        take_schema(db, db->schema.origin) ? tenon_connect(db, &conn) : TENON_OUT_OF_MEMORY;
 
     if (status != TENON_OK) return tenon_error_set(error, status, "out of memory");
     transaction_start(connection_of(conn), TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
@@ -125,7 +96,8 @@ static tenon_status start_views(tenon_db *db, tenon_error *error)
 
 static tenon_status open_log(tenon_db *db, const tenon_options *options, tenon_error *error)
 {
-    log_hooks hooks = {.before_recovery = replica_read_role,
+    log_hooks hooks = {.take_schema = take_schema,
+                       .before_recovery = replica_read_role,
                        .replay = prepared_replay,
                        .after_recovery = prepared_restore,
                        .encode_prepared = prepared_encode_commit,
@@ -160,10 +132,14 @@ tenon_status tenon_open(const tenon_program *program, const tenon_options *optio
     if (!created) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
     tenon_status status =
         options->path ? open_log(created, options, error) : start_views(created, error);
-    if (status == TENON_OK)
-        *db = created;
-    else
+    if (status != TENON_OK) {
         tenon_close(created);
+        return status;
+    }
+    tenon_keeper *keeper = created->schema.keeper;
+
+    if (keeper) keeper->announce(keeper, created->schema.opened->program);
+    *db = created;
     return status;
 }
 
@@ -172,27 +148,26 @@ void tenon_close(tenon_db *db)
     if (!db) return;
     notify_close(db);
     session_close(db);
-    for (size_t i = 0; i < atomic_load(&db->connections.count); i++)
-        sequence_undo_restarts(db->connections.items[i]);
     if (db->log) log_close(db);
     replica_free(db->replica);
     for (size_t i = 0; i < atomic_load(&db->connections.count); i++) {
-        platform_free(db->connections.items[i]->views);
+        view_free_user(db->connections.items[i]->views);
         log_free_user(db->connections.items[i]->log);
         connection_destroy(db->connections.items[i]);
     }
+    schema_close(db);
     if (db->storage.memory) heap_destroy(db->storage.memory);
     platform_mutex_destroy(&db->garbage.mutex);
     platform_mutex_destroy(&db->locks.wait_mutex);
     platform_mutex_destroy(&db->connections.mutex);
+    platform_mutex_destroy(&db->schema.mutex);
+    platform_mutex_destroy(&db->schema.id_mutex);
+    platform_mutex_destroy(&db->schema.turn);
     prepared_close(db);
-    lock_table_destroy(&db->locks);
-    destroy_relations(db);
+    builds_close(db);
+    grant_table_destroy(&db->locks);
     turns_destroy(&db->turns);
     zone_folder_destroy(db->zone_folder);
-    platform_free(db->storage.indexes);
-    platform_free((void *)db->storage.directories);
-    platform_free(db->storage.sequences);
     platform_free(db->views);
     platform_free(db);
 }

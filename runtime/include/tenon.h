@@ -532,13 +532,15 @@ typedef struct tenon_transaction_info {
     bool waiting;
     uint64_t snapshot;     /* the clock when it began; it holds back later garbage */
     uint64_t rows_written; /* by its finished statements, those of views included */
-    uint64_t reserved[8];
+    /* While it changes the schema: the rows that it has read for that, of roughly how many. */
+    uint64_t rows_built, rows_to_build;
+    uint64_t reserved[6];
 } tenon_transaction_info;
 
 typedef struct tenon_lock_info {
     const tenon_connection *connection;
     char name[64];
-    const char *table; /* lives as long as the program */
+    const char *table; /* lives as long as the program, or after DDL, as the report */
     char key[256];     /* of the row; empty for the whole table */
     int mode;
     uint64_t reserved[4];

@@ -53,7 +53,8 @@ typedef struct tenon_feed tenon_feed;
 
 /*
  * Both read from the cursor's position. A cursor has one reader at a time: another, or dropping it,
- * gets object_in_use. `db` must outlive the feed; `program` too, and must have the stored schema.
+ * gets object_in_use. `db` must outlive the feed, and so must `program`. That may be NULL, unless
+ * Tenon 0.1.0 wrote the database's checkpoint.
  */
 TENON_API tenon_status tenon_feed_open(tenon_db *db, const char *name, tenon_feed **feed,
                                        tenon_error *error);
@@ -68,6 +69,12 @@ TENON_API void tenon_feed_close(tenon_feed *feed); /* NULL is ignored */
  */
 TENON_API tenon_status tenon_feed_read(tenon_feed *feed, int64_t timeout_ms, uint64_t *position,
                                        tenon_error *error);
+
+/*
+ * Whether that commit has changed the schema. Its changes then have the new names and columns. A
+ * table that it has rewritten comes as a delete of each old row, and an insert of each new one.
+ */
+TENON_API bool tenon_feed_changes_schema(const tenon_feed *feed);
 
 typedef enum tenon_feed_operation {
     TENON_FEED_INSERT = 1,

@@ -1,6 +1,6 @@
 /* The public calls about durability. The caller's `error` is written only after a failure. */
 #include "runtime/log/copy.h"
-#include "runtime/log/reader.h"
+#include "runtime/log/history.h"
 #include "runtime/log/state.h"
 
 #include <tenon/session.h>
@@ -112,29 +112,31 @@ tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_repor
 
 /* ---- Changing the schema ---- */
 
-static tenon_status read_source(record_reader *checkpoint, char **source, tenon_error *error)
+/* A checkpoint may drop the log that it is about to read, and then it starts again. */
+static tenon_status read_declarations(const char *path, schema_history *history, tenon_error *error)
 {
-    record found;
+    enum { ATTEMPTS = 4 };
+    folder home;
+    tenon_status status = folder_open(&home, path, false, error);
 
-    do TENON_TRY(reader_next_section(checkpoint, &found, error));
-    while (found.type != RECORD_SOURCE);
-    *source = platform_alloc(found.size + 1);
-    if (!*source) return folder_no_memory(error);
-    memcpy(*source, found.data, found.size);
-    return TENON_OK;
+    for (int left = status == TENON_OK ? ATTEMPTS : 0; left; left--) {
+        history_free(history);
+        if ((status = history_read_checkpoint(history, &home, error)) != TENON_OK ||
+            (status = history_read_log(history, &home, UINT64_MAX, error)) == TENON_OK)
+            break;
+    }
+    folder_close(&home);
+    return status;
 }
 
 tenon_status tenon_recorded_source(const char *path, char **source, tenon_error *error)
 {
-    record_reader checkpoint = {0};
+    schema_history history = {0};
     tenon_error own;
-    folder home;
-    tenon_status status = folder_open(&home, path, false, &own);
+    tenon_status status = read_declarations(path, &history, &own);
 
-    *source = NULL;
-    if (status == TENON_OK) status = reader_open_checkpoint(&checkpoint, &home, &own);
-    if (status == TENON_OK) status = read_source(&checkpoint, source, &own);
-    record_reader_close(&checkpoint);
-    folder_close(&home);
+    *source = status == TENON_OK ? declarations_join_sources(&history.declarations) : NULL;
+    if (status == TENON_OK && !*source) status = folder_no_memory(&own);
+    history_free(&history);
     return error_hand_over(status, &own, error);
 }

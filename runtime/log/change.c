@@ -1,5 +1,7 @@
 #include "runtime/log/change.h"
 
+#include "runtime/log/format.h"
+
 enum { WORD = 8, WORD_BITS = 64, CELLS_PER_MASK = 8, KIND_BITS = 2, MOST_CELLS_PER_COLUMN = 3 };
 
 /* ---- Plans ---- */
@@ -63,36 +65,21 @@ static bool plan_columns(change_columns *columns, const tenon_relation *relation
     columns->fulltext = platform_alloc(count * sizeof *columns->fulltext);
     columns->encoded = platform_alloc(count * sizeof(const tenon_field *));
     if (!columns->cells || !columns->texts || !columns->fulltext || !columns->encoded) return false;
-    for (const uint16_t *at = relation->columns_by_id; at < relation->columns_by_id + count; at++)
-        if (change_is_in_key(relation, *at) == key)
-            add_column(columns, &relation->row.fields[*at], change_is_fulltext(relation, *at));
+    for (uint32_t at = 0; at < count; at++)
+        if (change_is_in_key(relation, at) == key)
+            add_column(columns, &relation->row.fields[at], change_is_fulltext(relation, at));
     return true;
 }
 
-bool change_plans_create(change_plans *plans, const tenon_program *program)
+bool change_plan_create(change_plan *plan, const tenon_relation *relation)
 {
-    *plans =
-        (change_plans){.tables = platform_alloc(program->relation_count * sizeof *plans->tables)};
-    if (!plans->tables) return false;
-    plans->count = program->relation_count;
-    for (uint32_t id = 0; id < plans->count; id++) {
-        const tenon_relation *relation = &program->relations[id];
-        change_plan *plan = &plans->tables[id];
-
-        if (relation->kind != TENON_RELATION_TABLE) continue;
-        plan->relation = relation;
-        uint32_t largest = relation->row.size + TENON_MOST_EXTRA_WORDS * WORD;
-
-        if (largest > plans->largest_row) plans->largest_row = largest;
-        if (relation->row.count > plans->most_columns) plans->most_columns = relation->row.count;
-        if (!plan_columns(&plan->key, relation, true) ||
-            !plan_columns(&plan->rest, relation, false))
-            return false;
-        for (size_t i = 0; i < relation->row.count; i++)
-            plan->has_encoded |= value_is_encoded(relation->row.fields[i].type.kind);
-        plan->most_bytes = (size_t)(plan->key.cell_count + plan->rest.cell_count) * (WORD + 1) +
-                           (size_t)(relation->text_count + 1) * 2 * BYTES_LONGEST_VARINT;
-    }
+    *plan = (change_plan){.relation = relation};
+    if (!plan_columns(&plan->key, relation, true) || !plan_columns(&plan->rest, relation, false))
+        return false;
+    for (size_t i = 0; i < relation->row.count; i++)
+        plan->has_encoded |= value_is_encoded(relation->row.fields[i].type.kind);
+    plan->most_bytes = (size_t)(plan->key.cell_count + plan->rest.cell_count) * (WORD + 1) +
+                       (size_t)(relation->text_count + 1) * 2 * BYTES_LONGEST_VARINT;
     return true;
 }
 
@@ -104,14 +91,10 @@ static void free_columns(change_columns *columns)
     platform_free(columns->encoded);
 }
 
-void change_plans_free(change_plans *plans)
+void change_plan_free(change_plan *plan)
 {
-    for (uint32_t i = 0; i < plans->count; i++) {
-        free_columns(&plans->tables[i].key);
-        free_columns(&plans->tables[i].rest);
-    }
-    platform_free(plans->tables);
-    *plans = (change_plans){0};
+    free_columns(&plan->key);
+    free_columns(&plan->rest);
 }
 
 /* ---- Encoding. A cell is stored as a whole word, of which the next overwrites the excess. ---- */
@@ -197,7 +180,7 @@ static inline uint8_t *put_columns(uint8_t *at, const change_plan *plan, change_
 }
 
 /* Makes room for any change of `row`, and writes its head and its key. NULL without memory. */
-static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, uint32_t table,
+static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, uint64_t table,
                                     change_kind kind, const void *row, bool with_texts)
 {
     size_t texts = with_texts ? row_texts_size(plan->relation, row) : 0;
@@ -206,14 +189,12 @@ static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, u
         texts += printed_size(&plan->key, row) +
                  (kind == CHANGE_DELETE ? 0 : printed_size(&plan->rest, row));
     if (!bytes_reserve(out, plan->most_bytes + texts)) return NULL;
-    uint8_t *at = bytes_put_varint(out->data + out->size, (uint64_t)table << KIND_BITS | kind);
+    uint8_t *at = bytes_put_varint(out->data + out->size, table << KIND_BITS | kind);
     return put_columns(at, plan, plan->key, row);
 }
 
-bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
-                          byte_buffer *out)
+static bool put_insert(byte_buffer *out, const change_plan *plan, uint64_t table, const void *row)
 {
-    const change_plan *plan = &plans->tables[table];
     uint8_t *at =
         begin_change(out, plan, table, CHANGE_INSERT, row, plan->relation->text_count != 0);
 
@@ -221,10 +202,8 @@ bool change_encode_insert(const change_plans *plans, uint32_t table, const void 
     return at != NULL;
 }
 
-bool change_encode_delete(const change_plans *plans, uint32_t table, const void *row,
-                          byte_buffer *out)
+static bool put_delete(byte_buffer *out, const change_plan *plan, uint64_t table, const void *row)
 {
-    const change_plan *plan = &plans->tables[table];
     uint8_t *at = begin_change(out, plan, table, CHANGE_DELETE, row, plan->key.text_count != 0);
 
     if (at) out->size = (size_t)(at - out->data);
@@ -261,7 +240,7 @@ static inline uint8_t *put_changed_cells(uint8_t *at, change_columns columns,
     return at;
 }
 
-static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_t table,
+static inline bool put_update(byte_buffer *out, const change_plan *plan, uint64_t table,
                               const tenon_change *change)
 {
     bool new_texts = row_texts_may_differ(plan->relation, change->after, change->before);
@@ -294,22 +273,90 @@ static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_
     return true;
 }
 
-bool change_encode_transaction(const change_plans *plans, const tenon_connection *conn,
-                               change_list *out)
+static inline bool put_change(const change_plan *plan, uint64_t table, const tenon_change *change,
+                              byte_buffer *deletions, byte_buffer *others)
 {
+    if (change->before && change->after && change_same_key(plan, change->before, change->after))
+        return put_update(others, plan, table, change);
+    return (!change->before || put_delete(deletions, plan, table, change->before)) &&
+           (!change->after || put_insert(others, plan, table, change->after));
+}
+
+/* Replaces `*row`, which may be NULL, by a flat copy in scratch memory. */
+static bool flatten(tenon_connection *conn, const tenon_relation *table, const tenon_relation *flat,
+                    const void **row)
+{
+    if (!*row) return true;
+    char *copy = tenon_scratch(conn, flat->row.size + flat->text_count * sizeof(tenon_text));
+
+    if (!copy) return false;
+    tenon_text *texts = (tenon_text *)(void *)(copy + flat->row.size);
+
+    memset(copy, 0, flat->row.size);
+    for (uint32_t i = 0; i < flat->row.count; i++) {
+        const tenon_field *field = &flat->row.fields[i];
+        tenon_value value = row_get(&table->row.fields[i], *row);
+
+        if (!row_field_is_text(field)) row_set(field, copy, &value);
+        if (!row_field_is_text(field)) continue;
+        row_set_null(field, copy, value.null && field->nullable);
+        texts[field->text_number] = value.null ? (tenon_text){"", 0} : value.as.text;
+    }
+    *row = copy;
+    return !flat->text_count ||
+           tenon_scratch_texts(conn, row_texts(flat, copy), texts, flat->text_count) == TENON_OK;
+}
+
+__attribute__((noinline)) static bool put_flat(connection *self, const tenon_relation *table,
+                                               tenon_change change, byte_buffer *deletions,
+                                               byte_buffer *others)
+{
+    const logged_table *logged = edition_of(table)->logged;
+    const change_plan *plan = &logged->format->plan;
+    bool done = false;
+
+    TENON_THEN_FREE (&self->hot, mark)
+        done = flatten(&self->hot, table, plan->relation, &change.before) &&
+               flatten(&self->hot, table, plan->relation, &change.after) &&
+               put_change(plan, logged->id, &change, deletions, others);
+    if (!done) self->hot.failure = TENON_OK;
+    return done;
+}
+
+bool change_encode_insert(connection *self, const tenon_relation *table, const void *row,
+                          byte_buffer *out)
+{
+    const logged_table *logged = edition_of(table)->logged;
+
+    return logged->own.relation ? put_insert(out, &logged->own, logged->id, row)
+                                : put_flat(self, table, (tenon_change){.after = row}, out, out);
+}
+
+bool change_encode_delete(connection *self, const tenon_relation *table, const void *row,
+                          byte_buffer *out)
+{
+    const logged_table *logged = edition_of(table)->logged;
+
+    return logged->own.relation ? put_delete(out, &logged->own, logged->id, row)
+                                : put_flat(self, table, (tenon_change){.before = row}, out, out);
+}
+
+bool change_encode_transaction(connection *self, const bool *skipped, change_list *out)
+{
+    const tenon_connection *conn = &self->hot;
+
     for (size_t at = 0, count = conn->write_count; at < count; at++) {
         uint32_t table = conn->writes[at].relation;
-        const change_plan *plan = &plans->tables[table];
+        const relation_edition *edition = self->schema.arrays.relations[table];
+        const logged_table *logged = edition->logged;
         tenon_change change;
 
-        if (!plan->relation || !tenon_net_change(conn, at, 0, count, &change)) continue;
-        if (change.before && change.after && change_same_key(plan, change.before, change.after)) {
-            if (!put_update(&out->others, plan, table, &change)) return false;
+        if (!logged || (TENON_UNLIKELY(skipped != NULL) && skipped[table]) ||
+            !tenon_net_change(conn, at, 0, count, &change))
             continue;
-        }
-        if (change.before && !change_encode_delete(plans, table, change.before, &out->deletions))
-            return false;
-        if (change.after && !change_encode_insert(plans, table, change.after, &out->others))
+        if (!(TENON_LIKELY(logged->own.relation != NULL)
+                  ? put_change(&logged->own, logged->id, &change, &out->deletions, &out->others)
+                  : put_flat(self, &edition->declared, change, &out->deletions, &out->others)))
             return false;
     }
     return true;
@@ -317,19 +364,24 @@ bool change_encode_transaction(const change_plans *plans, const tenon_connection
 
 /* ---- Decoding ---- */
 
-const change_plan *change_read_head(const change_plans *plans, byte_reader *in, change_kind *kind)
+byte_reader change_take_preface(byte_reader *commit)
+{
+    uint8_t head = commit->at < commit->end ? *commit->at : 0;
+
+    if (TENON_LIKELY(head != CHANGE_LABEL && head != CHANGE_REVISION)) return (byte_reader){0};
+    commit->at++;
+    byte_reader text = bytes_take_text(commit);
+
+    return head == CHANGE_REVISION ? text : (byte_reader){0};
+}
+
+uint64_t change_read_head(byte_reader *in, change_kind *kind)
 {
     uint64_t head = bytes_take_varint(in);
 
-    if (TENON_UNLIKELY(head == CHANGE_LABEL)) {
-        bytes_take(in, bytes_take_varint(in));
-        head = bytes_take_varint(in);
-    }
-    uint64_t table = head >> KIND_BITS;
-
     *kind = (change_kind)(head & ((1U << KIND_BITS) - 1));
-    if (!change_is_table(plans, table) || *kind > CHANGE_DELETE) in->overrun = true;
-    return in->overrun ? NULL : &plans->tables[table];
+    in->overrun |= *kind > CHANGE_DELETE;
+    return head >> KIND_BITS;
 }
 
 static inline void take_cell(byte_reader *in, change_cell cell, void *row)

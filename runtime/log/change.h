@@ -17,8 +17,11 @@ typedef struct change_list {
 
 typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_kind;
 
-/* A head that is followed by the id of a prepared transaction, and then by its first change. */
-enum { CHANGE_LABEL = 3 };
+/* Heads that may come first in a commit. Each is followed by a text, and then by any changes. */
+enum {
+    CHANGE_LABEL = 3,    /* the id of a prepared transaction */
+    CHANGE_REVISION = 7, /* see revision.h */
+};
 
 typedef struct change_cell {
     uint32_t word;       /* the offset of eight bytes that hold it */
@@ -43,20 +46,9 @@ typedef struct change_plan {
     bool has_encoded;
 } change_plan;
 
-typedef struct change_plans {
-    change_plan *tables; /* indexed by id; `relation` is NULL where that is not a table's */
-    uint32_t count;
-    uint32_t largest_row, most_columns; /* of any table; the first counts extra words */
-} change_plans;
-
-static inline bool change_is_table(const change_plans *plans, uint64_t id)
-{
-    return id < plans->count && plans->tables[id].relation;
-}
-
-/* False without memory; change_plans_free follows either way. */
-bool change_plans_create(change_plans *plans, const tenon_program *program);
-void change_plans_free(change_plans *plans);
+/* For a table whose rows are natural. False without memory; change_plan_free follows either way. */
+bool change_plan_create(change_plan *plan, const tenon_relation *relation);
+void change_plan_free(change_plan *plan);
 
 bool change_is_in_key(const tenon_relation *relation, uint32_t column);
 bool change_is_fulltext(const tenon_relation *relation, uint32_t column);
@@ -69,12 +61,13 @@ static inline void change_list_free(change_list *changes)
 
 /* ---- Encoding: false without memory ---- */
 
-/* Appends what the connection's transaction did to the tables, in all. */
-bool change_encode_transaction(const change_plans *plans, const tenon_connection *conn,
-                               change_list *out);
-bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
+/* Appends what the transaction did in all to the logged tables, but for any that are `skipped`. */
+bool change_encode_transaction(connection *self, const bool *skipped, change_list *out);
+
+/* `table` is an edition's. */
+bool change_encode_insert(connection *self, const tenon_relation *table, const void *row,
                           byte_buffer *out);
-bool change_encode_delete(const change_plans *plans, uint32_t table, const void *row,
+bool change_encode_delete(connection *self, const tenon_relation *table, const void *row,
                           byte_buffer *out);
 
 /*
@@ -85,8 +78,10 @@ bool change_encode_delete(const change_plans *plans, uint32_t table, const void 
  * reader's `overrun` tells of malformed bytes.
  */
 
-/* Passes over a label. NULL if it is malformed. */
-const change_plan *change_read_head(const change_plans *plans, byte_reader *in, change_kind *kind);
+/* Passes over what comes before a commit's changes, and gives its revision, which may be empty. */
+byte_reader change_take_preface(byte_reader *commit);
+
+uint64_t change_read_head(byte_reader *in, change_kind *kind); /* gives the table's logged id */
 void change_read_key(const change_plan *plan, byte_reader *in, void *row, tenon_text *texts);
 /* Leaves alone what an update does not change. Returns whether it set any text. */
 bool change_read_rest(const change_plan *plan, change_kind kind, byte_reader *in, void *row,

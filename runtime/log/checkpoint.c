@@ -11,6 +11,7 @@
  */
 #include "runtime/log/state.h"
 
+#include "runtime/log/history.h"
 #include "runtime/mvcc/transaction/transaction.h"
 
 enum {
@@ -21,53 +22,45 @@ enum {
 
 typedef struct snapshot {
     connection *reader; /* of the database whose contents are written */
-    const change_plans *plans;
     file_header header;
-    byte_buffer sequences; /* their records' data */
-    byte_buffer in_doubt;  /* theirs, each as a text */
+    byte_buffer schema;   /* the data of that record */
+    byte_buffer in_doubt; /* that of theirs, each as a text */
     record_writer out;
     byte_buffer bytes;
 } snapshot;
 
 static tenon_status snapshot_open(snapshot *self, const redo_log *log, tenon_db *source,
-                                  const change_plans *plans, tenon_error *error)
+                                  tenon_error *error)
 {
     tenon_connection *conn;
     tenon_status status = tenon_connect(source, &conn);
 
     *self = (snapshot){.reader = connection_of(conn),
-                       .plans = plans,
                        .header = {KIND_CHECKPOINT, log->id, 0, log->schema_position}};
-    if (status != TENON_OK)
-        return tenon_error_set(error, status, "there is no connection left for a checkpoint");
-    if (bytes_reserve(&self->sequences,
-                      (size_t)source->program->sequence_count * SEQUENCE_RECORD_SIZE))
-        return TENON_OK;
-    return folder_no_memory(error);
+    if (status == TENON_OUT_OF_MEMORY) return folder_no_memory(error);
+    if (status == TENON_OK) return status;
+    return tenon_error_set(error, status, "there is no connection left for a checkpoint");
 }
 
-/* Sequences continue from their `reserves`, or without any, from where they are. */
-static void snapshot_begin(snapshot *self, uint64_t position, const id_reserve *reserves)
+/* Its snapshot comes first, since that waits for a revision that is being published. */
+static tenon_status snapshot_begin(snapshot *self, const redo_log *log, uint64_t position,
+                                   tenon_error *error)
 {
-    tenon_connection *conn = &self->reader->hot;
-    const tenon_program *program = tenon_program_of(conn);
-
     self->header.position = position;
-    transaction_start_reading(self->reader);
-    for (uint32_t i = 0; i < program->sequence_count; i++) {
-        uint64_t value = reserves ? reserves[i].requested : sequence_count(self->reader->db, i);
+    bool done = transaction_start_reading(self->reader) == TENON_OK &&
+                bytes_append_varint(&self->schema, atomic_load(&log->next_table_id)) &&
+                bytes_append_varint(&self->schema, atomic_load(&log->next_sequence_key)) &&
+                bytes_append_varint(&self->schema, log->revised_position) &&
+                revision_encode_whole(self->reader, &log->declarations, &self->schema);
 
-        if (!program->sequences[i].exists) continue;
-        sequence_encode(&program->sequences[i], value, self->sequences.data + self->sequences.size);
-        self->sequences.size += SEQUENCE_RECORD_SIZE;
-    }
+    return done ? TENON_OK : folder_no_memory(error);
 }
 
 static void snapshot_close(snapshot *self)
 {
     if (self->reader) tenon_disconnect(&self->reader->hot);
     record_writer_close(&self->out);
-    bytes_free(&self->sequences);
+    bytes_free(&self->schema);
     bytes_free(&self->in_doubt);
     bytes_free(&self->bytes);
 }
@@ -80,13 +73,6 @@ static tenon_status write_bytes(snapshot *self, record_type type, tenon_error *e
     return record_write(&self->out, type, self->bytes.data, size, error);
 }
 
-static tenon_status write_text(snapshot *self, record_type type, const char *const *pieces,
-                               tenon_error *error)
-{
-    if (!schema_join(pieces, &self->bytes)) return folder_no_memory(error);
-    return write_bytes(self, type, error);
-}
-
 static tenon_status write_table(snapshot *self, uint32_t table, tenon_error *error)
 {
     tenon_connection *conn = &self->reader->hot;
@@ -96,7 +82,8 @@ static tenon_status write_table(snapshot *self, uint32_t table, tenon_error *err
     tenon_seek(conn, &cursor, relation_of(self->reader, table)->first_index, NULL, 0, NULL, 0,
                false, 0);
     while (tenon_next_row(conn, &cursor, TENON_NOW, &image)) {
-        if (!change_encode_insert(self->plans, table, image.row, &self->bytes))
+        if (!change_encode_insert(self->reader, relation_of(self->reader, table), image.row,
+                                  &self->bytes))
             return folder_no_memory(error);
         if (self->bytes.size >= ROWS_RECORD_BYTES)
             TENON_TRY(write_bytes(self, RECORD_CHANGES, error));
@@ -123,16 +110,11 @@ static tenon_status write_in_doubt(snapshot *self, tenon_error *error)
 
 static tenon_status snapshot_write(snapshot *self, const folder *home, tenon_error *error)
 {
-    const tenon_program *program = self->reader->db->program;
-
     TENON_TRY(record_writer_open(&self->out, home, FOLDER_NEW_CHECKPOINT, &self->header, error));
-    TENON_TRY(write_text(self, RECORD_DESCRIPTION, program->description, error));
-    TENON_TRY(write_text(self, RECORD_SOURCE, program->source, error));
-    for (size_t at = 0; at < self->sequences.size; at += SEQUENCE_RECORD_SIZE)
-        TENON_TRY(record_write(&self->out, RECORD_SEQUENCE, self->sequences.data + at,
-                               SEQUENCE_RECORD_SIZE, error));
-    for (uint32_t table = 0; table < self->plans->count; table++)
-        if (change_is_table(self->plans, table)) TENON_TRY(write_table(self, table, error));
+    TENON_TRY(record_write(&self->out, RECORD_SCHEMA, self->schema.data, self->schema.size, error));
+    EACH_RELATION (self->reader, id)
+        if (edition_of(relation_of(self->reader, id))->logged)
+            TENON_TRY(write_table(self, id, error));
     /* Old versions need not wait for the disk. */
     tenon_rollback(&self->reader->hot);
     TENON_TRY(write_in_doubt(self, error));
@@ -195,11 +177,9 @@ tenon_status checkpoint_create_database(redo_log *log, tenon_error *error)
     TENON_TRY(folder_sync_parent(&log->home, error));
     TENON_TRY(tail_create_note(&log->home, log->id, 0, error));
     TENON_TRY(tail_create_segment(&log->home, log->id, 1, error));
-    tenon_status status = snapshot_open(&self, log, log->db, &log->plans, error);
-    if (status == TENON_OK) {
-        snapshot_begin(&self, 0, NULL);
-        status = install(log, &self, error);
-    }
+    tenon_status status = snapshot_open(&self, log, log->db, error);
+    if (status == TENON_OK) status = snapshot_begin(&self, log, 0, error);
+    if (status == TENON_OK) status = install(log, &self, error);
     snapshot_close(&self);
     return status;
 }
@@ -215,17 +195,16 @@ static tenon_status cut(redo_log *log, snapshot *self, tenon_error *error)
     if (log->refusal != TENON_OK) return log_refuse(log->db, error);
     if (!log->hooks.at_checkpoint(log->db, &self->in_doubt)) return folder_no_memory(error);
     log->grown = 0;
-    snapshot_begin(self, log_close_window(log), migrates ? NULL : log->reserves);
+    tenon_status status = snapshot_begin(self, log, log_close_window(log), error);
     log_open_window(log);
     if (migrates) self->header.schema_position = self->header.position;
-    return TENON_OK;
+    return status;
 }
 
-static tenon_status relation(redo_log *log, tenon_db *source, const change_plans *plans,
-                             tenon_error *error)
+static tenon_status store(redo_log *log, tenon_db *source, tenon_error *error)
 {
     snapshot self;
-    tenon_status status = snapshot_open(&self, log, source, plans, error);
+    tenon_status status = snapshot_open(&self, log, source, error);
 
     if (status == TENON_OK) {
         platform_lock(log->hooks.turn);
@@ -242,20 +221,26 @@ static tenon_status relation(redo_log *log, tenon_db *source, const change_plans
 tenon_status checkpoint_take(redo_log *log, tenon_error *error)
 {
     platform_lock(&log->checkpoint_mutex);
-    tenon_status status = relation(log, log->db, &log->plans, error);
+    tenon_status status = store(log, log->db, error);
     platform_unlock(&log->checkpoint_mutex);
     return status;
 }
 
 tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_error *error)
 {
-    change_plans plans;
+    const tenon_program *program = replacement->schema.program->program;
+    declaration_set kept = {0};
 
     platform_lock(&log->checkpoint_mutex);
     sequence_carry_over(log->db, replacement);
-    tenon_status status = change_plans_create(&plans, replacement->program)
-                              ? relation(log, replacement, &plans, error)
-                              : folder_no_memory(error);
+    bool has_room = bind_by_number(log, replacement);
+    for (uint32_t i = 0; i < program->declaration_count; i++)
+        has_room = has_room && declarations_put(&kept, &program->declarations[i]);
+    declaration_set former = log->declarations;
+    log->declarations = kept;
+    tenon_status status = has_room ? store(log, replacement, error) : folder_no_memory(error);
+    log->declarations = former;
+    declarations_free(&kept);
     if (status == TENON_OK) {
         tenon_error retired;
 
@@ -265,7 +250,6 @@ tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_erro
         platform_unlock(&log->mutex);
     }
     platform_unlock(&log->checkpoint_mutex);
-    change_plans_free(&plans);
     return status;
 }
 

@@ -6,6 +6,7 @@
  */
 #include "runtime/log/state.h"
 
+#include "runtime/log/revision.h"
 #include "runtime/mvcc/transaction/transaction.h"
 
 enum { KEPT_CHANGE_BYTES = 1 << 20, PREFETCH_DISTANCE = 2048, MOST_PREFETCHED = 2048 };
@@ -30,10 +31,12 @@ static tenon_status encode_commit(connection *self)
     self->log->changes.deletions.size = self->log->changes.others.size = 0;
     if (self->log->logs_itself) return TENON_OK;
     if (TENON_UNLIKELY(self->prepared)) return self->db->log->hooks.encode_prepared(self);
-    if (change_encode_transaction(&self->db->log->plans, &self->hot, &self->log->changes))
+    if (TENON_UNLIKELY(self->schema.staged)
+            ? revision_encode_commit(self, &self->log->changes)
+            : change_encode_transaction(self, NULL, &self->log->changes))
         return TENON_OK;
     change_list_free(&self->log->changes);
-    return folder_no_memory(&self->error);
+    return transaction_outcome(self, folder_no_memory(&self->error));
 }
 
 static tenon_status reserve_commit(connection *self, uint64_t *stamp)
@@ -107,9 +110,30 @@ static tenon_status await_commit(connection *self)
     return TENON_OK;
 }
 
-const durability_hooks log_commit_hooks = {encode_commit, reserve_commit,   fill_commit,
-                                           await_commit,  sequence_reserve, sequence_rewind,
-                                           log_refuse};
+const durability_hooks log_commit_hooks = {encode_commit,    reserve_commit,   fill_commit,
+                                           await_commit,     sequence_reserve, sequence_rewind,
+                                           revision_publish, log_refuse};
+
+bool log_expect_declarations(redo_log *log)
+{
+    platform_lock(&log->mutex);
+    bool has_room = declarations_reserve(&log->declarations, &log->coming);
+    platform_unlock(&log->mutex);
+    return has_room;
+}
+
+bool log_describe(tenon_db *db, relation_edition *edition)
+{
+    const relation_edition *previous = edition->previous;
+
+    if (!db->log || edition->declared.kind != TENON_RELATION_TABLE || edition->stored->is_temporary)
+        return true;
+    /* A replica gets the id from its primary. */
+    return format_describe(edition, previous ? previous->logged->id
+                                    : database_is_replica(db)
+                                        ? UINT64_MAX
+                                        : atomic_fetch_add(&db->log->next_table_id, 1));
+}
 
 bool log_connect(connection *self)
 {

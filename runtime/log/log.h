@@ -9,12 +9,14 @@ struct redo_log;
 
 /* What the log asks of the services. All must be set. */
 typedef struct log_hooks {
+    /* Gives the database the relations of a program, which it takes. False without memory. */
+    bool (*take_schema)(tenon_db *db, const tenon_program *program);
     /* The directory is locked and holds a database, which has not been read yet. */
     tenon_status (*before_recovery)(struct redo_log *log, tenon_error *error);
     /* Recovery has met a commit, or a record about a prepared transaction. */
     tenon_status (*replay)(tenon_db *db, const record *found);
     /* The tables and views of a primary are whole, and no file has been changed yet. */
-    tenon_status (*after_recovery)(tenon_db *db, const change_plans *plans, tenon_error *error);
+    tenon_status (*after_recovery)(tenon_db *db, tenon_error *error);
     /* Encodes the commit of a prepared transaction, in place of its writes. */
     tenon_status (*encode_prepared)(connection *holder);
     /* A checkpoint holds `turn` while it has the records of those in doubt appended, as texts. */
@@ -43,12 +45,15 @@ typedef struct log_user {
 } log_user;
 
 /*
- * Takes the directory, and creates a database there or recovers it into the empty `db`, views
- * included. After a failure, `db` can only be closed.
+ * Takes the directory, and creates a database there or recovers it into `db`, which has no
+ * schema yet. After a failure, `db` can only be closed.
  */
 tenon_status log_open(tenon_db *db, const tenon_options *options, const log_hooks *hooks,
                       tenon_error *error);
 void log_close(tenon_db *db);
+
+/* For the edition of a revision; false without memory. */
+bool log_describe(tenon_db *db, relation_edition *edition);
 
 bool log_connect(connection *self); /* false without memory */
 void log_free_user(log_user *user); /* NULL is ignored */

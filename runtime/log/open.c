@@ -1,6 +1,9 @@
 /* Taking a directory, and giving it up. */
 #include "runtime/log/state.h"
 
+#include "runtime/log/history.h"
+#include "runtime/mvcc/transaction/sequence.h"
+
 enum { DEFAULT_WINDOW_MS = 10, NS_PER_MS = 1000000 };
 
 static redo_log *create(tenon_db *db, const tenon_options *options)
@@ -38,7 +41,8 @@ static void destroy(redo_log *log)
     log->db->hooks.log = NULL;
     tail_close(&log->tail);
     folder_close(&log->home);
-    change_plans_free(&log->plans);
+    declarations_free(&log->declarations);
+    declarations_free(&log->coming);
     bytes_free(&log->pending);
     bytes_free(&log->group);
     bytes_free(&log->notices);
@@ -47,7 +51,6 @@ static void destroy(redo_log *log)
     platform_condition_destroy(&log->flushed);
     platform_condition_destroy(&log->work);
     platform_condition_destroy(&log->checkpoint);
-    platform_free(log->reserves);
     platform_free(log);
 }
 
@@ -84,22 +87,17 @@ static tenon_status create_if_absent(redo_log *log, bool must_exist, tenon_error
     platform_free(listing.segments);
     if (status != TENON_OK || listing.has_checkpoint || must_exist) return status;
     log->id = database_id_create();
+    TENON_TRY(bind_new(log, error));
     return checkpoint_create_database(log, error);
 }
 
 static tenon_status start(redo_log *log, const tenon_options *options, tenon_error *error)
 {
-    const tenon_program *program = log->db->program;
-
-    log->reserves = platform_alloc(program->sequence_count * sizeof *log->reserves);
-    if (!log->reserves || !change_plans_create(&log->plans, program))
-        return folder_no_memory(error);
     TENON_TRY(folder_open(&log->home, options->path, !options->must_exist, error));
     TENON_TRY(folder_lock(&log->home, FOLDER_DYING_OWNER_MS, error));
     TENON_TRY(create_if_absent(log, options->must_exist, error));
     TENON_TRY(log->hooks.before_recovery(log, error));
     TENON_TRY(recovery_run(log, error));
-    sequence_start_reserves(log);
 
     log->db->log = log;
     log->db->hooks.log = &log_commit_hooks;
@@ -134,10 +132,15 @@ void log_close(tenon_db *db)
     redo_log *log = db->log;
     tenon_error ignored;
 
+    /* A checkpoint has a connection of its own. */
+    platform_lock(&log->checkpoint_mutex);
+    for (size_t i = 0; i < atomic_load(&db->connections.count); i++)
+        sequence_undo_restarts(db->connections.items[i]);
     platform_lock(&log->mutex);
     if (log->refusal == TENON_OK) sequence_return_reserves(log);
     log_sync_locked(log, log_appended(log));
     platform_unlock(&log->mutex);
+    platform_unlock(&log->checkpoint_mutex);
     stop_threads(log);
     if (log->refusal == TENON_OK) tail_finish(&log->tail, &ignored);
     destroy(log);

@@ -53,16 +53,17 @@ file_header file_header_decode(const uint8_t bytes[FILE_HEADER_SIZE]); /* it che
 uint32_t file_header_version(const uint8_t bytes[FILE_HEADER_SIZE], file_kind kind);
 
 typedef enum record_type {
-    RECORD_NONE = 0,      /* never stored: a reader has come to the end */
-    RECORD_CHANGES = 1,   /* a commit, or some of a checkpoint's rows: see change.h */
-    RECORD_SEQUENCE = 2,  /* the value from which a sequence continues */
-    RECORD_MIGRATION = 3, /* a checkpoint at this position may have changed the schema */
-    RECORD_DESCRIPTION = 4,
+    RECORD_NONE = 0,        /* never stored: a reader has come to the end */
+    RECORD_CHANGES = 1,     /* a commit, or some of a checkpoint's rows: see change.h */
+    RECORD_SEQUENCE = 2,    /* the value from which a sequence continues */
+    RECORD_MIGRATION = 3,   /* a checkpoint at this position may have changed the schema */
+    RECORD_DESCRIPTION = 4, /* only format 1 has these two */
     RECORD_SOURCE = 5,
     RECORD_END = 6,          /* of a checkpoint */
     RECORD_PREPARE = 7,      /* a transaction is in doubt: see prepared/record.c */
     RECORD_PREPARED_END = 8, /* it has ended, and changed nothing */
     RECORD_DECISIONS = 9,    /* of a coordinator */
+    RECORD_SCHEMA = 10,      /* of a checkpoint: see revision.h */
     RECORD_OPTIONAL = 128,   /* from here up, a reader skips the types that it does not know */
     RECORD_VOID = 128,       /* a commit took this position, and then failed */
 } record_type;

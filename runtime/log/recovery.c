@@ -1,11 +1,12 @@
 /*
  * Recovery. The log holds only the changes of committed transactions, so there is nothing to undo.
  *
- * 1. It reads the checkpoint, which has the tables as of one log position, and checks that its
- * schema is the program's.
- * 2. It replays the records after that position, in order (replay.c), up to the first that is
- * missing or fails its checksum. That is the end of the log, unless the record is known to have
- * been synced. Then the log is damaged, and opening fails.
+ * 1. It finds the latest schema in the checkpoint and the log (history.c), and joins that to the
+ *    program (bind.c).
+ * 2. It reads the checkpoint, which has the tables as of one log position. It replays the records
+ *    after that, in order (replay.c), up to the first that is missing or fails its checksum. That
+ *    is the end of the log, unless the record is known to have been synced. Then the log is
+ *    damaged, and opening fails.
  * 3. It builds the other indexes and the views, which are not logged (exec/view/rebuild.c).
  * 4. It has the prepared transactions take their writes and locks back, through a hook.
  * 5. It cuts off the end of the log, syncs the rest, and drops the files that are no longer needed.
@@ -21,11 +22,12 @@
 #include "runtime/log/state.h"
 
 #include "runtime/exec/view/view.h"
-#include "runtime/log/reader.h"
+#include "runtime/log/history.h"
 #include "runtime/log/replay.h"
 
 typedef struct recovery {
     redo_log *log;
+    schema_history history;
     replay rows;
     record_reader checkpoint;
     log_reader records;
@@ -44,22 +46,49 @@ static tenon_status replay_failed(const recovery *self, tenon_status status)
     return status;
 }
 
+/* A table that was rewritten keeps its target, since the deletions of its rows follow. */
+static tenon_status replay_commit(recovery *self, byte_reader commit)
+{
+    revision_record found;
+
+    if (revision_of_commit(&commit, &found))
+        for (revision_table changed; revision_next_table(&found.tables, &changed);) {
+            table_history *table = history_find_table(&self->history, changed.id);
+
+            if (!table) return TENON_DATA_CORRUPTED;
+            if (changed.after.at != changed.after.end)
+                TENON_TRY(history_take_step(table, &self->rows.targets, self->rows.conn));
+            else if (!changed.is_rewritten)
+                targets_remove(&self->rows.targets, changed.id);
+        }
+    return replay_changes(&self->rows, commit);
+}
+
+static tenon_status find_first_targets(recovery *self)
+{
+    if (self->history.is_unlisted)
+        return targets_put_schema(&self->rows.targets, self->rows.conn) ? TENON_OK
+                                                                        : TENON_OUT_OF_MEMORY;
+    HISTORY_EACH (table_history, table, self->history.tables)
+        if (table->is_in_checkpoint)
+            TENON_TRY(history_take_step(table, &self->rows.targets, self->rows.conn));
+    return TENON_OK;
+}
+
 static tenon_status apply(recovery *self, const record_reader *from, const record *found)
 {
     tenon_status status = TENON_OK;
 
     switch (found->type) {
     case RECORD_CHANGES:
-        status = replay_changes(&self->rows, record_bytes(found));
+        status = replay_commit(self, record_bytes(found));
         if (status == TENON_OK) status = self->log->hooks.replay(self->log->db, found);
         break;
     case RECORD_PREPARE:
     case RECORD_PREPARED_END: status = self->log->hooks.replay(self->log->db, found); break;
-    case RECORD_SEQUENCE:
-        if (!sequence_replay(self->log->db, found)) status = TENON_DATA_CORRUPTED;
-        break;
+    case RECORD_SEQUENCE: /* the history has these */
+    case RECORD_SCHEMA:
     case RECORD_DESCRIPTION:
-        return schema_compare(self->log->db->program, self->log->home.path, found, self->error);
     case RECORD_MIGRATION:
     case RECORD_SOURCE:
     case RECORD_END: break;
@@ -127,26 +156,34 @@ static tenon_status rebuild(recovery *self)
                : TENON_OK;
 }
 
+static tenon_status suggest_salvage(const recovery *self, tenon_status status)
+{
+    if (status == TENON_DATA_CORRUPTED)
+        ERROR_PRINT(self->error->hint,
+                    "restore a backup, or salvage the commits before the damage into a new "
+                    "directory with `tenon backup --salvage`");
+    return status;
+}
+
 static tenon_status recover(recovery *self)
 {
     redo_log *log = self->log;
     uint64_t noted, doubtful = 0;
 
-    tenon_status status = replay_open(&self->rows, log->db, &log->plans);
+    TENON_TRY(history_read_checkpoint(&self->history, &log->home, self->error));
+    tenon_status status = history_read_log(&self->history, &log->home, UINT64_MAX, self->error);
+    if (status != TENON_OK) return suggest_salvage(self, status);
+    TENON_TRY(bind_stored(log, &self->history, self->error));
+    status = replay_open(&self->rows, log->db);
+    if (status == TENON_OK) status = find_first_targets(self);
     if (status != TENON_OK) return replay_failed(self, status);
     heap_allow(self->rows.conn->hot.heap, log->db->storage.memory_limit / 4);
     TENON_TRY(read_checkpoint(self));
     TENON_TRY(reader_synced_position(&log->home, log->id, &noted, self->error));
-    status = read_log(self, noted, &doubtful);
-    if (status == TENON_DATA_CORRUPTED)
-        ERROR_PRINT(self->error->hint,
-                    "restore a backup, or salvage the commits before the damage into a new "
-                    "directory with `tenon backup --salvage`");
-    TENON_TRY(status);
+    TENON_TRY(suggest_salvage(self, read_log(self, noted, &doubtful)));
     status = rebuild(self);
     if (status != TENON_OK) return replay_failed(self, status);
-    if (!database_is_replica(log->db))
-        TENON_TRY(log->hooks.after_recovery(log->db, &log->plans, self->error));
+    if (!database_is_replica(log->db)) TENON_TRY(log->hooks.after_recovery(log->db, self->error));
 
     TENON_TRY(tail_resume(&log->tail, &self->records.segment, noted, doubtful, self->error));
     log_start_at(log, log->tail.written);
@@ -162,6 +199,7 @@ tenon_status recovery_run(redo_log *log, tenon_error *error)
     tenon_status status = recover(&self);
 
     replay_close(&self.rows);
+    history_free(&self.history);
     record_reader_close(&self.checkpoint);
     log_reader_close(&self.records);
     return status;

@@ -1,5 +1,7 @@
-/* Comparing the recorded description of the schema with the program's, as sets of lines. */
-#include "runtime/log/state.h"
+/* Comparing the stored description of the schema with the program's, as sets of lines. */
+#include "runtime/log/declarations.h"
+
+#include <stdlib.h>
 
 enum { ROOM_FOR_THE_COUNT = 32, LONGEST_SHOWN_LINE = 240 };
 
@@ -8,30 +10,39 @@ typedef struct differences {
     size_t count, shown;
 } differences;
 
-bool schema_join(const char *const *pieces, byte_buffer *text)
+/* Each list is of tenon_text. */
+typedef struct description {
+    byte_buffer lines, sorted;
+} description;
+
+static int compare_lines(const void *left, const void *right)
 {
-    for (; pieces && *pieces; pieces++)
-        if (!bytes_append(text, *pieces, strlen(*pieces))) return false;
+    const tenon_text *a = left, *b = right;
+
+    return a->size != b->size ? (a->size > b->size) - (a->size < b->size)
+                              : memcmp(a->data, b->data, a->size);
+}
+
+static bool describe(description *self, const tenon_declaration *declared, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (const char *at = declared[i].description; *at;) {
+            tenon_text line = {at, strcspn(at, "\n")};
+
+            if (!bytes_append(&self->lines, &line, sizeof line)) return false;
+            at += line.size + (at[line.size] != '\0');
+        }
+    if (!bytes_append(&self->sorted, self->lines.data, self->lines.size)) return false;
+    if (self->sorted.size)
+        qsort(self->sorted.data, self->sorted.size / sizeof(tenon_text), sizeof(tenon_text),
+              compare_lines);
     return true;
 }
 
-/* Takes the first line off `rest`; false if there is none. */
-static bool take_line(tenon_text *rest, tenon_text *line)
+static bool has_line(const description *self, const tenon_text *line)
 {
-    if (!rest->size) return false;
-    const char *end = memchr(rest->data, '\n', rest->size);
-    *line = (tenon_text){rest->data, end ? (size_t)(end - rest->data) : rest->size};
-
-    size_t taken = line->size + (end != NULL);
-    *rest = (tenon_text){rest->data + taken, rest->size - taken};
-    return true;
-}
-
-static bool has_line(tenon_text text, tenon_text wanted)
-{
-    for (tenon_text line; take_line(&text, &line);)
-        if (tenon_text_equal(line, wanted)) return true;
-    return false;
+    return self->sorted.size && bsearch(line, self->sorted.data, self->sorted.size / sizeof *line,
+                                        sizeof *line, compare_lines);
 }
 
 static bool is_column(tenon_text line)
@@ -41,28 +52,28 @@ static bool is_column(tenon_text line)
     return line.size >= sizeof word && memcmp(line.data, word, sizeof word - 1) == 0;
 }
 
-static void list_missing(differences *found, const char *label, tenon_text text, tenon_text other,
-                         bool columns)
+static void list_missing(differences *found, const char *label, const description *text,
+                         const description *other, bool columns)
 {
-    for (tenon_text line; take_line(&text, &line);) {
+    for (size_t at = 0; at < text->lines.size; at += sizeof(tenon_text)) {
+        const tenon_text *line = (const void *)(text->lines.data + at);
         char item[LONGEST_SHOWN_LINE];
         size_t used = strlen(found->text);
 
-        if (is_column(line) != columns || has_line(other, line)) continue;
+        if (is_column(*line) != columns || has_line(other, line)) continue;
         ERROR_PRINT(item, "%s%s %.*s", found->count++ ? "; " : "", label,
-                    (int)(line.size < sizeof item ? line.size : sizeof item), line.data);
+                    (int)(line->size < sizeof item ? line->size : sizeof item), line->data);
         if (used + strlen(item) + ROOM_FOR_THE_COUNT > sizeof found->text) continue;
         memcpy(found->text + used, item, strlen(item) + 1);
         found->shown++;
     }
 }
 
-static tenon_status compare(const char *path, tenon_text stored, tenon_text declared,
-                            tenon_error *error)
+static tenon_status compare(const char *path, const description *stored,
+                            const description *declared, tenon_error *error)
 {
     differences found = {0};
 
-    if (tenon_text_equal(stored, declared)) return TENON_OK;
     /* Columns come last, so that those of one new table do not crowd out all else. */
     for (int columns = 0; columns < 2; columns++) {
         list_missing(&found, "stored only:", stored, declared, columns);
@@ -79,16 +90,18 @@ static tenon_status compare(const char *path, tenon_text stored, tenon_text decl
     return error_hint(error, "`tenon migrate` changes the stored schema");
 }
 
-tenon_status schema_compare(const tenon_program *program, const char *path, const record *recorded,
-                            tenon_error *error)
+tenon_status schema_compare(const tenon_program *program, const char *path,
+                            const declaration_set *stored, tenon_error *error)
 {
-    byte_buffer own = {0};
-    tenon_status status =
-        schema_join(program->description, &own)
-            ? compare(path, (tenon_text){(const char *)recorded->data, recorded->size},
-                      (tenon_text){(const char *)own.data, own.size}, error)
-            : folder_no_memory(error);
+    description ours = {0}, theirs = {0};
+    tenon_status status = describe(&ours, program->declarations, program->declaration_count) &&
+                                  describe(&theirs, stored->items, stored->count)
+                              ? compare(path, &theirs, &ours, error)
+                              : folder_no_memory(error);
 
-    bytes_free(&own);
+    bytes_free(&ours.lines);
+    bytes_free(&ours.sorted);
+    bytes_free(&theirs.lines);
+    bytes_free(&theirs.sorted);
     return status;
 }

@@ -7,67 +7,82 @@
  */
 #include "runtime/log/state.h"
 
+#include "runtime/log/history.h"
 #include "runtime/mvcc/transaction/sequence.h"
+#include "runtime/mvcc/version/undo.h"
 
 /* In values. A step is also at most a small share of all that the sequence has. */
 enum { FIRST_STEP = 32, LARGEST_STEP = 1 << 20, STEPS_IN_RANGE = 1 << 15 };
 
-uint64_t sequence_count(const tenon_db *db, uint32_t sequence)
+static uint64_t count_of(const stored_sequence *sequence)
 {
     /* Pairs with each change of it, as sequence_rewind explains. */
-    return atomic_load(&db->storage.sequences[sequence].value);
+    return atomic_load(&sequence->counter);
 }
 
-void sequence_encode(const tenon_sequence *sequence, uint64_t value,
-                     uint8_t bytes[SEQUENCE_RECORD_SIZE])
+const sequence_edition *sequence_with_key(const schema_arrays *arrays, uint64_t key)
 {
-    bytes_store32(bytes, sequence->relation);
-    bytes_store32(bytes + 4, sequence->column_id);
-    bytes_store64(bytes + 8, value);
+    for (uint32_t id = 0; id < arrays->limits[TENON_ID_SEQUENCE]; id++) {
+        const sequence_edition *edition = arrays->sequences[id];
+
+        if (edition && !edition->stored->is_private &&
+            history_key(edition->stored->reserve.key) == key)
+            return edition;
+    }
+    return NULL;
 }
 
-bool sequence_replay(tenon_db *db, const record *found)
+void sequence_start_reserve(stored_sequence *sequence)
 {
-    for (uint32_t i = 0; found->size == SEQUENCE_RECORD_SIZE && i < db->program->sequence_count;
-         i++) {
-        const tenon_sequence *sequence = &db->program->sequences[i];
+    id_reserve *reserve = &sequence->reserve;
 
-        if (!sequence->exists || sequence->relation != bytes_load32(found->data) ||
-            sequence->column_id != bytes_load32(found->data + 4))
-            continue;
-        atomic_store_explicit(&db->storage.sequences[i].value, bytes_load64(found->data + 8),
+    reserve->granted = reserve->requested = count_of(sequence);
+    atomic_store_explicit(&reserve->unchecked, reserve->granted, memory_order_relaxed);
+}
+
+/* A statement that was still running may have reserved values of one that had been dropped. */
+bool sequence_replay(redo_log *log, const record *found)
+{
+    database_schema *schema = &log->db->schema;
+
+    if (found->size != SEQUENCE_RECORD_SIZE) return false;
+    platform_lock(&schema->mutex);
+    const sequence_edition *edition = sequence_with_key(
+        &schema->committed,
+        history_key((uint32_t[]){bytes_load32(found->data), bytes_load32(found->data + 4)}));
+
+    if (edition) {
+        atomic_store_explicit(&edition->stored->counter, bytes_load64(found->data + 8),
                               memory_order_relaxed);
-        return true;
+        sequence_start_reserve(edition->stored);
     }
-    return false;
+    platform_unlock(&schema->mutex);
+    return true;
 }
 
-void sequence_start_reserves(redo_log *log)
-{
-    for (uint32_t i = 0; i < log->db->program->sequence_count; i++) {
-        id_reserve *reserve = &log->reserves[i];
-
-        reserve->granted = reserve->requested = sequence_count(log->db, i);
-        atomic_init(&reserve->unchecked, reserve->granted);
-    }
-}
-
-static bool request(redo_log *log, uint32_t sequence, uint64_t limit)
+static bool request(redo_log *log, id_reserve *reserve, uint64_t limit)
 {
     log_reservation place = log_append(log, RECORD_SEQUENCE, SEQUENCE_RECORD_SIZE);
 
     if (!place.data) return false;
-    sequence_encode(&log->db->program->sequences[sequence], limit, place.data);
-    log->reserves[sequence].requested = limit;
-    log->reserves[sequence].position = place.position;
+    bytes_store32(place.data, reserve->key[0]);
+    bytes_store32(place.data + 4, reserve->key[1]);
+    bytes_store64(place.data + 8, limit);
+    reserve->requested = limit;
+    reserve->position = place.position;
     return true;
 }
 
 void sequence_return_reserves(redo_log *log)
 {
-    for (uint32_t i = 0; i < log->db->program->sequence_count; i++)
-        if (sequence_count(log->db, i) != log->reserves[i].requested)
-            request(log, i, sequence_count(log->db, i));
+    const schema_arrays *arrays = &log->db->schema.committed;
+
+    for (uint32_t id = 0; id < arrays->limits[TENON_ID_SEQUENCE]; id++) {
+        stored_sequence *stored = arrays->sequences[id] ? arrays->sequences[id]->stored : NULL;
+
+        if (stored && count_of(stored) != stored->reserve.requested)
+            request(log, &stored->reserve, count_of(stored));
+    }
 }
 
 static uint64_t next_step(const tenon_sequence *sequence, uint64_t step)
@@ -80,17 +95,17 @@ static uint64_t next_step(const tenon_sequence *sequence, uint64_t step)
     return __builtin_mul_overflow(values, stride, &step) ? UINT64_MAX : step;
 }
 
-static tenon_status extend(redo_log *log, uint32_t sequence, uint64_t last)
+static tenon_status extend(redo_log *log, const sequence_edition *sequence, uint64_t last)
 {
-    id_reserve *reserve = &log->reserves[sequence];
+    id_reserve *reserve = &sequence->stored->reserve;
 
     /* A sync lets go of the mutex, and the sequence may be rewound meanwhile. */
     for (;;) {
         if (log_durable(log) >= reserve->position) reserve->granted = reserve->requested;
         if (log->refusal == TENON_OK &&
             sequence_add(last, reserve->step / 2) > reserve->requested) {
-            reserve->step = next_step(&log->db->program->sequences[sequence], reserve->step);
-            if (!request(log, sequence, sequence_add(last, reserve->step)))
+            reserve->step = next_step(&sequence->declared, reserve->step);
+            if (!request(log, reserve, sequence_add(last, reserve->step)))
                 return TENON_OUT_OF_MEMORY;
             if (last <= reserve->granted) log_hurry(log);
         }
@@ -108,12 +123,13 @@ static tenon_status extend(redo_log *log, uint32_t sequence, uint64_t last)
 
 bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last)
 {
+    const sequence_edition *edition = self->schema.arrays.sequences[sequence];
     redo_log *log = self->db->log;
 
     /* Pairs with the store in sequence_rewind. */
-    if (last <= atomic_load(&log->reserves[sequence].unchecked)) return true;
+    if (last <= atomic_load(&edition->stored->reserve.unchecked)) return true;
     platform_lock(&log->mutex);
-    tenon_status status = extend(log, sequence, last);
+    tenon_status status = extend(log, edition, last);
     platform_unlock(&log->mutex);
     if (status != TENON_OK) self->hot.failure = status;
     return status == TENON_OK;
@@ -122,14 +138,16 @@ bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last)
 bool sequence_rewind(connection *self, uint32_t sequence)
 {
     redo_log *log = self->db->log;
-    id_reserve *reserve = &log->reserves[sequence];
+    stored_sequence *stored = self->schema.arrays.sequences[sequence]->stored;
+    id_reserve *reserve = &stored->reserve;
     tenon_status status = TENON_IO_ERROR;
 
+    if (stored->is_private) return true;
     platform_lock(&log->mutex);
     /* Whoever takes a value sees this and waits for the mutex, or else is in the count below. */
     atomic_store(&reserve->unchecked, 0);
     reserve->granted = reserve->step = 0;
-    if (log->refusal == TENON_OK && !request(log, sequence, sequence_count(log->db, sequence)))
+    if (log->refusal == TENON_OK && !request(log, reserve, count_of(stored)))
         status = TENON_OUT_OF_MEMORY;
     else if (log->refusal == TENON_OK && log_sync_locked(log, reserve->position))
         status = TENON_OK;
@@ -152,12 +170,11 @@ static bool are_namesakes(const tenon_program *left, const tenon_sequence *a,
 
 void sequence_carry_over(const tenon_db *from, tenon_db *to)
 {
-    const tenon_program *old = from->program, *new = to->program;
+    const tenon_program *old = from->schema.program->program, *new = to->schema.program->program;
 
     for (uint32_t i = 0; i < new->sequence_count; i++)
         for (uint32_t j = 0; j < old->sequence_count; j++)
-            if (are_namesakes(new, &new->sequences[i], old, &old->sequences[j]) &&
-                sequence_count(to, i) < sequence_count(from, j))
-                atomic_store_explicit(&to->storage.sequences[i].value, sequence_count(from, j),
-                                      memory_order_relaxed);
+            if (are_namesakes(new, &new->sequences[i], old, &old->sequences[j]))
+                counter_raise(&to->schema.committed.sequences[i]->stored->counter,
+                              count_of(from->schema.committed.sequences[j]->stored));
 }

@@ -3,26 +3,16 @@
 #define RUNTIME_LOG_STATE_H
 
 #include "runtime/base/platform/thread.h"
-#include "runtime/log/change.h"
+#include "runtime/log/declarations.h"
 #include "runtime/log/log.h"
 #include "runtime/log/tail.h"
-
-/* How far a sequence may count. See sequence.c. */
-typedef struct id_reserve {
-    _Atomic uint64_t unchecked; /* values up to here need no look at the rest */
-    uint64_t granted;           /* by a durable record */
-    uint64_t requested;         /* by the record at `position` */
-    uint64_t position, step;
-} id_reserve;
 
 typedef struct redo_log {
     tenon_db *db;
     folder home;
     database_id id;
-    change_plans plans;
     tenon_durability mode;
     int64_t window_ns, checkpoint_bytes;
-    id_reserve *reserves; /* for each sequence */
     platform_thread writer, checkpointer;
     log_hooks hooks;
 
@@ -53,7 +43,16 @@ typedef struct redo_log {
     byte_buffer group;
 
     platform_mutex checkpoint_mutex; /* held throughout a checkpoint, and taken before `mutex` */
-    uint64_t schema_position;
+    uint64_t schema_position;        /* of the latest migration by an earlier release */
+
+    /* A revision changes these as it commits. A checkpoint reads them while the window is closed.
+     */
+    declaration_set declarations, coming;
+    bool has_unlogged_schema;    /* the files have other declarations, or do not list the tables */
+    atomic_bool has_program_ids; /* each table's logged id is its id, as the program has it */
+    uint64_t revised_position;
+    _Atomic uint32_t next_sequence_key;
+    _Atomic uint64_t next_table_id;
 } redo_log;
 
 typedef struct log_notice {
@@ -74,6 +73,9 @@ extern const durability_hooks log_commit_hooks;
 
 /* Says why the database takes no more writes. */
 tenon_status log_refuse(const tenon_db *db, tenon_error *error);
+
+/* Makes room in `declarations` for those that are `coming`. False without memory. */
+bool log_expect_declarations(redo_log *log);
 
 /* ---- intake.c. Those from log_close_window on need the mutex. ---- */
 
@@ -126,13 +128,14 @@ void *log_write_in_background(void *context);
 
 enum { SEQUENCE_RECORD_SIZE = 16 };
 
-void sequence_encode(const tenon_sequence *sequence, uint64_t value,
-                     uint8_t bytes[SEQUENCE_RECORD_SIZE]);
-bool sequence_replay(tenon_db *db, const record *found); /* false if it is malformed */
+/* The sequence that records name so, or NULL. */
+const sequence_edition *sequence_with_key(const schema_arrays *arrays, uint64_t key);
+
+void sequence_start_reserve(stored_sequence *sequence); /* its counter is durable */
+bool sequence_replay(redo_log *log,
+                     const record *found); /* on a replica; false if it is malformed */
 bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last);
 bool sequence_rewind(connection *self, uint32_t sequence);
-uint64_t sequence_count(const tenon_db *db, uint32_t sequence); /* its counter */
-void sequence_start_reserves(redo_log *log);
 void sequence_return_reserves(redo_log *log); /* on closing, with the mutex */
 void sequence_carry_over(const tenon_db *from, tenon_db *to);
 
@@ -148,13 +151,5 @@ void *checkpoint_in_background(void *context);
 /* ---- recovery.c ---- */
 
 tenon_status recovery_run(redo_log *log, tenon_error *error);
-
-/* ---- schema.c ---- */
-
-bool schema_join(const char *const *pieces, byte_buffer *text); /* false without memory */
-
-/* Lists how the program's description differs from the `recorded` one. */
-tenon_status schema_compare(const tenon_program *program, const char *path, const record *recorded,
-                            tenon_error *error);
 
 #endif

@@ -79,7 +79,7 @@ static tenon_status rewind_input(tenon_load *load)
 
     self->is_reading = true;
     TENON_TRY(records_rewind(&self->records));
-    if (header) TENON_TRY(records_next(&self->records, &has_ended));
+    if (header) TENON_TRY(records_read(&self->records, &has_ended));
     return header == HEADER_MATCH && !has_ended ? match_header(self) : TENON_OK;
 }
 
@@ -99,7 +99,7 @@ static tenon_status next_row(tenon_load *load, size_t *target, const tenon_value
 
     *target = 0;
     *values = NULL;
-    TENON_TRY(records_next(&self->records, &has_ended));
+    TENON_TRY(records_read(&self->records, &has_ended));
     self->is_reading = !has_ended;
     if (has_ended) return TENON_OK;
     TENON_TRY(check_width(self));

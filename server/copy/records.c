@@ -262,7 +262,7 @@ tenon_status records_rewind(copy_records *self)
                : TENON_OK;
 }
 
-tenon_status records_next(copy_records *self, bool *has_ended)
+tenon_status records_read(copy_records *self, bool *has_ended)
 {
     sql_copy_format format = self->options->format;
     tenon_text record = {0};

@@ -27,6 +27,6 @@ typedef struct copy_records {
 tenon_status records_rewind(copy_records *self);
 
 /* The fields last until the next call, which resets the context's memory. */
-tenon_status records_next(copy_records *self, bool *has_ended);
+tenon_status records_read(copy_records *self, bool *has_ended);
 
 #endif

@@ -507,7 +507,7 @@ static void a_replica_has_statistics_of_the_rows_that_it_receives(void **state)
 /* Between statements, nothing keeps other connections from freeing a root that was just read. */
 static void the_check_of_sizes_before_a_run_reads_no_node(void **state)
 {
-    tree *customers = db->storage.indexes[0].entries;
+    tree *customers = index_of(connection_of(conn), 0)->entries;
     uint64_t root = atomic_exchange(&customers->root, TREE_LEAF_TAG); /* a leaf at address 0 */
 
     (void)state;

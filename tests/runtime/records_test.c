@@ -86,10 +86,11 @@ static void *churn(void *argument)
 static uintptr_t sum_listed(fixture *self)
 {
     uintptr_t sum = 0;
+    tenon_stretch part = {0};
+    tenon_record *batch[TENON_CURSOR_BATCH];
 
-    for (tenon_stretch part = {0}; records_advance(&self->pages, &part);)
-        for (size_t word = 0; word < part.count * 64; word++)
-            if (part.bits[word / 64] >> word % 64 & 1) sum += (uintptr_t)part.start + word * 8;
+    for (uint32_t count; (count = records_next(&self->pages, &part, batch));)
+        while (count) sum += (uintptr_t)batch[--count];
     return sum;
 }
 

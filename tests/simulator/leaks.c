@@ -41,8 +41,8 @@ size_t leaks_count_other_blocks(tenon_connection *conn)
 
     tenon_begin(conn, TENON_READ_ONLY);
     garbage_sweep(self);
-    for (uint32_t i = 0; i < self->db->program->relation_count; i++)
-        in_rows += count_blocks(self, relation_of(self, i));
+    for (uint32_t i = 0; i < schema_limit(self, TENON_ID_RELATION); i++)
+        if (relation_is_live(self, i)) in_rows += count_blocks(self, relation_of(self, i));
     tenon_rollback(conn);
     return memory_small_blocks() - in_rows;
 }

@@ -24,7 +24,8 @@ void scans_compare_orders(tenon_connection *conn, size_t as_of)
     /* Two dirty reads need not agree. */
     if (conn->failure != TENON_OK || conn->snapshot & TENON_UNCOMMITTED) return;
     self->keeps_error = true;
-    for (uint32_t i = 0; i < self->db->program->relation_count; i++) {
+    for (uint32_t i = 0; i < schema_limit(self, TENON_ID_RELATION); i++) {
+        if (!relation_is_live(self, i)) continue;
         uintptr_t stored = sum_rows(conn, i, as_of, false), keyed = sum_rows(conn, i, as_of, true);
 
         REQUIRE(stored == keyed || conn->failure != TENON_OK,

@@ -83,6 +83,12 @@ typedef struct byte_reader {
     bool overrun;
 } byte_reader;
 
+static inline byte_reader bytes_reader(const byte_buffer *buffer)
+{
+    return (byte_reader){buffer->data, buffer->size ? buffer->data + buffer->size : buffer->data,
+                         false};
+}
+
 static inline const uint8_t *bytes_take(byte_reader *reader, uint64_t size)
 {
     if (size > (size_t)(reader->end - reader->at)) {

@@ -34,7 +34,7 @@ tenon_status view_collect(connection *self, const tenon_collection *collection,
                           tenon_cursor *values, tenon_value *result)
 {
     tenon_connection *conn = &self->hot;
-    const stored_index *order = &self->db->storage.indexes[collection->index];
+    const stored_index *order = index_of(self, collection->index);
     value_context context = value_context_of(conn);
     collector all = {collection, order->relation->row.fields, .built.context = &context};
     const void *previous = NULL;

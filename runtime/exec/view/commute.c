@@ -36,6 +36,11 @@ group_layout view_group_layout(const tenon_relation *relation)
     return layout;
 }
 
+static inline const group_layout *layout_of(const connection *self, const tenon_delta *delta)
+{
+    return self->schema.arrays.relations[delta->relation]->groups;
+}
+
 static inline bool is_zero(const group_layout *layout, const row_word *delta)
 {
     for (size_t i = layout->sums; i < layout->past_sums; i++)
@@ -183,7 +188,7 @@ static inline tenon_status try_group(connection *self, const group_layout *layou
 
 static inline tenon_status latch_group(connection *self, tenon_delta *delta, bool patient)
 {
-    const group_layout *layout = &self->views->layouts[delta->relation];
+    const group_layout *layout = layout_of(self, delta);
     tenon_status status;
     unsigned turns = 0;
 
@@ -199,7 +204,7 @@ static inline tenon_status latch_group(connection *self, tenon_delta *delta, boo
 /* Guesses the group's record from the hash table, and starts fetching it. */
 static inline void fetch_record(connection *self, tenon_delta *delta)
 {
-    const group_layout *layout = &self->views->layouts[delta->relation];
+    const group_layout *layout = layout_of(self, delta);
 
     delta->record = tenon_slots_record(
         tenon_slots(&self->hot, layout->relation->first_index, delta->hash), delta->hash);
@@ -214,7 +219,7 @@ static inline void fetch_version(const connection *self, const tenon_delta *delt
     const row_word *head = (const row_word *)tenon_head(delta->record);
 
     __builtin_prefetch(head);
-    __builtin_prefetch(head + self->views->layouts[delta->relation].words - 1);
+    __builtin_prefetch(head + layout_of(self, delta)->words - 1);
 }
 
 /* A run of deltas fetches its records side by side, and then its versions. */
@@ -235,7 +240,7 @@ static tenon_status latch_as_logged(connection *self)
 static tenon_status latch_in_order(connection *self)
 {
     if (!view_fold_deltas(self)) return TENON_OUT_OF_MEMORY;
-    for (uint32_t relation = 0; relation < self->db->program->relation_count; relation++) {
+    for (uint32_t relation = 0; relation < self->views->folded.relation_count; relation++) {
         tenon_spool *groups = &self->views->folded.groups[relation];
 
         if (groups->count) TENON_TRY(tenon_spool_sort(&self->hot, groups));

@@ -45,7 +45,7 @@ void view_forget_folding(connection *self)
     delta_index *index = &self->views->folded;
 
     if (!index->count) return;
-    memset(index->groups, 0, self->db->program->relation_count * sizeof *index->groups);
+    memset(index->groups, 0, index->relation_count * sizeof *index->groups);
     index->count = 0;
     index->orders = NULL;
     region_reset(&index->memory, self->hot.heap);
@@ -150,7 +150,7 @@ bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *ke
                       uint64_t hash, tenon_image *image)
 {
     connection *self = connection_of(conn);
-    const stored_index *groups = &self->db->storage.indexes[index];
+    const stored_index *groups = index_of(self, index);
     spool_probe probe = {key, words, hash};
 
     image->next = NULL;

@@ -14,8 +14,7 @@
 
 static bool same_group(const connection *self, const tenon_delta *a, const tenon_delta *b)
 {
-    const stored_index *key =
-        &self->db->storage.indexes[relation_of(self, a->relation)->first_index];
+    const stored_index *key = index_of(self, relation_of(self, a->relation)->first_index);
 
     return b->row && a->hash == b->hash && a->relation == b->relation &&
            index_agree(key, a->row, b->row);

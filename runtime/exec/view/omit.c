@@ -88,7 +88,7 @@ static bool reads_only_old_rows(const connection *self, const view_tuple *tuple,
 bool tenon_omits_tuples(const tenon_connection *conn, uint32_t view)
 {
     /* Whoever sees the rows of such a tuple has seen the commit that followed the relation. */
-    return atomic_load_explicit(&connection_of(conn)->db->views->omits_tuples[view],
+    return atomic_load_explicit(&stored_in(connection_of(conn), view)->omits_tuples,
                                 memory_order_relaxed);
 }
 
@@ -121,7 +121,7 @@ bool tenon_omit_tuple(tenon_connection *conn, tenon_status status, uint32_t view
         if (!self->transaction.repeats_writes) note_failure(self, view, &tuple);
     } else {
         if (!may_omit(self, view, &tuple, inputs, is_admitted)) return false;
-        atomic_store_explicit(&self->db->views->omits_tuples[view], true, memory_order_relaxed);
+        atomic_store_explicit(&stored_in(self, view)->omits_tuples, true, memory_order_relaxed);
     }
     return true;
 }

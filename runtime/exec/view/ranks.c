@@ -42,7 +42,7 @@ static ranker ranker_of(connection *self, uint32_t relation)
                     &self->hot,
                     view,
                     view->ranking,
-                    &self->db->storage.indexes[view->ranking->index],
+                    index_of(self, view->ranking->index),
                     .changes.memory = &self->hot.held};
 }
 

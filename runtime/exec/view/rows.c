@@ -25,7 +25,7 @@ bool view_share_prefix(tenon_connection *conn, const stored_index *index, size_t
 bool view_find_key(connection *self, uint32_t relation, tree_key key, tenon_image *found)
 {
     uint32_t number = relation_of(self, relation)->first_index;
-    const stored_index *index = &self->db->storage.indexes[number];
+    const stored_index *index = index_of(self, number);
     uint64_t hash = tenon_key_hash(&(tenon_key){
         .words = (uint64_t *)key.words, .count = key.count, .free_bits = index->shape.free_bits});
 
@@ -147,21 +147,21 @@ static tenon_status assertion_violation(connection *self, const tenon_relation *
     return TENON_ASSERTION_VIOLATION;
 }
 
+tenon_status view_require_empty(connection *self, const tenon_relation *relation)
+{
+    tenon_cursor cursor;
+    tenon_image image;
+
+    if (!relation->assertion) return TENON_OK;
+    index_seek_key(self, &cursor, relation->first_index, NULL, 0);
+    if (!tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)) return TENON_OK;
+    return assertion_violation(self, relation, image.row);
+}
+
 /* An assertion that the empty tables break has rows that no transaction wrote. */
 static tenon_status check_initial_rows(connection *self)
 {
-    const tenon_program *program = self->db->program;
-
-    for (const tenon_relation *relation = program->relations;
-         relation < program->relations + program->relation_count; relation++) {
-        tenon_cursor cursor;
-        tenon_image image;
-
-        if (!relation->assertion) continue;
-        index_seek_key(self, &cursor, relation->first_index, NULL, 0);
-        if (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image))
-            return assertion_violation(self, relation, image.row);
-    }
+    EACH_RELATION (self, id) TENON_TRY(view_require_empty(self, relation_of(self, id)));
     return TENON_OK;
 }
 
@@ -175,7 +175,8 @@ tenon_status view_check_assertions(connection *self)
         bool adds = relation->assertion && !tenon_row_of(tenon_older(write->version));
         const void *row = adds ? tenon_row_of(tenon_head(write->record)) : NULL;
 
-        if (row) return assertion_violation(self, relation, row);
+        if (row && relation_is_live(self, write->relation))
+            return assertion_violation(self, relation, row);
     }
     return TENON_OK;
 }

@@ -70,7 +70,7 @@ static bool add_sum(connection *self, delta_order *order, const void *sum)
 {
     row_key key;
 
-    if (!row_pack(&self->hot, &self->db->storage.indexes[order->index], sum, &key)) return false;
+    if (!row_pack(&self->hot, index_of(self, order->index), sum, &key)) return false;
     size_t bytes = key.packed.count * sizeof(uint64_t);
     delta_node *node =
         tenon_region_alloc(&self->hot, &self->views->folded.memory, sizeof *node + bytes);
@@ -123,7 +123,7 @@ static const delta_node *next_node(const tenon_group_scan *scan, const delta_nod
 
 static bool start(connection *self, const tenon_cursor *cursor, tenon_group_scan *scan)
 {
-    uint32_t relation = self->db->storage.indexes[cursor->index].relation_number;
+    uint32_t relation = index_of(self, cursor->index)->relation_number;
     const tenon_spool *sums = &self->views->folded.groups[relation];
 
     scan->has_started = true;
@@ -153,7 +153,7 @@ bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, tenon_group_
                       tenon_image *image)
 {
     connection *self = connection_of(conn);
-    const stored_index *index = &self->db->storage.indexes[cursor->index];
+    const stored_index *index = index_of(self, cursor->index);
 
     if (!scan->has_started && !start(self, cursor, scan)) return false;
     while (conn->failure == TENON_OK) {

@@ -167,7 +167,7 @@ static tenon_status corrupted(connection *self, const stored_index *index, const
 static bool probe_finds(connection *self, uint32_t number, const row_key *key,
                         const tenon_image *expected)
 {
-    const stored_index *index = &self->db->storage.indexes[number];
+    const stored_index *index = index_of(self, number);
     tenon_cursor cursor;
     tenon_image found;
 
@@ -190,7 +190,7 @@ static bool may_have_duplicates(const stored_index *index)
 static tenon_status verify_entry(connection *self, uint32_t number, const tenon_cursor *cursor,
                                  const tenon_image *image)
 {
-    const stored_index *index = &self->db->storage.indexes[number];
+    const stored_index *index = index_of(self, number);
     bool is_identity = number == index->relation->first_index;
     row_key key;
 
@@ -229,10 +229,10 @@ static tenon_status verify_indexes(connection *self, const tenon_relation *relat
 
     for (uint32_t i = 0; i < relation->index_count; i++) {
         uint32_t id = relation->indexes[i].id;
-        const stored_index *index = &self->db->storage.indexes[id];
+        const stored_index *index = index_of(self, id);
         index_summary found, expected = all;
 
-        TENON_TRY(summarise(self, id, &self->db->storage.indexes[relation->first_index], &found));
+        TENON_TRY(summarise(self, id, index_of(self, relation->first_index), &found));
         if (!i) all = found;
         if (index->declared->partial)
             TENON_TRY(summarise(self, relation->first_index, index, &expected));
@@ -246,7 +246,7 @@ static tenon_status verify_indexes(connection *self, const tenon_relation *relat
 
 static void report_duplicates(connection *self, uint32_t number)
 {
-    const stored_index *index = &self->db->storage.indexes[number];
+    const stored_index *index = index_of(self, number);
     const char *fault = "violates unique key", *name = index->declared->name;
     const void *first = NULL; /* with the current key */
     bool is_reported = false;
@@ -295,13 +295,13 @@ static tenon_status verify_rules(connection *self, uint32_t number)
 
     for (uint32_t i = 0; i < relation->index_count; i++)
         if (relation->indexes[i].unique &&
-            may_have_duplicates(&self->db->storage.indexes[relation->indexes[i].id]))
+            may_have_duplicates(index_of(self, relation->indexes[i].id)))
             report_duplicates(self, relation->indexes[i].id);
     if (relation->assertion && !view_awaits_first_commit(self->db))
         report_assertion(self, relation);
     if (!tenon_omits_tuples(&self->hot, number)) return TENON_OK;
     /* Computing the view again meets each failure, and tenon_omit_tuple reports it. */
-    return self->db->program->fill_views(&self->hot, &(tenon_fill){number, ignore_row});
+    return self->schema.program->fill_views(&self->hot, &(tenon_fill){number, ignore_row});
 }
 
 /* ---- The whole ---- */
@@ -313,11 +313,14 @@ void tenon_verify_next(tenon_connection *conn)
 
 static tenon_status find_faults(connection *self)
 {
-    const tenon_program *program = self->db->program;
+    const tenon_program *program = self->schema.program;
 
-    for (uint32_t i = 0; i < program->relation_count; i++)
-        TENON_TRY(verify_indexes(self, &program->relations[i]));
-    for (uint32_t i = 0; i < program->relation_count; i++) TENON_TRY(verify_rules(self, i));
+    EACH_RELATION (self, id)
+        for (uint32_t i = 0; i < relation_of(self, id)->index_count; i++)
+            if (tenon_is_young(&self->hot, relation_of(self, id)->indexes[i].id))
+                return tenon_refuse_young(&self->hot, id);
+    EACH_RELATION (self, id) TENON_TRY(verify_indexes(self, relation_of(self, id)));
+    EACH_RELATION (self, id) TENON_TRY(verify_rules(self, id));
     return program->verify ? program->verify(&self->hot, NULL) : TENON_OK;
 }
 

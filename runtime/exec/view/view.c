@@ -27,29 +27,42 @@
 bool view_open(tenon_db *db)
 {
     db->hooks.views = (view_hooks){view_undo_deltas, view_merge_deltas, view_clear_deltas,
-                                   view_has_deltas,  view_latch_groups, NULL};
-    for (uint32_t i = 0; i < db->program->relation_count; i++)
-        if (db->program->relations[i].assertion)
-            db->hooks.views.check_assertions = view_check_assertions;
-    db->views =
-        platform_alloc(sizeof *db->views + db->program->relation_count * sizeof(atomic_bool));
+                                   view_has_deltas,  view_latch_groups, view_check_assertions};
+    db->views = platform_alloc(sizeof *db->views);
     return db->views != NULL;
+}
+
+bool view_describe(relation_edition *edition)
+{
+    if (edition->declared.kind != TENON_RELATION_COMMUTING) return true;
+    edition->groups = platform_alloc(sizeof *edition->groups);
+    if (edition->groups) *edition->groups = view_group_layout(&edition->declared);
+    return edition->groups != NULL;
 }
 
 bool view_connect(connection *self)
 {
-    uint32_t count = self->db->program->relation_count;
+    if (!self->views) self->views = platform_alloc(sizeof *self->views);
+    return self->views != NULL;
+}
 
-    if (self->views) return true;
-    /* The spools follow the layouts. */
-    self->views =
-        platform_alloc(sizeof(view_user) + count * (sizeof(group_layout) + sizeof(tenon_spool)));
-    if (!self->views) return false;
-    self->views->folded.groups = (tenon_spool *)(self->views->layouts + count);
-    for (uint32_t i = 0; i < count; i++)
-        if (relation_of(self, i)->kind == TENON_RELATION_COMMUTING)
-            self->views->layouts[i] = view_group_layout(relation_of(self, i));
+bool view_fit(connection *self, size_t relation_count)
+{
+    delta_index *folded = &self->views->folded;
+    tenon_spool *groups = platform_alloc(relation_count * sizeof *groups);
+
+    if (!groups) return false;
+    view_forget_folding(self);
+    platform_free(folded->groups);
+    folded->groups = groups;
+    folded->relation_count = relation_count;
     return true;
+}
+
+void view_free_user(view_user *user)
+{
+    if (user) platform_free(user->folded.groups);
+    platform_free(user);
 }
 
 void view_disconnect(connection *self)

@@ -10,6 +10,7 @@ enum { VIEW_GROUP_LATCHES = 64 };
 typedef struct delta_index {
     tenon_region memory;
     tenon_spool *groups; /* for each relation */
+    size_t relation_count;
     size_t count;
     struct delta_order *orders; /* see scan.c */
 } delta_index;
@@ -32,27 +33,27 @@ typedef struct view_user {
     delta_index folded;
     view_omissions omissions;
     struct verifier *verifier; /* while tenon_verify runs */
-    group_layout layouts[];    /* for each relation */
 } view_user;
 
 /* What a database keeps for them. */
 typedef struct view_state {
     atomic_bool is_new; /* it was opened empty, and every commit since has been checked */
     shared_word group_latches[VIEW_GROUP_LATCHES]; /* by hash, for creating a group */
-    atomic_bool omits_tuples[]; /* for each relation, whether it has since opening; see omit.c */
 } view_state;
 
 /* ---- view.c. Those that return bool give false without memory. ---- */
 
-/* The state that these make is one block each, for platform_free. */
-bool view_open(tenon_db *db);
+bool view_open(tenon_db *db);                  /* its state is one block, for platform_free */
+bool view_describe(relation_edition *edition); /* likewise, its `groups` */
 bool view_connect(connection *self);
+bool view_fit(connection *self, size_t relation_count);
 void view_disconnect(connection *self);
+void view_free_user(view_user *user); /* NULL is ignored */
 
 static inline bool view_pack_key(connection *self, const tenon_relation *relation, const void *row,
                                  row_key *key)
 {
-    return row_pack(&self->hot, &self->db->storage.indexes[relation->first_index], row, key);
+    return row_pack(&self->hot, index_of(self, relation->first_index), row, key);
 }
 
 /* ---- rows.c ---- */
@@ -80,11 +81,13 @@ tenon_status view_check_keys(connection *self, size_t start);
 /* Whether an assertion may have rows only because the tables were empty. */
 static inline bool view_awaits_first_commit(const tenon_db *db)
 {
-    return db->program->views_start_filled &&
+    return db->schema.opened->program->views_start_filled &&
            atomic_load_explicit(&db->views->is_new, memory_order_relaxed);
 }
 
 tenon_status view_check_assertions(connection *self);
+tenon_status view_require_empty(connection *self,
+                                const tenon_relation *relation); /* if an assertion */
 
 /* ---- ranks.c ---- */
 
@@ -167,14 +170,36 @@ group_layout view_group_layout(const tenon_relation *relation);
 /* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
 tenon_status view_latch_groups(connection *self);
 
-/* ---- rebuild.c: building what the files do not hold, in a database that nobody else uses yet ----
- */
+/* ---- rebuild.c: building views and indexes that nobody else uses yet ---- */
 
 /*
- * Gives the transaction's only write, an insert, its entry in the relation's first index, and makes
- * it a row that has always been there.
+ * Gives the transaction's latest write, an insert, its entry in the relation's first index, and
+ * makes it a row that has always been there.
  */
 tenon_status rebuild_settle_insert(connection *self);
+
+/* `*is_shared` says whether another row may have that key. */
+tenon_status rebuild_add_entry(connection *self, const stored_index *index, tenon_record *record,
+                               const void *row, bool *is_shared);
+
+/* Fails if the index is unique, and the transaction sees another row with the key of `row`. */
+tenon_status rebuild_check_unique(connection *self, const stored_index *index, const void *row);
+
+/* Adds the rows that the transaction sees, and checks them unless it repeats accepted writes. */
+tenon_status rebuild_fill_index(connection *self, const stored_index *index);
+
+/* Fills the first index of `fill->relation` by `body`, which may be NULL if it would yield nothing.
+ */
+tenon_status rebuild_fill_view(connection *self, tenon_fill *fill, tenon_body body);
+
+/* For the report of a build's progress. */
+static inline void rebuild_count_row(connection *self)
+{
+    _Atomic uint64_t *count = &self->shared.rows_built;
+
+    atomic_store_explicit(count, atomic_load_explicit(count, memory_order_relaxed) + 1,
+                          memory_order_relaxed);
+}
 
 /* Frees what the indexes have let go of. No cursor may be open. */
 void rebuild_free_garbage(connection *self);

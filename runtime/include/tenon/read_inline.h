@@ -90,13 +90,18 @@ TENON_INLINE bool tenon_recent_row(tenon_connection *conn, uint32_t relation, si
     return recent->serial == conn->serial && tenon_read_stable(conn, recent->record, as_of, image);
 }
 
-TENON_HELPER _Atomic uint64_t *tenon_slots(tenon_connection *conn, uint32_t index, uint64_t hash)
+TENON_HELPER _Atomic uint64_t *tenon_slots_in(_Atomic uintptr_t *place, uint64_t hash)
 {
     /* Pairs with the release that installs a larger table. */
-    uintptr_t directory = atomic_load_explicit(&conn->directories[index], memory_order_acquire);
+    uintptr_t directory = atomic_load_explicit(place, memory_order_acquire);
 
     return (_Atomic uint64_t *)(directory & ~(uintptr_t)TENON_SHIFT_MASK) +
            (hash >> (directory & TENON_SHIFT_MASK));
+}
+
+TENON_HELPER _Atomic uint64_t *tenon_slots(tenon_connection *conn, uint32_t index, uint64_t hash)
+{
+    return tenon_slots_in(conn->directories[index], hash);
 }
 
 TENON_HELPER tenon_record *tenon_slots_record(_Atomic uint64_t *slots, uint64_t hash)

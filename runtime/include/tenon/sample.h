@@ -19,6 +19,9 @@ TENON_API size_t tenon_relation_size(const tenon_connection *conn, uint32_t rela
  */
 TENON_API tenon_connection *tenon_connect_sampler(tenon_db *db);
 
+/* Gives it the schema that `owner` has, or returns false if that is no longer the latest. */
+TENON_API bool tenon_sample_as(tenon_connection *sampler, const tenon_connection *owner);
+
 /*
  * Puts up to `wanted` different rows in `rows`, and returns how many. `*total` gets an estimate of
  * how many the relation has. The same tree always gives the same sample.
@@ -26,6 +29,9 @@ TENON_API tenon_connection *tenon_connect_sampler(tenon_db *db);
 TENON_API size_t tenon_sample(tenon_connection *sampler, uint32_t relation, const void **rows,
                               size_t wanted, double *total);
 
+TENON_API size_t tenon_relation_limit(const tenon_connection *sampler); /* every id is below it */
+TENON_API const tenon_field *tenon_sampled_field(const tenon_connection *sampler, uint32_t relation,
+                                                 size_t column);
 TENON_API tenon_value tenon_sampled_value(const tenon_connection *sampler, uint32_t relation,
                                           const void *row, size_t column);
 

@@ -18,8 +18,6 @@ typedef enum tenon_id_kind {
     TENON_ID_RELATION,
     TENON_ID_INDEX,
     TENON_ID_SEQUENCE,
-    TENON_ID_ENUM,
-    TENON_ID_TIMING, /* of a deferrable key */
     TENON_ID_KINDS,
 } tenon_id_kind;
 
@@ -31,7 +29,7 @@ typedef enum tenon_id_kind {
  */
 TENON_API uint32_t tenon_take_id(tenon_db *db, tenon_id_kind kind);
 
-/* The runtime returns the first three kinds itself, once tenon_revise has been given them. */
+/* For an id that tenon_revise has not been given. The runtime returns the others itself. */
 TENON_API void tenon_return_id(tenon_db *db, tenon_id_kind kind, uint32_t id);
 
 /* ---- Revisions ---- */
@@ -183,6 +181,8 @@ typedef struct tenon_logged_revision {
     size_t sequence_count;
 } tenon_logged_revision;
 
+struct tenon_watched;
+
 /* The JIT that is attached to a program. A database retains it from its first use until it closes.
  */
 typedef struct tenon_keeper {
@@ -209,6 +209,11 @@ typedef struct tenon_keeper {
      * checks, and converts nothing. */
     tenon_status (*follow)(struct tenon_keeper *self, tenon_connection *conn,
                            const tenon_logged_revision *logged, tenon_revision **revision);
+
+    /* Replaces `watched` by one for a table or a view of the connection's program. It keeps the
+     * columns that `watched` has, if any. */
+    tenon_status (*watch)(struct tenon_keeper *self, tenon_connection *conn, const char *name,
+                          struct tenon_watched *watched);
 
     /* As tenon_run, for a procedure that was compiled ahead of time for another schema. */
     tenon_status (*run)(struct tenon_keeper *self, tenon_connection *conn,

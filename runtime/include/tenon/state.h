@@ -156,8 +156,8 @@ struct tenon_connection {
     tenon_heap_cache *heap;
     tenon_recent *recent; /* for each relation */
     tenon_room *rooms;    /* likewise */
-    /* For each index, the address of its hash table, or-ed with the shift that gives a slot. */
-    TENON_ATOMIC(uintptr_t) * directories;
+    /* For each index, where it keeps its hash table's address, or-ed with the shift for a slot. */
+    TENON_ATOMIC(uintptr_t) * *directories;
     tenon_deltas deltas;
     tenon_region scratch, held; /* see scratch.h */
     tenon_rows result;          /* what the latest routine returned */
@@ -167,7 +167,7 @@ struct tenon_connection {
     tenon_overseer *overseer; /* or NULL */
     struct tenon_validity
         *validity;                /* of the code that it is about to run, or NULL; see schema.h */
-    const uint8_t *timings;       /* of each deferrable key; NULL until `set constraints` */
+    const uint8_t *timings;       /* NULL until `set constraints`; see transaction/timing.c */
     const struct time_zone *zone; /* its setting; NULL for UTC */
     struct zone_folder *zone_folder; /* its database's */
     tenon_drain *drain;              /* or NULL */

@@ -7,7 +7,7 @@
 
 /* Both bodies take a tenon_projection, and leave their rows as that says. It has at least one. */
 typedef struct tenon_watched {
-    const tenon_program *program;
+    const tenon_program *program; /* that it was made for */
     const tenon_field *columns;
     size_t column_count;
     const uint32_t *relations; /* all that it reads */
@@ -18,6 +18,11 @@ typedef struct tenon_watched {
     const tenon_value *arguments;
     void *context;
     void (*release)(void *context); /* or NULL; called at the end, and if subscribing fails */
+    /*
+     * Makes it anew for the connection's program and snapshot, or fails with that connection's
+     * error if its columns would change. NULL for a table or a view of a compiled program.
+     */
+    tenon_status (*renew)(struct tenon_watched *self, tenon_connection *conn);
 } tenon_watched;
 
 /* What `watched` points to must last until it is released. */

@@ -207,7 +207,9 @@ TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t relation,
 
 TENON_INLINE bool tenon_is_deferred(const tenon_connection *conn, uint32_t number, bool by_default)
 {
-    if (TENON_LIKELY(!conn->timings) || conn->timings[number] == TENON_AS_DECLARED)
+    if (TENON_LIKELY(!conn->timings) ||
+        number >= ((const size_t *)(const void *)conn->timings)[-1] ||
+        conn->timings[number] == TENON_AS_DECLARED)
         return by_default;
     return conn->timings[number] == TENON_DEFERRED;
 }

@@ -63,8 +63,9 @@ static size_t cost_of_aborting(const connection *member)
 {
     size_t count = member->hot.write_count;
 
-    if (!count) return member->transaction.read_only ? SIZE_MAX : 0;
-    return count - !member->hot.writes[count - 1].published;
+    if (member->wait.patience.ns && !member->wait.patience.outwaits) return 0; /* it tries again */
+    if (!count) return member->transaction.read_only ? SIZE_MAX : 1;
+    return 1 + count - !member->hot.writes[count - 1].published;
 }
 
 static void describe_wait(const connection *waiter, char *text, size_t capacity)

@@ -106,9 +106,12 @@ static holders find_holders(const lock_partition *part, const connection *self, 
 
 static lock_grant *create(lock_partition *part, connection *self, lock_target target)
 {
-    lock_grant *grant = tenon_region_alloc(&self->hot, &self->transaction.memory, sizeof *grant);
+    size_t name = lock_is_on_name(target) ? strlen(target.row) + 1 : 0;
+    lock_grant *grant =
+        tenon_region_alloc(&self->hot, &self->transaction.memory, sizeof *grant + name);
 
     if (!grant) return NULL;
+    if (name) target.row = memcpy(grant + 1, target.row, name);
     *grant = (lock_grant){.target = target,
                           .owner = self,
                           .next_of_owner = self->locks.grants,
@@ -215,7 +218,8 @@ void grant_remove(lock_grant **of_owner)
 
     take_out(of_owner, false);
     /* Pairs with the load that lets a writer pass. */
-    if (grant->guards) atomic_fetch_sub(&grant->owner->db->locks.guards[grant->target.relation], 1);
+    if (grant->guards)
+        atomic_fetch_sub(&stored_of(grant->owner->db, grant->target.relation)->guard, 1);
 }
 
 bool grant_remove_if_sole(lock_grant **of_owner)

@@ -13,9 +13,11 @@ typedef struct lock_request {
     lock_target target;
     int mode;
     bool waits;
+    lock_patience patience;
     /* What came of it: */
     lock_grant *grant;
     bool refused, waited;
+    wait_verdict verdict;
     bool added; /* the grant did not have this mode before */
 } lock_request;
 
@@ -25,13 +27,13 @@ static wait_verdict contend(connection *self, lock_request *request)
     wait_state *wait = &self->wait;
 
     lock_guard(grant, request->mode);
-    wait->target = request->target;
+    wait->target = lock_is_on_name(request->target) ? grant->target : request->target;
     wait->grant = grant;
     wait->mode = request->mode;
     wait->upgrades =
         grant->held || (!request->target.record && lock_intents(self, request->target.relation));
     if (!lock_is_blocked(self)) {
-        grant_set_modes(grant, grant->held | lock_bit(request->mode));
+        wait_take_lock(self);
         return WAIT_OVER;
     }
     request->refused = !request->waits;
@@ -54,15 +56,16 @@ static bool settle_at_once(connection *self, lock_request *request)
 /* A request that does not wait may be `refused`, which is no error yet. */
 static tenon_status acquire(connection *self, lock_request *request)
 {
-    wait_verdict verdict = WAIT_OVER;
-
+    request->verdict = WAIT_OVER;
     if (request->target.record && settle_at_once(self, request)) return tenon_poll(&self->hot);
     platform_lock(&self->db->locks.wait_mutex);
     request->grant = grant_for(self, request->target);
     request->added = request->grant && !(request->grant->held & lock_bit(request->mode));
-    if (request->added) verdict = contend(self, request);
+    self->wait.patience = request->patience;
+    if (request->added) request->verdict = contend(self, request);
+    self->wait.patience = (lock_patience){0};
     platform_unlock(&self->db->locks.wait_mutex);
-    return request->grant ? wait_outcome(self, verdict) : TENON_OUT_OF_MEMORY;
+    return request->grant ? wait_outcome(self, request->verdict) : TENON_OUT_OF_MEMORY;
 }
 
 static void give_back(connection *self, const lock_request *request)
@@ -101,7 +104,7 @@ void lock_release_all(connection *self)
 
     self->locks.any = false;
     /* Pairs with lock_intents. */
-    for (size_t i = 0, words = lock_intent_words(db->program); i < words; i++)
+    for (size_t i = 0, words = 2 * self->locks.intent_words; i < words; i++)
         atomic_store_explicit(&self->hot.intents[i], 0, memory_order_release);
     if (TENON_LIKELY(!self->locks.grants)) return;
     self->locks.settled = NULL;
@@ -184,9 +187,17 @@ static tenon_status lock_relation_for_step(connection *self, uint32_t relation, 
     return waited && self->hot.snapshot_per_step ? TENON_RESTART : TENON_OK;
 }
 
+/* A revision of the table has waited for this lock, or else has been published by now. */
+static inline tenon_status check_era(const connection *self)
+{
+    /* Pairs with era_advance. */
+    if (TENON_LIKELY(atomic_load(&self->db->schema.era) == self->schema.era)) return TENON_OK;
+    return self->schema.is_fixed ? TENON_OK : TENON_RESTART;
+}
+
 static inline tenon_status declare_intent(connection *self, uint32_t relation, int mode)
 {
-    _Atomic uint32_t *guard = &self->db->locks.guards[relation];
+    _Atomic uint32_t *guard = &stored_in(self, relation)->guard;
     _Atomic uint64_t *word = lock_intent_word(self, relation, mode & MODE_MASK);
     uint64_t others = atomic_load_explicit(word, memory_order_relaxed);
     uint64_t intents = others | (uint64_t)1 << relation % 64;
@@ -196,14 +207,14 @@ static inline tenon_status declare_intent(connection *self, uint32_t relation, i
     if (TENON_LIKELY(!atomic_load_explicit(guard, memory_order_relaxed))) {
         /* These pair with lock_guard and lock_intents. */
         atomic_store(word, intents);
-        if (TENON_LIKELY(!atomic_load(guard))) return TENON_OK;
+        if (TENON_LIKELY(!atomic_load(guard))) return check_era(self);
         atomic_store(word, others);
         wait_writes_ended(self);
     }
     TENON_TRY(lock_relation_for_step(self, relation, mode));
     /* The grant already holds others off. */
     atomic_store_explicit(word, intents, memory_order_relaxed);
-    return TENON_OK;
+    return check_era(self);
 }
 
 tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t relation)
@@ -220,12 +231,11 @@ tenon_status tenon_intend_locks(tenon_connection *conn, uint32_t relation, int m
 
 static tenon_status find_table(connection *self, const char *name, uint32_t *number)
 {
-    const tenon_program *program = self->db->program;
+    EACH_RELATION (self, id) {
+        const tenon_relation *relation = relation_of(self, id);
 
-    for (*number = 0; name && *number < program->relation_count; ++*number) {
-        const tenon_relation *relation = &program->relations[*number];
-
-        if (!relation->name || strcmp(relation->name, name) != 0) continue;
+        if (!name || strcmp(relation->name, name) != 0) continue;
+        *number = id;
         if (relation->kind == TENON_RELATION_TABLE) return TENON_OK;
         return tenon_raise(&self->hot, TENON_WRONG_OBJECT_TYPE, "cannot lock view \"%s\"", name);
     }
@@ -237,7 +247,7 @@ tenon_status lock_named_table(connection *self, const char *table, int mode)
 {
     tenon_connection *conn = &self->hot;
     int strength = mode & ~TENON_NOWAIT;
-    uint32_t relation;
+    uint32_t relation = 0;
     bool waited;
 
     if (strength < TENON_LOCK_ROW_SHARE || strength > TENON_LOCK_EXCLUSIVE)
@@ -254,6 +264,29 @@ tenon_status lock_named_table(connection *self, const char *table, int mode)
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     /* The transaction stays idle while it waits, since a table's lock points to no row. */
     return lock_relation(self, relation, mode, &waited);
+}
+
+tenon_status lock_table_patiently(connection *self, uint32_t relation, int mode,
+                                  lock_patience patience, bool *is_done)
+{
+    lock_request request = {{.relation = relation}, mode, .waits = true, .patience = patience};
+    tenon_status status = acquire(self, &request);
+    bool gives_up = request.verdict == WAIT_TIMED_OUT ||
+                    (request.verdict == WAIT_DEADLOCK && !patience.outwaits);
+
+    *is_done = status == TENON_OK;
+    return patience.ns && gives_up ? TENON_OK : status;
+}
+
+/* ---- Names ---- */
+
+tenon_status lock_name(connection *self, const char *name, int mode)
+{
+    lock_request request = {
+        {TENON_NO_RELATION, NULL, name}, mode & MODE_MASK, .waits = !(mode & TENON_NOWAIT)};
+
+    TENON_TRY(acquire(self, &request));
+    return request.refused ? not_available(self, request.target) : TENON_OK;
 }
 
 /* ---- Rows ---- */

@@ -39,4 +39,12 @@ void lock_release_since(connection *self, uint64_t grants_made);
 /* At the end of a transaction that has any. The caller then calls wait_writes_ended. */
 void lock_release_all(connection *self);
 
+/* Without `patience.ns`, this is an ordinary request. With it, `*is_done` says whether it gave up.
+ */
+tenon_status lock_table_patiently(connection *self, uint32_t relation, int mode,
+                                  lock_patience patience, bool *is_done);
+
+/* Until the transaction ends. The mode is share or exclusive, and perhaps TENON_NOWAIT. */
+tenon_status lock_name(connection *self, const char *name, int mode);
+
 #endif

@@ -51,7 +51,7 @@ void lock_describe_target(const tenon_db *db, lock_target target, char *text, si
         error_print(text, capacity, "%s", (const char *)target.row);
         return;
     }
-    const tenon_relation *relation = &db->program->relations[target.relation];
+    const tenon_relation *relation = common_relation(stored_of(db, target.relation));
     char key[sizeof((tenon_error *)0)->key];
 
     if (!target.row) {
@@ -63,19 +63,23 @@ void lock_describe_target(const tenon_db *db, lock_target target, char *text, si
     error_print(text, capacity, "a row of \"%s\" (%s)", relation->name, key);
 }
 
-/* ---- Guards ---- */
+/* ---- Intents and guards ---- */
 
-bool lock_table_create(lock_table *table, size_t relation_count)
+bool lock_fit_intents(connection *self, size_t relation_count)
 {
-    grant_table_create(table);
-    table->guards = platform_alloc((relation_count + 1) * sizeof *table->guards);
-    return table->guards != NULL;
-}
+    size_t former = self->locks.intent_words, words = relation_count / 64 + 1;
+    _Atomic uint64_t *old = self->hot.intents, *sets = platform_alloc(2 * words * sizeof *sets);
 
-void lock_table_destroy(lock_table *table)
-{
-    grant_table_destroy(table);
-    platform_free((void *)table->guards);
+    if (!sets) return false;
+    for (size_t i = 0; i < 2 * former; i++)
+        atomic_init(&sets[i / former * words + i % former],
+                    atomic_load_explicit(&old[i], memory_order_relaxed));
+    platform_lock(&self->db->locks.wait_mutex);
+    self->hot.intents = sets;
+    self->locks.intent_words = words;
+    platform_unlock(&self->db->locks.wait_mutex);
+    platform_free((void *)old);
+    return true;
 }
 
 static bool excludes_writers(lock_target target, int mode)
@@ -88,7 +92,7 @@ void lock_guard(lock_grant *grant, int mode)
     if (grant->guards || !excludes_writers(grant->target, mode)) return;
     grant->guards = true;
     /* Pairs with the load in declare_intent. */
-    atomic_fetch_add(&grant->owner->db->locks.guards[grant->target.relation], 1);
+    atomic_fetch_add(&stored_of(grant->owner->db, grant->target.relation)->guard, 1);
 }
 
 /* ---- Who blocks whom ---- */
@@ -97,7 +101,7 @@ unsigned lock_intents(const connection *holder, uint32_t relation)
 {
     unsigned held = 0;
 
-    if (relation == TENON_NO_RELATION) return 0;
+    if (relation / 64 >= holder->locks.intent_words) return 0;
     for (int mode = TENON_LOCK_ROW_SHARE; mode <= TENON_LOCK_ROW_EXCLUSIVE; mode++)
         /* Pairs with the stores that declare and drop intents. */
         if (atomic_load(lock_intent_word(holder, relation, mode)) >> relation % 64 & 1)
@@ -133,12 +137,35 @@ static bool visit_requests_ahead(const connection *waiter, lock_visitor visit, v
         const wait_state *rival = &other->wait;
 
         earlier &= other != waiter;
-        if (rival->kind == WAIT_FOR_LOCK && (earlier || rival->upgrades) &&
-            lock_is_same_target(rival->target, wait->target) &&
+        if (rival->kind == WAIT_FOR_LOCK && !rival->patience.outwaits &&
+            (earlier || rival->upgrades) && lock_is_same_target(rival->target, wait->target) &&
             (lock_bit(rival->mode) & modes[wait->mode].conflicts) && visit(other, context))
             return true;
     }
     return false;
+}
+
+typedef struct outwaiting {
+    uint64_t began_by;
+    lock_visitor visit;
+    void *context;
+} outwaiting;
+
+/* A prepared transaction has no pin. */
+static bool visit_if_old(connection *blocker, void *context)
+{
+    const outwaiting *self = context;
+    uint64_t began = atomic_load_explicit(&blocker->shared.pinned, memory_order_relaxed);
+
+    return (began <= self->began_by || began == UINT64_MAX) && self->visit(blocker, self->context);
+}
+
+static bool visit_holders(const connection *waiter, lock_visitor visit, void *context)
+{
+    const wait_state *wait = &waiter->wait;
+
+    return grant_visit_holders(waiter, wait->target, modes[wait->mode].conflicts, visit, context) ||
+           (excludes_writers(wait->target, wait->mode) && visit_intents(waiter, visit, context));
 }
 
 bool lock_visit_blockers(const connection *waiter, wait_kind kind, lock_visitor visit,
@@ -147,8 +174,10 @@ bool lock_visit_blockers(const connection *waiter, wait_kind kind, lock_visitor 
     const wait_state *wait = &waiter->wait;
 
     if (kind != WAIT_FOR_LOCK) return kind != WAIT_NONE && visit(wait->holder, context);
-    return grant_visit_holders(waiter, wait->target, modes[wait->mode].conflicts, visit, context) ||
-           (excludes_writers(wait->target, wait->mode) && visit_intents(waiter, visit, context)) ||
+    if (wait->patience.outwaits)
+        return visit_holders(waiter, visit_if_old,
+                             &(outwaiting){wait->patience.outwaits, visit, context});
+    return visit_holders(waiter, visit, context) ||
            (!wait->upgrades && visit_requests_ahead(waiter, visit, context));
 }
 

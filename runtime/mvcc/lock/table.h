@@ -4,9 +4,6 @@
 
 #include "runtime/mvcc/lock/grant.h"
 
-bool lock_table_create(lock_table *table, size_t relation_count);
-void lock_table_destroy(lock_table *table);
-
 static inline unsigned lock_bit(int mode)
 {
     return 1U << mode;
@@ -15,15 +12,12 @@ static inline unsigned lock_bit(int mode)
 unsigned lock_conflicts(int mode); /* the modes that others may not hold beside it */
 
 /* A connection has a set of tables that it may write, and then one of those whose rows it locks. */
-static inline size_t lock_intent_words(const tenon_program *program)
-{
-    return 2 * ((size_t)program->relation_count / 64 + 1);
-}
+bool lock_fit_intents(connection *self, size_t relation_count); /* false without memory */
 
 static inline _Atomic uint64_t *lock_intent_word(const connection *holder, uint32_t relation,
                                                  int mode)
 {
-    size_t set = mode == TENON_LOCK_ROW_SHARE ? lock_intent_words(holder->db->program) / 2 : 0;
+    size_t set = mode == TENON_LOCK_ROW_SHARE ? holder->locks.intent_words : 0;
 
     return &holder->hot.intents[set + relation / 64];
 }
@@ -41,7 +35,7 @@ bool lock_visit_blockers(const connection *waiter, wait_kind kind, lock_visitor 
 /* Whether the lock that the connection's wait_state describes has to wait. */
 bool lock_is_blocked(const connection *waiter);
 
-/* Writes `table "t"`, or `a row of "t" (id = 1)`. */
+/* Writes `table "t"`, `a row of "t" (id = 1)`, or a name as it is. */
 void lock_describe_target(const tenon_db *db, lock_target target, char *text, size_t capacity);
 
 /* ---- deadlock.c. Call these with the wait_mutex. ---- */

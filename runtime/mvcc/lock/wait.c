@@ -32,12 +32,20 @@ static void release(connection *waiter, wait_verdict verdict)
     platform_broadcast(&waiter->wait.wake);
 }
 
+void wait_take_lock(connection *waiter)
+{
+    const wait_state *wait = &waiter->wait;
+
+    if (!wait->patience.outwaits)
+        grant_set_modes(wait->grant, wait->grant->held | lock_bit(wait->mode));
+}
+
 void wait_grant_locks(tenon_db *db)
 {
     for (connection *waiter = db->locks.waiters, *next; waiter; waiter = next) {
         next = waiter->wait.next;
         if (waiter->wait.kind != WAIT_FOR_LOCK || lock_is_blocked(waiter)) continue;
-        grant_set_modes(waiter->wait.grant, waiter->wait.grant->held | lock_bit(waiter->wait.mode));
+        wait_take_lock(waiter);
         release(waiter, WAIT_OVER);
     }
 }
@@ -147,7 +155,8 @@ wait_verdict wait_sleep(connection *self, wait_kind kind)
 {
     wait_state *wait = &self->wait;
     platform_mutex *mutex = &self->db->locks.wait_mutex;
-    int64_t timeout_ns = self->settings.lock_timeout_ms * 1000000;
+    int64_t timeout_ns =
+        wait->patience.ns ? wait->patience.ns : self->settings.lock_timeout_ms * 1000000;
     int64_t deadline_ns = timeout_ns ? platform_monotonic_ns() + timeout_ns : 0;
 
     if (atomic_load_explicit(&self->wait.cancelled, memory_order_relaxed)) return WAIT_CANCELLED;

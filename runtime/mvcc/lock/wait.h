@@ -11,9 +11,10 @@
 tenon_status wait_for_write(connection *self, uint32_t relation, const tenon_record *record,
                             const tenon_version *pending);
 
-/* Sleeps as the connection's wait_state describes. Call both with the wait_mutex. */
+/* Sleeps as the connection's wait_state describes. Call all three with the wait_mutex. */
 wait_verdict wait_sleep(connection *self, wait_kind kind);
-void wait_grant_locks(tenon_db *db); /* to each waiter that nobody blocks any more */
+void wait_grant_locks(tenon_db *db);     /* to each waiter that nobody blocks any more */
+void wait_take_lock(connection *waiter); /* the one that its wait_state describes */
 
 /* The error, if any, of the wait that has just ended so. */
 tenon_status wait_outcome(connection *self, wait_verdict verdict);

@@ -6,7 +6,7 @@
 #include "runtime/base/platform/platform.h"
 #include "runtime/mvcc/state/locks.h"
 #include "runtime/mvcc/state/pace.h"
-#include "runtime/storage/row/row.h"
+#include "runtime/mvcc/state/schema.h"
 
 #include <assert.h>
 #include <stddef.h>
@@ -50,6 +50,7 @@ typedef struct garbage_state {
     bool has_only_discards;   /* see garbage.c */
     bool may_idle, is_idle;   /* see idle.h */
     bool ran_out_of_memory;   /* in this transaction */
+    bool met_past_era;        /* see schema/era.c */
     bool shrink_is_due;       /* see shrink.c */
 } garbage_state;
 
@@ -74,6 +75,7 @@ typedef struct id_range {
     int64_t next, end, taken; /* the hidden row ids that it has taken for itself */
     int64_t current;          /* for currval */
     bool has_current;
+    uint64_t serial; /* of the sequence that had the id */
 } id_range;
 
 /* The leaves of entries that are about to be added or removed; see version/prefetch.h. */
@@ -90,8 +92,8 @@ typedef struct storage_user {
     own_marks marks;
     uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
     size_t fills_since_leaf;
-    id_range *ids;              /* for each sequence */
-    const id_range *latest_ids; /* for lastval, or NULL */
+    id_range *ids;       /* for each sequence */
+    uint32_t latest_ids; /* for lastval: one more than that sequence's id, or 0 */
     coming_leaves coming;
 } storage_user;
 
@@ -196,20 +198,24 @@ typedef struct shared_part {
     _Atomic uint64_t looking_since;              /* these three: see version/idle.h */
     _Atomic idle_state idle_state;
     connection *next_claimed;
-    atomic_int mode; /* these three are only for tenon_get_activity */
-    _Atomic uint64_t rows_written;
+    atomic_int mode; /* these are only for tenon_get_activity */
+    _Atomic uint64_t rows_written, rows_built, rows_to_build;
     _Atomic(struct abort_tally *) tallies;
 } shared_part;
 
 /* ---- The wholes. A higher layer defines its own part, and is only pointed to from here. ---- */
 
 struct tenon_db {
-    const tenon_program *program;
-    storage storage;
+    struct {
+        heap *memory;
+        heap_cache *first_cache; /* for what it has before any connection */
+        size_t memory_limit;     /* 0 for none */
+    } storage;
     int64_t retry_limit;
     atomic_bool is_replica;
     database_hooks hooks;
     struct view_state *views;
+    struct build_list *builds;
     struct redo_log *log; /* NULL while hooks.log is */
     struct notify_hub *hub;
     struct channel_hub *channels;
@@ -220,7 +226,9 @@ struct tenon_db {
     struct {
         alignas(CACHE_LINE) _Atomic uint64_t value; /* the latest commit's stamp */
         _Atomic uint64_t log_window; /* which a commit changes next: see log/intake.c */
+        _Atomic(const era *) era;    /* the schema's, or another while a revision commits */
     } clock;
+    alignas(CACHE_LINE) database_schema schema;
     garbage_pool garbage;
     lock_table locks;
     turn_table turns;
@@ -235,6 +243,7 @@ struct tenon_db {
 struct connection {
     tenon_connection hot; /* first: generated code and applications point to it */
     tenon_db *db;
+    connection_schema schema;
     transaction_part transaction;
     session_settings settings, settings_at_begin;
     pending_chore chore;
@@ -279,9 +288,70 @@ static inline bool database_is_replica(const tenon_db *db)
     return atomic_load_explicit(&db->is_replica, memory_order_acquire);
 }
 
+/* ---- Finding things by id. A connection needs to be pinned for its own. ---- */
+
 static inline const tenon_relation *relation_of(const connection *self, uint32_t relation)
 {
-    return &self->db->program->relations[relation];
+    return &self->schema.arrays.relations[relation]->declared;
+}
+
+static inline stored_relation *stored_in(const connection *self, uint32_t relation)
+{
+    return self->schema.arrays.relations[relation]->stored;
+}
+
+static inline stored_index *index_of(const connection *self, uint32_t index)
+{
+    return self->schema.arrays.indexes[index];
+}
+
+static inline uint32_t schema_limit(const connection *self, tenon_id_kind kind)
+{
+    return self->schema.arrays.limits[kind];
+}
+
+/* Whether the connection has a relation with this id, which its transaction has not dropped. */
+static inline bool relation_is_live(const connection *self, uint32_t id)
+{
+    return id < schema_limit(self, TENON_ID_RELATION) && self->schema.arrays.relations[id] &&
+           atomic_load_explicit(&stored_in(self, id)->dropper, memory_order_relaxed) != self;
+}
+
+/* Runs what follows for the id of each such relation. */
+#define EACH_RELATION(self, id)                                                                    \
+    for (uint32_t id = 0; id < schema_limit(self, TENON_ID_RELATION); id++)                        \
+        if (relation_is_live(self, id))
+
+/* These two serve garbage and locks, whose relations the connection may not have. */
+static inline stored_relation *stored_of(const tenon_db *db, uint32_t relation)
+{
+    /* Pairs with the store that lengthens the array. */
+    return atomic_load_explicit(&db->schema.stored, memory_order_acquire)[relation];
+}
+
+static inline const tenon_relation *common_relation(const stored_relation *stored)
+{
+    /* Pairs with edition_make_common. */
+    return &atomic_load_explicit(&stored->common, memory_order_acquire)->declared;
+}
+
+/* After the index or the sequence with this id may have become another. */
+static inline void connection_note_index(connection *self, uint32_t id)
+{
+    const stored_index *index = index_of(self, id);
+    _Atomic uintptr_t *directory = index ? &index->stored->directory : NULL;
+
+    if (self->hot.directories[id] != directory) self->storage.indexes[id] = (index_user){0};
+    self->hot.directories[id] = directory;
+}
+
+static inline void connection_note_sequence(connection *self, uint32_t id)
+{
+    const sequence_edition *edition = self->schema.arrays.sequences[id];
+    uint64_t serial = edition ? edition->stored->serial : 0;
+
+    if (self->storage.ids[id].serial != serial)
+        self->storage.ids[id] = (id_range){.serial = serial};
 }
 
 /* The connection that an uncommitted stamp names. */

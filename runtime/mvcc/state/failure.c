@@ -23,7 +23,7 @@ tenon_status failure_over_quota(connection *self)
 
 tenon_status failure_raise(tenon_connection *conn)
 {
-    if (conn->failure == TENON_RESTART) return TENON_RESTART;
+    if (conn->failure == TENON_RESTART || conn->failure == TENON_STALE) return conn->failure;
     if (conn->failure == TENON_IO_ERROR)
         return connection_of(conn)->db->hooks.log->refuse(connection_of(conn)->db,
                                                           tenon_error_of(conn));
@@ -108,4 +108,22 @@ tenon_status tenon_key_violation(tenon_connection *conn, uint32_t relation, cons
     ERROR_PRINT(error->constraint, "%s", constraint);
     ERROR_PRINT(error->key, "%s", key);
     return TENON_FOREIGN_KEY_VIOLATION;
+}
+
+bool tenon_is_young(const tenon_connection *conn, uint32_t index)
+{
+    const stored_index *stored = index_of(connection_of(conn), index);
+
+    return stored->built_at > conn->snapshot;
+}
+
+tenon_status tenon_refuse_young(tenon_connection *conn, uint32_t relation)
+{
+    connection *self = connection_of(conn);
+
+    tenon_raise(conn, TENON_SNAPSHOT_CONFLICT,
+                "\"%s\" was built from rows that changed after this transaction began",
+                common_relation(stored_of(self->db, relation))->name);
+    ERROR_PRINT(self->error.table, "%s", common_relation(stored_of(self->db, relation))->name);
+    return error_hint(&self->error, "run the transaction again");
 }

@@ -9,6 +9,7 @@
 #include <tenon/program.h>
 
 typedef struct connection connection;
+struct relation_edition;
 
 /* Views keep a transaction's changes to commuting groups as deltas, in `hot.deltas`. */
 typedef struct view_hooks {
@@ -19,7 +20,7 @@ typedef struct view_hooks {
     bool (*has_deltas)(connection *self, uint32_t relation);
     /* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
     tenon_status (*latch_groups)(connection *self);
-    tenon_status (*check_assertions)(connection *self); /* NULL if the schema has none */
+    tenon_status (*check_assertions)(connection *self);
 } view_hooks;
 
 typedef struct durability_hooks {
@@ -37,6 +38,8 @@ typedef struct durability_hooks {
     bool (*reserve_ids)(connection *self, uint32_t sequence, uint64_t last);
     /* Makes a sequence's counter durable as it now is, after it may have gone back. */
     bool (*rewind_ids)(connection *self, uint32_t sequence);
+    /* With the schema's mutex, once the commit that it last encoded has changed the schema. */
+    void (*publish_revision)(connection *self);
     /* Says why the database takes no more writes. */
     tenon_status (*refuse)(const tenon_db *db, tenon_error *error);
 } durability_hooks;
@@ -58,12 +61,24 @@ typedef struct subscriber_hooks {
     struct commit_note *(*note)(connection *self, uint64_t commit);
     /* A rollback posts NULL, since a subscriber's backlog holds back its garbage too. */
     void (*post)(tenon_db *db, struct commit_note *note, size_t writes);
+    void (*wake)(tenon_db *db); /* after a change of schema */
+    /* A build beside writers counts as a subscriber, and hears of the writes once they are stamped.
+     */
+    void (*tell_builds)(connection *self);
 } subscriber_hooks;
+
+/* What the higher layers keep for each relation. The first two give false without memory. */
+typedef struct schema_hooks {
+    bool (*describe)(tenon_db *db, struct relation_edition *edition);
+    bool (*fit)(connection *self, size_t relation_count);
+    void (*forget)(struct relation_edition *edition);
+} schema_hooks;
 
 typedef struct database_hooks {
     bool (*connect)(connection *self); /* before each use of a connection; false without memory */
     void (*disconnect)(connection *self);
     const durability_hooks *log; /* NULL in memory only, and until the log has been recovered */
+    schema_hooks schema;
     view_hooks views;
     prepared_hooks prepared;
     subscriber_hooks subscribers;

@@ -17,6 +17,13 @@ static inline bool lock_is_on_name(lock_target target)
     return target.relation == TENON_NO_RELATION;
 }
 
+/* How a revision waits for a table's writers without keeping the others waiting for long. */
+typedef struct lock_patience {
+    int64_t ns; /* after which it gives up; 0 for an ordinary wait */
+    /* If not 0, it only waits for the transactions that began by then to end, and bars nobody. */
+    uint64_t outwaits;
+} lock_patience;
+
 /* What one transaction has of one target. */
 typedef struct lock_grant {
     lock_target target;
@@ -38,8 +45,6 @@ typedef struct lock_partition {
 } lock_partition;
 
 typedef struct lock_table {
-    /* For each relation, the transactions that hold or want a mode that excludes writers. */
-    _Atomic uint32_t *guards;
     shared_word sleepers;      /* the connections that wait for another, or back off */
     platform_mutex wait_mutex; /* guards the next two */
     connection *waiters;       /* in order of arrival */
@@ -48,7 +53,8 @@ typedef struct lock_table {
 } lock_table;
 
 typedef struct lock_holdings {
-    bool any; /* it has a grant or an intent */
+    bool any;            /* it has a grant or an intent, or something of the schema to give up */
+    size_t intent_words; /* in each of its two sets; it changes under the wait_mutex */
     lock_grant *grants;
     lock_grant *lasting;     /* those that outlive transactions; see lock_add_lasting */
     lock_grant *settled;     /* from here on, see lock_settle */
@@ -89,6 +95,7 @@ typedef struct wait_state {
     lock_grant *grant;
     int mode;
     bool upgrades; /* it holds the target already, in another mode */
+    lock_patience patience;
     wait_verdict verdict;
     unsigned undos_met; /* its latest waits in a row whose write was undone; only it looks */
     platform_condition wake;

@@ -71,7 +71,7 @@ void tenon_set_name(tenon_connection *conn, const char *name)
 
 typedef struct report {
     tenon_activity shown; /* first, so that a pointer to it is one to this */
-    byte_buffer transactions, locks, waits, aborts;
+    byte_buffer transactions, locks, waits, aborts, names;
     bool incomplete;          /* for lack of memory */
     const connection *waiter; /* whose blockers are being listed */
     size_t first_wait;        /* of those */
@@ -86,8 +86,18 @@ static void *add(report *self, byte_buffer *list, size_t size)
     return list->data + list->size - size;
 }
 
-static void describe_lock(tenon_lock_info *lock, const connection *owner, lock_target target,
-                          int mode)
+/* The name of a table in a program outlives the report, but not that of one from a revision. */
+static const char *keep_name(report *self, const char *name)
+{
+    char **kept = add(self, &self->names, sizeof *kept);
+
+    if (kept) *kept = platform_alloc(strlen(name) + 1);
+    self->incomplete |= !kept || !*kept;
+    return self->incomplete ? "" : memcpy(*kept, name, strlen(name) + 1);
+}
+
+static void describe_lock(report *self, tenon_lock_info *lock, const connection *owner,
+                          lock_target target, int mode)
 {
     lock->connection = &owner->hot;
     memcpy(lock->name, owner->wait.name, sizeof lock->name);
@@ -97,9 +107,10 @@ static void describe_lock(tenon_lock_info *lock, const connection *owner, lock_t
         ERROR_PRINT(lock->key, "%s", (const char *)target.row);
         return;
     }
-    const tenon_relation *relation = relation_of(owner, target.relation);
+    const tenon_relation *relation = common_relation(stored_of(owner->db, target.relation));
 
-    lock->table = relation->name;
+    lock->table =
+        edition_of(relation)->links.owner ? keep_name(self, relation->name) : relation->name;
     if (target.row)
         row_describe_key(relation, &relation->indexes[0], target.row, lock->key, sizeof lock->key);
 }
@@ -108,12 +119,12 @@ static void add_lock(report *self, const connection *owner, lock_target target, 
 {
     tenon_lock_info *lock = add(self, &self->locks, sizeof *lock);
 
-    if (lock) describe_lock(lock, owner, target, mode);
+    if (lock) describe_lock(self, lock, owner, target, mode);
 }
 
 static void add_intents(report *self, const connection *owner, int mode)
 {
-    for (uint32_t relation = 0; relation < owner->db->program->relation_count; relation++)
+    for (uint32_t relation = 0; relation < 64 * owner->locks.intent_words; relation++)
         if (lock_intents(owner, relation) & lock_bit(mode))
             add_lock(self, owner, (lock_target){.relation = relation}, mode);
 }
@@ -158,6 +169,9 @@ static void add_transaction(report *self, const connection *owner)
     transaction->snapshot = pinned / 2;
     transaction->rows_written =
         atomic_load_explicit(&owner->shared.rows_written, memory_order_relaxed);
+    transaction->rows_built = atomic_load_explicit(&owner->shared.rows_built, memory_order_relaxed);
+    transaction->rows_to_build =
+        atomic_load_explicit(&owner->shared.rows_to_build, memory_order_relaxed);
     if (transaction->snapshot < self->shown.oldest_snapshot)
         self->shown.oldest_snapshot = transaction->snapshot;
 }
@@ -171,7 +185,7 @@ static bool add_wait(connection *blocker, void *context)
         if (((tenon_wait_info *)self->waits.data)[i].blocker == &blocker->hot) return false;
     tenon_wait_info *wait = add(self, &self->waits, sizeof *wait);
     if (!wait) return true;
-    describe_lock(&wait->wanted, self->waiter, state->target,
+    describe_lock(self, &wait->wanted, self->waiter, state->target,
                   state->kind == WAIT_FOR_LOCK ? state->mode : 0);
     wait->blocker = &blocker->hot;
     memcpy(wait->blocker_name, blocker->wait.name, sizeof wait->blocker_name);
@@ -219,8 +233,9 @@ static void gather(report *self, tenon_db *db)
 {
     tenon_activity *shown = &self->shown;
 
+    platform_lock(&db->schema.mutex); /* so that no edition that it meets is freed */
     platform_lock(&db->locks.wait_mutex);
-    /* Pairs with the relation that adds a connection. */
+    /* Pairs with the store that adds a connection. */
     size_t count = atomic_load(&db->connections.count);
     shown->oldest_snapshot = UINT64_MAX;
     grant_freeze_all(&db->locks);
@@ -234,6 +249,7 @@ static void gather(report *self, tenon_db *db)
         lock_visit_blockers(self->waiter, self->waiter->wait.kind, add_wait, self);
     }
     platform_unlock(&db->locks.wait_mutex);
+    platform_unlock(&db->schema.mutex);
 
     shown->clock = atomic_load_explicit(&db->clock.value, memory_order_relaxed) / 2;
     if (shown->oldest_snapshot > shown->clock) shown->oldest_snapshot = shown->clock;
@@ -272,6 +288,9 @@ void tenon_activity_free(tenon_activity *activity)
     report *self = (report *)activity;
 
     if (!self) return;
+    for (size_t i = 0; i < COUNT_OF(self->names, char *); i++)
+        platform_free(((char **)(void *)self->names.data)[i]);
+    platform_free(self->names.data);
     platform_free(self->transactions.data);
     platform_free(self->locks.data);
     platform_free(self->waits.data);

@@ -76,6 +76,24 @@ void transaction_await_decisions(const tenon_db *db)
     await_decisions_before(db, atomic_load(&db->clock.value) + 2);
 }
 
+uint64_t transaction_await_commits(const tenon_db *db, uint64_t stamp)
+{
+    /* Pairs with each commit's increment, which releases its commit_stamp and its connection. */
+    uint64_t settled = atomic_load(&db->clock.value), running;
+    size_t count = atomic_load(&db->connections.count);
+
+    for (size_t i = 0; i < count; i++) {
+        const _Atomic uint64_t *shown = &db->connections.items[i]->shared.commit_stamp;
+
+        /* Pairs with the store that clears it. */
+        for (unsigned turns = 0;
+             (running = atomic_load_explicit(shown, memory_order_acquire)) && running < stamp;)
+            platform_spin(&turns);
+        if (running && running - 2 < settled) settled = running - 2;
+    }
+    return settled > stamp ? settled : stamp;
+}
+
 /* A prepared transaction holds its reads against every earlier commit, however slow that is. */
 static void end_holds(connection *self, uint64_t commit)
 {
@@ -105,14 +123,11 @@ static tenon_status decide(connection *self, uint64_t commit)
     return status;
 }
 
-/* From here on, the commit cannot fail. */
-static void stamp_writes(connection *self, uint64_t commit)
+static inline void stamp_versions(connection *self, size_t start, uint64_t commit)
 {
     tenon_connection *conn = &self->hot;
-    bool notifies = database_has_subscribers(self->db);
-    struct commit_note *note = notifies ? self->db->hooks.subscribers.note(self, commit) : NULL;
 
-    for (size_t i = 0; i < conn->write_count; i++) {
+    for (size_t i = start; i < conn->write_count; i++) {
         const tenon_write *write = &conn->writes[i];
         tenon_version *replaced = tenon_older(write->version);
         _Atomic uint64_t *stamp = &write->version->stamp;
@@ -123,32 +138,62 @@ static void stamp_writes(connection *self, uint64_t commit)
         atomic_store_explicit(stamp, commit | deleted, memory_order_release);
         if (replaced) retire_replaced(self, write, replaced, deleted != 0);
     }
-    if (notifies) self->db->hooks.subscribers.post(self->db, note, conn->write_count);
+}
+
+void transaction_settle_writes(connection *self, size_t start)
+{
+    stamp_versions(self, start, STAMP_FIRST);
+    self->hot.write_count = start;
+}
+
+/* From here on, the commit cannot fail. */
+static void stamp_writes(connection *self, uint64_t commit)
+{
+    const subscriber_hooks *subscribers = &self->db->hooks.subscribers;
+    bool notifies = database_has_subscribers(self->db);
+    struct commit_note *note = notifies ? subscribers->note(self, commit) : NULL;
+
+    stamp_versions(self, 0, commit);
+    if (notifies) {
+        subscribers->post(self->db, note, self->hot.write_count);
+        subscribers->tell_builds(self);
+    }
     atomic_store_explicit(&self->shared.commit_stamp, 0, memory_order_release);
 }
 
-static inline tenon_status try_to_publish(connection *self)
+static inline tenon_status try_to_publish(connection *self, bool revises)
 {
     const durability_hooks *log = self->db->hooks.log;
 
     if (log) TENON_TRY(log->encode(self));
     if (self->hot.deltas.count)
         TENON_TRY(transaction_outcome(self, self->db->hooks.views.latch_groups(self)));
-    if (self->hot.write_count) {
+    if (self->hot.write_count || revises) {
         uint64_t commit;
 
+        if (revises) schema_show_commit(self);
         assert(atomic_load_explicit(&self->shared.commit_stamp, memory_order_relaxed) == 0);
         if (log)
             TENON_TRY(log->reserve(self, &commit));
         else
             commit = transaction_take_stamp(self);
         TENON_TRY(decide(self, commit));
+        if (revises) schema_publish(self);
         stamp_writes(self, commit);
         self->transaction.pace.has_written = true;
     }
     retry_note_end(self, TENON_OK);
     transaction_end(self, self->hot.write_count);
     return TENON_OK;
+}
+
+static TENON_COLD tenon_status try_to_publish_revisions(connection *self)
+{
+    tenon_status status = schema_begin_commit(self);
+
+    if (status == TENON_OK) status = try_to_publish(self, true);
+    if (status != TENON_OK) schema_cancel_commit(self);
+    return status;
 }
 
 tenon_status transaction_give_way(connection *self, size_t kept)
@@ -168,22 +213,35 @@ tenon_status transaction_give_way(connection *self, size_t kept)
 tenon_status transaction_publish(connection *self)
 {
     for (size_t writes = self->hot.write_count;;) {
-        tenon_status status = try_to_publish(self);
+        tenon_status status = TENON_UNLIKELY(self->schema.staged) ? try_to_publish_revisions(self)
+                                                                  : try_to_publish(self, false);
 
         if (TENON_LIKELY(status != TENON_RESTART)) return status;
         TENON_TRY(transaction_give_way(self, writes));
     }
 }
 
+/* No revision of a table that it has written can have been committed meanwhile. */
+tenon_status transaction_check_deferred(connection *self, const size_t *start)
+{
+    tenon_body check = self->schema.program->check_deferred;
+    bool was_fixed = self->schema.is_fixed;
+
+    if (!check || !self->hot.write_count) return TENON_OK;
+    self->schema.is_fixed = true;
+    tenon_status status = check(&self->hot, start);
+    self->schema.is_fixed = was_fixed;
+    return status;
+}
+
 tenon_status transaction_check(connection *self)
 {
-    tenon_body check_deferred = self->db->program->check_deferred;
-
+    if (TENON_UNLIKELY(self->schema.staged)) TENON_TRY(tenon_refresh_schema(&self->hot));
     if (TENON_UNLIKELY(self->compaction.has_holes)) compact_finish(self);
     if (self->db->storage.memory_limit) TENON_TRY(quota_check_commit(self));
-    if (self->hot.write_count && check_deferred)
-        TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
-    if (self->hot.write_count && self->db->hooks.views.check_assertions)
+    if (self->schema.program->check_deferred)
+        TENON_TRY(transaction_outcome(self, transaction_check_deferred(self, NULL)));
+    if (self->schema.arrays.has_assertions && self->hot.write_count)
         TENON_TRY(transaction_outcome(self, self->db->hooks.views.check_assertions(self)));
     return TENON_OK;
 }
@@ -191,7 +249,7 @@ tenon_status transaction_check(connection *self)
 tenon_status transaction_commit(connection *self)
 {
     /* One that has only read has nothing to check, and needs no stamp. */
-    if (!self->hot.write_count && !self->hot.deltas.count) {
+    if (!self->hot.write_count && !self->hot.deltas.count && !self->schema.staged) {
         retry_note_end(self, TENON_OK);
         transaction_end(self, 0);
         return TENON_OK;

@@ -6,7 +6,6 @@
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/version/garbage.h"
-#include "runtime/mvcc/version/shrink.h"
 
 #include <string.h>
 #include <tenon/extra.h>
@@ -30,10 +29,12 @@ static void release_attachments(connection *self)
 void connection_destroy(connection *self)
 {
     release_attachments(self);
+    schema_close_connection(self);
     reads_forget(self);
     activity_free_tallies(self);
     platform_condition_destroy(&self->wait.wake);
     platform_free((void *)self->hot.intents);
+    platform_free((void *)self->hot.directories);
     platform_free(self->hot.recent);
     platform_free(self->hot.rooms);
     platform_free(self->storage.indexes);
@@ -44,7 +45,6 @@ void connection_destroy(connection *self)
 static connection *create(tenon_db *db, size_t number)
 {
     connection *self = platform_alloc(sizeof *self);
-    size_t relations = db->program->relation_count + 1;
 
     if (!self) return NULL;
     platform_condition_init(&self->wait.wake);
@@ -53,19 +53,9 @@ static connection *create(tenon_db *db, size_t number)
     self->db = db;
     self->hot.own = TENON_UNCOMMITTED | (uint64_t)number << 48;
     self->hot.zone_folder = db->zone_folder;
-    self->hot.directories = db->storage.directories;
     self->hot.heap = heap_cache_create(db->storage.memory);
-    self->hot.recent = platform_alloc(relations * sizeof *self->hot.recent);
-    self->hot.rooms = platform_alloc(relations * sizeof *self->hot.rooms);
-    self->hot.intents = platform_alloc(lock_intent_words(db->program) * sizeof(uint64_t));
     self->storage.tree_user = (tree_user){self->hot.heap, retire_for_tree};
-    self->storage.indexes =
-        platform_alloc((db->storage.index_count + 1) * sizeof *self->storage.indexes);
-    self->storage.ids =
-        platform_alloc((db->program->sequence_count + 1) * sizeof *self->storage.ids);
-    if (self->hot.heap && self->hot.recent && self->hot.rooms && self->storage.indexes &&
-        self->storage.ids && self->hot.intents)
-        return self;
+    if (self->hot.heap) return self;
     connection_destroy(self);
     return NULL;
 }
@@ -86,6 +76,14 @@ static tenon_status find_unused(tenon_db *db, connection **found)
     return TENON_OK;
 }
 
+static void give_up(connection *self)
+{
+    schema_disconnect(self);
+    platform_lock(&self->db->connections.mutex);
+    self->in_use = false;
+    platform_unlock(&self->db->connections.mutex);
+}
+
 tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
 {
     connection *self;
@@ -96,6 +94,7 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     if (status == TENON_OK && !db->hooks.connect(self)) status = TENON_OUT_OF_MEMORY;
     if (status == TENON_OK) self->in_use = true;
     platform_unlock(&db->connections.mutex);
+    if (status == TENON_OK && (status = schema_follow(self)) != TENON_OK) give_up(self);
 
     *conn = status == TENON_OK ? &self->hot : NULL;
     if (status != TENON_OK) return status;
@@ -117,6 +116,16 @@ tenon_attachment **tenon_attachments(tenon_connection *conn)
     return &connection_of(conn)->attachments;
 }
 
+/* The end of a transaction frees what it can. */
+static void drop_temporary(connection *self)
+{
+    bool has_started = transaction_start(self, TENON_SNAPSHOT, TRANSACTION_IMPLICIT) == TENON_OK;
+
+    if (!has_started) schema_disconnect(self);
+    schema_drop_temporary(self);
+    if (has_started) transaction_rollback(self, TENON_OK);
+}
+
 void tenon_disconnect(tenon_connection *conn)
 {
     if (!conn) return;
@@ -125,7 +134,8 @@ void tenon_disconnect(tenon_connection *conn)
     tenon_rollback(conn);
     tenon_on_wait(conn, NULL, NULL);
     release_attachments(self);
-    garbage_abandon(self);
+    if (self->schema.kept) drop_temporary(self);
+    schema_disconnect(self);
     sequence_forget_values(self);
     region_release(&conn->scratch, conn->heap);
     region_release(&conn->held, conn->heap);
@@ -134,17 +144,19 @@ void tenon_disconnect(tenon_connection *conn)
     region_release(&conn->deltas.memory, conn->heap);
     self->db->hooks.disconnect(self);
     region_release(&self->transaction.memory, conn->heap);
-    shrink_connection(self);
+    heap_cache_flush(conn->heap);
     heap_trim(conn->heap);
-
-    platform_lock(&self->db->connections.mutex);
-    self->in_use = false;
-    platform_unlock(&self->db->connections.mutex);
+    give_up(self);
 }
 
 const tenon_program *tenon_program_of(const tenon_connection *conn)
 {
-    return connection_of(conn)->db->program;
+    return connection_of(conn)->schema.program;
+}
+
+const tenon_program *tenon_origin_of(const tenon_connection *conn)
+{
+    return connection_of(conn)->db->schema.origin;
 }
 
 tenon_db *tenon_db_of(const tenon_connection *conn)

@@ -102,7 +102,7 @@ static bool find_images(image_set *set, const tenon_version *head, const void *v
 static bool is_entry_of(connection *self, const tenon_cursor *cursor, const tenon_record *record,
                         const void *row)
 {
-    const stored_index *index = &self->db->storage.indexes[cursor->index];
+    const stored_index *index = index_of(self, cursor->index);
     row_key key;
     bool same = false;
 
@@ -125,16 +125,16 @@ static bool is_in_doubt(const connection *self, const tenon_version *version)
 static bool read_entry(connection *self, const tenon_cursor *cursor, size_t as_of,
                        tenon_columns reads, tenon_image *image)
 {
-    tenon_record *record = cursor->records[cursor->at - 1];
+    tenon_record *record = version_standin(self, cursor->records[cursor->at - 1]);
     const tenon_version *head = tenon_head(record);
     const void *visible = version_visible_from(self, record, head, as_of);
 
-    if (!reads || (self->prepared && is_in_doubt(self, head)) ||
+    if (!reads || self->schema.standins || (self->prepared && is_in_doubt(self, head)) ||
         tenon_is_own(&self->hot, tenon_stamp(head), TENON_NOW)) {
         *image = (tenon_image){.row = visible, .record = record, .bits = TENON_STABLE};
         return visible && is_entry_of(self, cursor, record, visible);
     }
-    image_set set = {self, self->db->storage.indexes[cursor->index].relation_number, record, reads,
+    image_set set = {self, index_of(self, cursor->index)->relation_number, record, reads,
                      .first = image};
     while (!find_images(&set, head, visible)) head = tenon_head(record);
     if (!set.count) return false;
@@ -175,7 +175,7 @@ bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, siz
                 uint64_t hash, size_t as_of, tenon_columns reads, tenon_image *image)
 {
     connection *self = connection_of(conn);
-    const stored_index *stored = &self->db->storage.indexes[index];
+    const stored_index *stored = index_of(self, index);
     tenon_image *unstable = NULL;
     tenon_cursor cursor;
 

@@ -51,7 +51,7 @@ tenon_range_read *tenon_note_range(tenon_connection *conn, unsigned kind, uint32
     noted_range *range = allocate(self, sizeof *range + (low_words + high_words) * sizeof *low);
     if (!range) return NULL;
     *range = (noted_range){
-        .read = {self->reads.latest, NULL, self->db->storage.indexes[index].relation_number,
+        .read = {self->reads.latest, NULL, index_of(self, index)->relation_number,
                  noted_kind(self, kind)},
         .index = index,
         .backward = backward,
@@ -80,6 +80,7 @@ void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_fil
         if (kept[i].null) kept[i].as.text.size = 0;
         if (tenon_keep(conn, &self->transaction.memory, &kept[i].as.text, 1) != TENON_OK) return;
     }
+    range->edition = relation_of(self, range->read.relation);
     range->filter = filter;
     range->values = kept;
     range->zone = conn->zone;
@@ -116,8 +117,8 @@ void reads_note_keys(connection *self, const tenon_write *write)
 
     self->keeps_error = true;
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
-        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->storage.indexes[number];
+        uint32_t number = index_by_bit(relation, keys)->declared->id;
+        const stored_index *index = index_of(self, number);
         row_key key;
 
         if (!index->declared->unique ||
@@ -149,7 +150,8 @@ static void settle_range(connection *self, noted_range *range)
     row_key key;
 
     range->progress.last = NULL;
-    if (!last || !row_pack(&self->hot, &self->db->storage.indexes[range->index], last, &key))
+    if (!last || !index_of(self, range->index) ||
+        !row_pack(&self->hot, index_of(self, range->index), last, &key))
         return;
     size_t size = key.packed.count * sizeof *key.packed.words;
     uint64_t *words = allocate(self, size);

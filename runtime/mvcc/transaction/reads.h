@@ -16,7 +16,8 @@ typedef struct noted_range {
     tenon_range_read progress;
     uint32_t index;
     bool backward;
-    tenon_filter filter; /* or NULL */
+    const tenon_relation *edition; /* for which the filter was compiled */
+    tenon_filter filter;           /* or NULL */
     const tenon_value *values;
     const struct time_zone *zone; /* in which the filter ran */
     tree_key low, high;
@@ -49,5 +50,8 @@ void reads_forget(connection *self);
 /* Raises serialization_failure if a commit between the snapshot and `commit` changed any of them.
  */
 tenon_status reads_validate(connection *self, uint64_t commit);
+
+/* Fails if another transaction has dropped the table or the index that was read. */
+tenon_status reads_check_kept(connection *self, const noted_read *read);
 
 #endif

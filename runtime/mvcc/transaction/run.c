@@ -28,6 +28,52 @@ static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
     return TENON_OK;
 }
 
+/* ---- Code that a change of schema may have left behind ---- */
+
+/* Whether the application has called its own compiled procedure, and not by way of the JIT. */
+static bool is_compiled_ahead(const connection *self, const tenon_routine *routine)
+{
+    const tenon_program *origin = self->db->schema.origin;
+
+    return !self->hot.validity && (uintptr_t)routine - (uintptr_t)origin->procedures <
+                                      origin->procedure_count * sizeof *routine;
+}
+
+/* A routine that is neither that nor the JIT's is the runtime's own, and suits any schema. */
+static bool is_stale(connection *self, const tenon_routine *routine)
+{
+    tenon_validity *validity = self->hot.validity;
+
+    return validity ? !validity->holds(validity, &self->hot) : is_compiled_ahead(self, routine);
+}
+
+/* Takes up the latest schema between two attempts at a step. */
+static tenon_status follow_in_statement(connection *self)
+{
+    const tenon_program *before = self->schema.program;
+    tenon_validity *validity = self->hot.validity;
+
+    TENON_TRY(tenon_refresh_schema(&self->hot));
+    if (self->schema.program == before) return TENON_OK;
+    return validity && validity->holds(validity, &self->hot) ? TENON_OK : TENON_STALE;
+}
+
+tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
+{
+    if (conn->failure == TENON_STALE) {
+        conn->failure = TENON_OK;
+        status = TENON_RESTART;
+    }
+    if (conn->failure != TENON_OK) return conn->failure;
+    if (status != TENON_RESTART) return status;
+    /* Its waiters sleep on: most of the rows are about to be written again. */
+    transaction_undo_step(connection_of(conn));
+    TENON_TRY(follow_in_statement(connection_of(conn)));
+    return tenon_poll(conn);
+}
+
+/* ---- Statements ---- */
+
 /* Runs `body` under read committed or read uncommitted. */
 static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *routine,
                                          tenon_body body, const void *arguments)
@@ -36,15 +82,16 @@ static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *
     bool dirty = (self->transaction.mode & TRANSACTION_LEVEL) == TENON_READ_UNCOMMITTED &&
                  !routine->writes && (routine->mode & TRANSACTION_LEVEL) <= TENON_READ_UNCOMMITTED;
 
-    if (!dirty) {
-        tenon_renew_snapshot(conn);
-        return body(conn, arguments);
-    }
+    TENON_TRY(transaction_renew(self));
+    if (self->schema.is_revised && is_stale(self, routine)) return TENON_STALE;
+    if (!dirty) return body(conn, arguments);
+    uint64_t snapshot = conn->snapshot;
+
     conn->snapshot_per_step = false;
     conn->snapshot = STAMP_DIRTY_SNAPSHOT;
     tenon_status status = body(conn, arguments);
     conn->snapshot_per_step = true;
-    tenon_renew_snapshot(conn);
+    conn->snapshot = snapshot;
     return status;
 }
 
@@ -52,13 +99,17 @@ static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *
 static tenon_status run_body(connection *self, const tenon_routine *routine, tenon_body body,
                              const void *arguments)
 {
-    for (transaction_mark mark = transaction_mark_now(self);; transaction_undo(self, mark)) {
+    for (transaction_mark mark = transaction_mark_now(self);;) {
         tenon_status status = TENON_UNLIKELY(self->hot.snapshot_per_step)
                                   ? run_on_new_snapshots(self, routine, body, arguments)
+                              : TENON_UNLIKELY(self->schema.is_revised) && is_stale(self, routine)
+                                  ? TENON_STALE
                                   : body(&self->hot, arguments);
 
         if (TENON_LIKELY(status != TENON_RESTART)) return status;
         action_settle(self, mark.step_serial, ACTION_ABANDONED);
+        transaction_undo(self, mark);
+        TENON_TRY(follow_in_statement(self));
     }
 }
 
@@ -84,14 +135,16 @@ static tenon_status run_in_open_transaction(connection *self, const tenon_routin
     undo_point start;
 
     transaction_resume(self);
-    if (TENON_UNLIKELY(self->settings.postgresql_rules) &&
-        self->hot.step_serial == self->transaction.first_step_serial)
-        tenon_renew_snapshot(&self->hot);
+    bool is_first = self->hot.step_serial == self->transaction.first_step_serial;
+    tenon_status status = TENON_UNLIKELY(self->settings.postgresql_rules) && is_first
+                              ? transaction_renew(self)
+                              : tenon_refresh_schema(&self->hot);
+
     compact_add_point(self, &start);
-    tenon_status status = execute(self, routine, body, arguments);
+    if (status == TENON_OK) status = execute(self, routine, body, arguments);
     compact_drop_point(self);
     if (status != TENON_OK) {
-        transaction_note_error(self, status);
+        if (status != TENON_STALE) transaction_note_error(self, status);
         if (transaction_has_failed(self)) return status;
         transaction_go_back(self, start.mark);
     }
@@ -111,7 +164,7 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
         if (TENON_LIKELY(status == TENON_OK)) return status;
 
         action_settle(self, 0, ACTION_ABANDONED);
-        transaction_rollback(self, status);
+        transaction_rollback(self, status == TENON_STALE ? TENON_OK : status);
         if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
         /* The rollback has not freed its lasting locks, so the cycle may only close again. */
         if (status == TENON_DEADLOCK_DETECTED && self->locks.lasting) return status;
@@ -135,6 +188,20 @@ static inline void hand_over(tenon_connection *conn, tenon_region *used, tenon_r
     *used = emptied;
 }
 
+/* Nothing has been done, and the arguments are still there. */
+static TENON_COLD tenon_status run_after_change(connection *self, const tenon_routine *routine,
+                                                tenon_body body, const void *arguments,
+                                                tenon_rows *result)
+{
+    scratch_reset(&self->hot);
+    if (self->hot.validity) return TENON_STALE;
+    if (!is_compiled_ahead(self, routine))
+        return tenon_run(&self->hot, routine, body, arguments, result);
+    tenon_keeper *keeper = schema_keeper(self->db);
+
+    return keeper->run(keeper, &self->hot, routine, arguments, result);
+}
+
 tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, tenon_body body,
                        const void *arguments, tenon_rows *result)
 {
@@ -153,6 +220,7 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
         status = self->db->hooks.log->await(self);
 
     if (status != TENON_OK) {
+        if (status == TENON_STALE) return run_after_change(self, routine, body, arguments, result);
         conn->result = (tenon_rows){0};
         conn->row_count = 0;
     }

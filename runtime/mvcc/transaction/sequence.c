@@ -11,17 +11,22 @@
 
 #include <inttypes.h>
 
-enum { IDS_TAKEN_SINGLY = 64, LARGEST_ID_RANGE = 16384 };
+enum { IDS_TAKEN_SINGLY = 64, LARGEST_ID_RANGE = 16384, LOCK_NAME_BYTES = 48 };
 
 static const tenon_sequence *sequence_of(const tenon_connection *conn, uint32_t id)
 {
-    return &connection_of(conn)->db->program->sequences[id];
+    return &connection_of(conn)->schema.arrays.sequences[id]->declared;
+}
+
+static stored_sequence *stored_sequence_of(const tenon_connection *conn, uint32_t id)
+{
+    return connection_of(conn)->schema.arrays.sequences[id]->stored;
 }
 
 /* Each access pairs with those of the log, whose sequence_rewind needs one order of them all. */
 static _Atomic uint64_t *counter_of(const tenon_connection *conn, uint32_t id)
 {
-    return &connection_of(conn)->db->storage.sequences[id].value;
+    return &stored_sequence_of(conn, id)->counter;
 }
 
 /* ---- Counters and values ---- */
@@ -63,16 +68,10 @@ static int64_t value_at(const tenon_sequence *sequence, uint64_t place)
                                              : (uint64_t)sequence->max - place);
 }
 
-static uint64_t place_of(const tenon_sequence *sequence, int64_t value)
-{
-    return sequence->increment > 0 ? (uint64_t)value - (uint64_t)sequence->min
-                                   : (uint64_t)sequence->max - (uint64_t)value;
-}
-
 /* The counter once `value` has been given. That may lie outside the bounds. */
 static uint64_t count_after(const tenon_sequence *sequence, int64_t value)
 {
-    uint64_t place = place_of(sequence, value), stride = sequence_stride(sequence);
+    uint64_t place = sequence_place_of(sequence, value), stride = sequence_stride(sequence);
 
     if (sequence->increment > 0 ? value < sequence->min : value > sequence->max)
         return -place < stride ? place + stride : 0;
@@ -81,21 +80,34 @@ static uint64_t count_after(const tenon_sequence *sequence, int64_t value)
     return sequence->cycle && is_beyond_end(sequence, count) ? next_lap(sequence, 0) : count;
 }
 
-void sequence_start_all(tenon_db *db)
-{
-    for (uint32_t id = 0; id < db->program->sequence_count; id++) {
-        const tenon_sequence *sequence = &db->program->sequences[id];
+/* ---- After a counter has moved ---- */
 
-        atomic_init(&db->storage.sequences[id].value, place_of(sequence, sequence->start));
-    }
+static void name_lock(uint32_t id, char name[LOCK_NAME_BYTES])
+{
+    error_print(name, LOCK_NAME_BYTES, "the counter of sequence %u", id);
 }
 
-/* ---- The log ---- */
+/* The value may come again from the sequence that replaces this one, so it cannot be used. */
+static TENON_COLD tenon_status await_replacement(connection *self, uint32_t id)
+{
+    char name[LOCK_NAME_BYTES];
+
+    name_lock(id, name);
+    TENON_TRY(lock_name(self, name, TENON_LOCK_SHARE));
+    return TENON_STALE;
+}
+
+static inline bool is_frozen(const connection *self, uint32_t id)
+{
+    /* Pairs with sequence_freeze: that sees the counter's change, or this sees its mark. */
+    return TENON_UNLIKELY(atomic_load(&stored_sequence_of(&self->hot, id)->is_frozen));
+}
 
 static inline tenon_status reserve(connection *self, uint32_t id, uint64_t count)
 {
     const durability_hooks *log = self->db->hooks.log;
 
+    if (is_frozen(self, id)) return await_replacement(self, id);
     return !log || log->reserve_ids(self, id, count) ? TENON_OK : failure_raise(&self->hot);
 }
 
@@ -103,7 +115,18 @@ static tenon_status log_rewind(connection *self, uint32_t id)
 {
     const durability_hooks *log = self->db->hooks.log;
 
+    if (is_frozen(self, id)) return await_replacement(self, id);
     return !log || log->rewind_ids(self, id) ? TENON_OK : failure_raise(&self->hot);
+}
+
+tenon_status sequence_freeze(connection *self, uint32_t id)
+{
+    char name[LOCK_NAME_BYTES];
+
+    name_lock(id, name);
+    TENON_TRY(lock_name(self, name, TENON_LOCK_EXCLUSIVE));
+    atomic_store(&stored_sequence_of(&self->hot, id)->is_frozen, true);
+    return TENON_OK;
 }
 
 /* ---- Taking values ---- */
@@ -190,7 +213,7 @@ tenon_status tenon_next_value(tenon_connection *conn, uint32_t sequence, int64_t
         TENON_TRY(take_by_options(self, sequence, value));
     }
     note_value(self, sequence, *value);
-    self->storage.latest_ids = &self->storage.ids[sequence];
+    self->storage.latest_ids = sequence + 1;
     return TENON_OK;
 }
 
@@ -211,9 +234,10 @@ tenon_status tenon_current_value(tenon_connection *conn, uint32_t sequence, int6
 
 tenon_status tenon_last_value(tenon_connection *conn, int64_t *value)
 {
-    const id_range *range = connection_of(conn)->storage.latest_ids;
+    const storage_user *own = &connection_of(conn)->storage;
+    const id_range *range = own->latest_ids ? &own->ids[own->latest_ids - 1] : NULL;
 
-    if (!range)
+    if (!range || !range->has_current)
         return tenon_raise(conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "this connection has not yet taken a value from any sequence");
     *value = range->current;
@@ -222,9 +246,9 @@ tenon_status tenon_last_value(tenon_connection *conn, int64_t *value)
 
 void sequence_forget_values(connection *self)
 {
-    for (uint32_t id = 0; id < self->db->program->sequence_count; id++)
+    for (uint32_t id = 0; id < schema_limit(self, TENON_ID_SEQUENCE); id++)
         self->storage.ids[id].has_current = false;
-    self->storage.latest_ids = NULL;
+    self->storage.latest_ids = 0;
 }
 
 /* ---- Moving a sequence ---- */
@@ -240,7 +264,7 @@ tenon_status tenon_set_value(tenon_connection *conn, uint32_t sequence, int64_t 
                            " to %" PRId64,
                            wanted, options->min, options->max);
     atomic_store(counter_of(conn, sequence),
-                 is_used ? count_after(options, wanted) : place_of(options, wanted));
+                 is_used ? count_after(options, wanted) : sequence_place_of(options, wanted));
     if (is_used) note_value(connection_of(conn), sequence, wanted);
     *value = wanted;
     return log_rewind(connection_of(conn), sequence);
@@ -272,7 +296,7 @@ tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t table, uint
     side_effect *effect = transaction_add_side_effect(self);
     if (!effect) return TENON_OUT_OF_MEMORY;
     effect->counter = counter_of(conn, sequence);
-    effect->count = atomic_exchange(effect->counter, place_of(options, options->start));
+    effect->count = atomic_exchange(effect->counter, sequence_place_of(options, options->start));
     return TENON_OK;
 }
 
@@ -288,7 +312,7 @@ void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used)
 
     if (database_is_replica(connection_of(conn)->db)) return;
     counter_raise(counter_of(conn, sequence), count);
-    reserve(connection_of(conn), sequence, count);
+    if (reserve(connection_of(conn), sequence, count) == TENON_STALE) conn->failure = TENON_STALE;
 }
 
 bool tenon_last_id(const tenon_connection *conn, uint32_t sequence, int64_t *last)
@@ -301,18 +325,43 @@ bool tenon_last_id(const tenon_connection *conn, uint32_t sequence, int64_t *las
         *last = value_at(options, place - stride < span ? place - stride : span);
     else if (__builtin_sub_overflow(value_at(options, place), options->increment, last))
         *last = options->increment > 0 ? INT64_MIN : INT64_MAX;
-    return count != place_of(options, options->start);
+    return count != sequence_place_of(options, options->start);
 }
 
 tenon_status tenon_resume_ids(tenon_connection *conn, uint32_t sequence, int64_t last)
 {
     connection *self = connection_of(conn);
     const tenon_sequence *options = sequence_of(conn, sequence);
-    uint64_t start = place_of(options, options->start), count = count_after(options, last);
+    uint64_t start = sequence_place_of(options, options->start), count = count_after(options, last);
 
     if (database_is_replica(self->db)) return TENON_OK;
     if (count < start && atomic_compare_exchange_strong(counter_of(conn, sequence), &start, count))
         return transaction_outcome(self, log_rewind(self, sequence));
     tenon_skip_ids(conn, sequence, last);
     return transaction_outcome(self, TENON_OK);
+}
+
+/* ---- Replacing one ---- */
+
+void sequence_restart(connection *self, uint32_t id, int64_t next)
+{
+    atomic_store(counter_of(&self->hot, id), sequence_place_of(sequence_of(&self->hot, id), next));
+}
+
+void sequence_continue(connection *self, uint32_t id, uint32_t former)
+{
+    const tenon_sequence *options = sequence_of(&self->hot, id),
+                         *old = sequence_of(&self->hot, former);
+    uint64_t start = sequence_place_of(options, options->start);
+    int64_t last;
+
+    self->storage.ids[id].current = self->storage.ids[former].current;
+    self->storage.ids[id].has_current = self->storage.ids[former].has_current;
+    if (!tenon_last_id(&self->hot, former, &last)) return;
+    uint64_t count = count_after(options, last);
+
+    /* A start that has been moved further on takes effect. */
+    if (options->start == old->start || count > start)
+        atomic_compare_exchange_strong(counter_of(&self->hot, id), &start, count);
+    counter_raise(counter_of(&self->hot, id), count);
 }

@@ -27,10 +27,19 @@ static inline uint64_t sequence_add(uint64_t count, uint64_t more)
     return count + more < count ? UINT64_MAX : count + more;
 }
 
-void sequence_start_all(tenon_db *db);         /* in a new database */
 void sequence_forget_values(connection *self); /* those of currval and lastval */
 
 /* Before a close records the counters, for a transaction that is still open or in doubt. */
 void sequence_undo_restarts(const connection *self);
+
+/* ---- For a revision that gives a sequence a new id ---- */
+
+void sequence_restart(connection *self, uint32_t id, int64_t next);
+
+/* Has it go on after the last value of `former`. It may be called again, as that goes on. */
+void sequence_continue(connection *self, uint32_t id, uint32_t former);
+
+/* Has whoever takes a value wait until the transaction ends, and then start again. */
+tenon_status sequence_freeze(connection *self, uint32_t id);
 
 #endif

@@ -6,14 +6,31 @@
  */
 #include "runtime/mvcc/transaction/transaction.h"
 
+/* A key may be made later in the transaction, so each array has its length before it. */
+static size_t length_of(const void *array)
+{
+    return array ? ((const size_t *)array)[-1] : 0;
+}
+
+static void *create_array(connection *self, size_t count, size_t size)
+{
+    size_t *block =
+        tenon_region_alloc(&self->hot, &self->transaction.memory, sizeof count + count * size);
+
+    if (block) *block = count;
+    return block ? block + 1 : NULL;
+}
+
 /* The connection's timings, with `timing` for each key whose mark in `chosen` is `mark`. */
 static uint8_t *timings_with(connection *self, tenon_text chosen, char mark, uint8_t timing)
 {
     const uint8_t *now = self->hot.timings;
-    uint8_t *timings = tenon_region_alloc(&self->hot, &self->transaction.memory, chosen.size);
+    uint8_t *timings = create_array(self, chosen.size, 1);
 
-    for (size_t i = 0; timings && i < chosen.size; i++)
-        timings[i] = chosen.data[i] == mark ? timing : now ? now[i] : TENON_AS_DECLARED;
+    for (size_t i = 0; i < length_of(timings); i++)
+        timings[i] = chosen.data[i] == mark ? timing
+                     : i < length_of(now)   ? now[i]
+                                            : TENON_AS_DECLARED;
     return timings;
 }
 
@@ -22,7 +39,7 @@ static size_t writes_checked(const connection *self, size_t key)
 {
     const side_effect *latest = self->transaction.side_effects;
 
-    return latest && latest->checked ? latest->checked[key] : 0;
+    return latest && key < length_of(latest->checked) ? latest->checked[key] : 0;
 }
 
 /* Checks the chosen keys that the first `start` writes are known to satisfy. */
@@ -36,7 +53,7 @@ static tenon_status check_from(connection *self, tenon_text chosen, size_t start
     for (size_t i = 0; i < chosen.size; i++)
         if (writes_checked(self, i) != start) due[i] = TENON_IMMEDIATE;
     conn->timings = due;
-    tenon_status status = self->db->program->check_deferred(conn, &start);
+    tenon_status status = transaction_check_deferred(self, &start);
     conn->timings = before;
     return status;
 }
@@ -61,8 +78,7 @@ static tenon_status check_chosen(connection *self, tenon_text chosen)
 /* The writes so far must then keep their numbers, and no later one may be merged into them. */
 static size_t *note_checked(connection *self, tenon_text chosen)
 {
-    size_t *checked =
-        tenon_region_alloc(&self->hot, &self->transaction.memory, chosen.size * sizeof *checked);
+    size_t *checked = create_array(self, chosen.size, sizeof *checked);
 
     for (size_t i = 0; checked && i < chosen.size; i++)
         checked[i] = chosen.data[i] == '1' ? self->hot.write_count : writes_checked(self, i);

@@ -17,10 +17,43 @@
 
 enum { WRITES_KEPT = 16384 };
 
+/* A step cannot change its code, so it runs on the old snapshot, and fails. */
 void tenon_renew_snapshot(tenon_connection *conn)
 {
-    /* Pairs with each commit's and each garbage batch's increment. */
-    conn->snapshot = atomic_load(&connection_of(conn)->db->clock.value) | TENON_DELETED;
+    connection *self = connection_of(conn);
+    uint64_t former = conn->snapshot;
+
+    transaction_take_snapshot(self);
+    if (TENON_LIKELY(schema_is_current(self)) || self->schema.is_fixed ||
+        schema_is_still_latest(self))
+        return;
+    conn->snapshot = former;
+    if (conn->failure == TENON_OK) conn->failure = TENON_STALE;
+}
+
+static TENON_COLD tenon_status renew_with_schema(connection *self)
+{
+    do {
+        TENON_TRY(schema_follow(self));
+        transaction_take_snapshot(self);
+    } while (!self->schema.is_fixed && !schema_is_current(self) && !schema_is_still_latest(self));
+    return TENON_OK;
+}
+
+tenon_status transaction_renew(connection *self)
+{
+    transaction_take_snapshot(self);
+    return TENON_LIKELY(schema_is_current(self)) ? TENON_OK : renew_with_schema(self);
+}
+
+static TENON_COLD tenon_status start_with_schema(connection *self)
+{
+    tenon_status status = renew_with_schema(self);
+
+    if (status == TENON_OK) return status;
+    atomic_store_explicit(&self->shared.pinned, UINT64_MAX, memory_order_release);
+    self->transaction.state = TRANSACTION_NONE;
+    return status;
 }
 
 tenon_status transaction_start(connection *self, int mode, transaction_state state)
@@ -35,16 +68,18 @@ tenon_status transaction_start(connection *self, int mode, transaction_state sta
     /* Pairs with the search for the oldest snapshot: that sees the pin, or read the clock earlier.
      */
     atomic_store(&self->shared.pinned, atomic_load_explicit(clock, memory_order_relaxed));
-    tenon_renew_snapshot(&self->hot);
+    transaction_take_snapshot(self);
     self->hot.serial++;
     self->transaction.first_step_serial = self->hot.step_serial;
     self->transaction.now = 0;
-    return TENON_OK;
+    return TENON_LIKELY(schema_is_current(self)) ? TENON_OK : start_with_schema(self);
 }
 
-void transaction_start_reading(connection *self)
+tenon_status transaction_start_reading(connection *self)
 {
-    transaction_start(self, TENON_SNAPSHOT | TENON_READ_ONLY, TRANSACTION_OPEN);
+    TENON_TRY(transaction_start(self, TENON_SNAPSHOT | TENON_READ_ONLY, TRANSACTION_OPEN));
+    self->schema.is_fixed = true;
+    return TENON_OK;
 }
 
 static void forget_tidying(connection *self)
@@ -61,6 +96,8 @@ void transaction_end(connection *self, size_t writes)
 
     assert(!conn->write_count || !tenon_is_own_since(conn, conn->writes[0].version, 0));
     action_settle(self, 0, ACTION_KEPT);
+    if (had_locks && TENON_UNLIKELY(self->schema.staged || self->schema.replaced))
+        schema_end_transaction(self);
     if (had_locks) lock_release_all(self);
     if (writes || had_locks) wait_writes_ended(self);
     if (conn->tracked || self->reads.latest) reads_forget(self);
@@ -74,7 +111,10 @@ void transaction_end(connection *self, size_t writes)
         quota_end_transaction(self, writes);
     else
         garbage_collect(self, writes);
-    shrink_if_due(self, writes);
+    if (shrink_is_due(self, writes)) {
+        if (self->garbage.met_past_era) era_reclaim(self);
+        shrink_now(self);
+    }
     /* Pairs with the search for the oldest snapshot, which then frees what this one has read. */
     atomic_store_explicit(&self->shared.pinned, UINT64_MAX, memory_order_release);
     self->transaction.state = TRANSACTION_NONE;
@@ -94,7 +134,7 @@ void transaction_rollback(connection *self, tenon_status cause)
     transaction_resume(self);
     if (self->transaction.state == TRANSACTION_OPEN && self->settings_at_begin.postgresql_rules)
         connection_use_settings(self, self->settings_at_begin);
-    self->transaction.awaits_savepoint = false;
+    self->transaction.awaits_savepoint = self->schema.is_fixed = false;
     if (cause != TENON_OK) activity_count_abort(self, cause);
     retry_note_end(self, cause);
     transaction_undo(self, (transaction_mark){0});
@@ -217,10 +257,27 @@ bool tenon_in_transaction(const tenon_connection *conn)
     return connection_of(conn)->transaction.state != TRANSACTION_NONE;
 }
 
+/* The name may mean another table by the time that it has the lock. */
+static tenon_status lock_present_table(connection *self, const char *table, int mode)
+{
+    do {
+        TENON_TRY(tenon_refresh_schema(&self->hot));
+        TENON_TRY(lock_named_table(self, table, mode));
+    } while (!self->schema.is_fixed && !schema_is_current(self) && !schema_is_still_latest(self));
+    return TENON_OK;
+}
+
 tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mode)
 {
     connection *self = connection_of(conn);
 
     TENON_TRY(transaction_require_open(self, "a table lock"));
-    return tenon_note_error(conn, transaction_outcome(self, lock_named_table(self, table, mode)));
+    return tenon_note_error(conn, transaction_outcome(self, lock_present_table(self, table, mode)));
+}
+
+tenon_status tenon_refresh_schema(tenon_connection *conn)
+{
+    connection *self = connection_of(conn);
+
+    return TENON_LIKELY(schema_is_current(self)) ? TENON_OK : schema_follow(self);
 }

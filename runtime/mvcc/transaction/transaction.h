@@ -2,15 +2,27 @@
 #ifndef RUNTIME_MVCC_TRANSACTION_TRANSACTION_H
 #define RUNTIME_MVCC_TRANSACTION_TRANSACTION_H
 
+#include "runtime/mvcc/schema/schema.h"
 #include "runtime/mvcc/version/undo.h"
 #include "runtime/mvcc/version/visibility.h"
 
 /* Takes the snapshot. `mode` is as for tenon_begin. */
 tenon_status transaction_start(connection *self, int mode, transaction_state state);
 
-/* For the runtime's own readers, which keep rows and cursors outside statements: it is never idle.
+/*
+ * For the runtime's own readers, which keep rows and cursors outside statements. It is never idle,
+ * and keeps the schema that it begins with.
  */
-void transaction_start_reading(connection *self);
+tenon_status transaction_start_reading(connection *self);
+
+static inline void transaction_take_snapshot(connection *self)
+{
+    /* Pairs with each commit's and each garbage batch's increment. */
+    self->hot.snapshot = atomic_load(&self->db->clock.value) | TENON_DELETED;
+}
+
+/* Between steps: takes a new snapshot, with the schema that belongs to it. */
+tenon_status transaction_renew(connection *self);
 
 tenon_status transaction_check_mode(connection *self, int mode);
 /* Sets the transaction's mode, with the parts that `mode` leaves out from `defaults`. */
@@ -51,6 +63,14 @@ static inline void transaction_drop_stamp(connection *self)
 
 /* Waits until each commit that has a stamp by now is decided. The caller has no undecided one. */
 void transaction_await_decisions(const tenon_db *db);
+
+/* Waits until the commits before `stamp` have ended, and returns one up to which all have. */
+uint64_t transaction_await_commits(const tenon_db *db, uint64_t stamp);
+
+/* Gives the writes from number `start` on a stamp that every snapshot has, and forgets them. */
+void transaction_settle_writes(connection *self, size_t start);
+
+tenon_status transaction_check_deferred(connection *self, const size_t *start); /* or NULL */
 
 /* Checks the deferred keys and the assertions. */
 tenon_status transaction_check(connection *self);

@@ -70,7 +70,8 @@ static bool passes_filter(connection *self, const noted_range *range, const void
 {
     bool passes = false;
 
-    if (!range->filter) return true;
+    /* It may read a column that has been dropped since. */
+    if (!range->filter || range->edition != relation_of(self, range->read.relation)) return true;
     /* A row that would have failed the statement would not have left it as it was. */
     return reads_run_filter(self, range->filter, range->zone, row, range->values, &passes) !=
                TENON_OK ||
@@ -81,7 +82,7 @@ static bool passes_filter(connection *self, const noted_range *range, const void
 static bool yields(connection *self, const noted_range *range, const tenon_cursor *cursor,
                    const void *row)
 {
-    const stored_index *index = &self->db->storage.indexes[range->index];
+    const stored_index *index = index_of(self, range->index);
     row_key key;
 
     return row && row_pack(&self->hot, index, row, &key) &&
@@ -90,7 +91,7 @@ static bool yields(connection *self, const noted_range *range, const tenon_curso
 
 static tenon_status check_range(connection *self, const noted_range *range, uint64_t horizon)
 {
-    const stored_index *index = &self->db->storage.indexes[range->index];
+    const stored_index *index = index_of(self, range->index);
     tree_key low = range->low, high = range->high;
     bool minds_phantoms = (self->transaction.mode & TRANSACTION_LEVEL) == TENON_SERIALIZABLE;
     /* Nobody else has changed a row that the transaction has written, unless it commutes. */
@@ -120,6 +121,17 @@ static tenon_status check_range(connection *self, const noted_range *range, uint
     return self->hot.failure;
 }
 
+tenon_status reads_check_kept(connection *self, const noted_read *read)
+{
+    if (read->record ? self->schema.arrays.relations[read->relation] != NULL
+                     : index_of(self, ((const noted_range *)read)->index) != NULL)
+        return TENON_OK;
+    tenon_raise(&self->hot, TENON_SERIALIZATION_FAILURE,
+                "the schema of \"%s\" changed after this transaction read it",
+                common_relation(stored_of(self->db, read->relation))->name);
+    return error_hint(&self->error, "run the transaction again");
+}
+
 tenon_status reads_validate(connection *self, uint64_t commit)
 {
     uint64_t horizon = commit - 1;
@@ -129,6 +141,7 @@ tenon_status reads_validate(connection *self, uint64_t commit)
         return tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory");
     for (const noted_read *read = self->reads.latest; read; read = read->earlier) {
         if (read->kind != TENON_READ_PLAIN) continue;
+        TENON_TRY(reads_check_kept(self, read));
         TENON_TRY(read->record ? check_row(self, read, horizon)
                                : check_range(self, (const noted_range *)read, horizon));
     }

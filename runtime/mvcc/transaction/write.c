@@ -89,8 +89,8 @@ static tenon_status unique_violation(connection *self, const stored_index *index
     ERROR_PRINT(self->error.table, "%s", index->relation->name);
     ERROR_PRINT(self->error.constraint, "%s", index->declared->name);
     ERROR_PRINT(self->error.key, "%s", key);
-    row_describe_duplicate(index->relation, index->declared, row, self->error.detail,
-                           sizeof self->error.detail);
+    row_describe_duplicate(index->relation, index->declared, row, "already exists",
+                           self->error.detail, sizeof self->error.detail);
     return TENON_UNIQUE_VIOLATION;
 }
 
@@ -98,7 +98,7 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
                               const void *row)
 {
     tenon_connection *conn = &self->hot;
-    const stored_index *index = &self->db->storage.indexes[number];
+    const stored_index *index = index_of(self, number);
     size_t parts = index->declared->part_count;
     tenon_image image = {0}, suspect = {0};
     tenon_cursor cursor;
@@ -127,11 +127,11 @@ static tenon_status check_keys(tenon_connection *conn, size_t at, bool deferred)
     const tenon_relation *relation = relation_of(self, write->relation);
     const void *row = tenon_row_of(tenon_head(write->record));
 
-    if (!row) return TENON_OK;
+    if (!row || !relation_is_live(self, write->relation)) return TENON_OK;
     tenon_fence();
-    for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
-        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->storage.indexes[number];
+    for (uint64_t keys = write->keys & index_all(relation); keys; keys &= keys - 1) {
+        uint32_t number = index_by_bit(relation, keys)->declared->id;
+        const stored_index *index = index_of(self, number);
         /* Null is a group like any other, but in a declared key it equals nothing. */
         bool exempt = number != relation->first_index &&
                       (index_exempts(index, row) || (relation->kind != TENON_RELATION_TABLE &&

@@ -28,7 +28,7 @@ typedef struct scan_judge {
 static bool may_have_key(const scan_judge *scan, const tree_entry *entry, const void *row)
 {
     connection *self = scan->self;
-    const stored_index *index = &self->db->storage.indexes[scan->index];
+    const stored_index *index = index_of(self, scan->index);
     bool may = true;
     row_key key;
 
@@ -90,8 +90,8 @@ void dead_revive(connection *self, const tenon_write *write)
 
     self->keeps_error = true;
     for (; row && keys; keys &= keys - 1) {
-        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->storage.indexes[number];
+        uint32_t number = index_by_bit(relation, keys)->declared->id;
+        const stored_index *index = index_of(self, number);
         row_key key;
 
         self->hot.failure = TENON_OK;

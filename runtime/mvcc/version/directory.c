@@ -61,7 +61,7 @@ static bool replace(connection *self, uint32_t index, uintptr_t current, uintptr
     if (!slots) return false;
 
     /* Pairs with tenon_slots. */
-    if (!atomic_compare_exchange_strong(&self->db->storage.directories[index], &current,
+    if (!atomic_compare_exchange_strong(self->hot.directories[index], &current,
                                         (uintptr_t)slots | shift)) {
         heap_free(self->hot.heap, slots, byte_count(shift));
         return false;
@@ -73,7 +73,7 @@ static bool replace(connection *self, uint32_t index, uintptr_t current, uintptr
 
 static void grow(connection *self, uint32_t index, uintptr_t current)
 {
-    uintptr_t shift = next_shift(current, tree_estimate(self->db->storage.indexes[index].entries));
+    uintptr_t shift = next_shift(current, tree_estimate(index_of(self, index)->entries));
 
     if (shift == (current & TENON_SHIFT_MASK)) return;
     if (self->db->storage.memory_limit && !quota_has_room(self->db, byte_count(shift))) return;
@@ -82,19 +82,18 @@ static void grow(connection *self, uint32_t index, uintptr_t current)
 
 bool directory_shrink(connection *self, uint32_t index)
 {
-    uintptr_t current =
-        atomic_load_explicit(&self->db->storage.directories[index], memory_order_relaxed);
+    uintptr_t current = atomic_load_explicit(self->hot.directories[index], memory_order_relaxed);
 
     return slot_count(current) >= FILLED_BY_LEAF &&
            slot_count(current) / MOST_SLOTS_PER_ENTRY >
-               tree_estimate(self->db->storage.indexes[index].entries) &&
+               tree_estimate(index_of(self, index)->entries) &&
            replace(self, index, current, FIRST_SHIFT);
 }
 
-void directory_drop(connection *self, uint32_t index)
+void directory_drop(connection *self, const stored_index *index)
 {
-    uintptr_t current = atomic_exchange_explicit(&self->db->storage.directories[index],
-                                                 directory_empty(), memory_order_relaxed);
+    uintptr_t current = atomic_exchange_explicit(&index->stored->directory, directory_empty(),
+                                                 memory_order_relaxed);
 
     if (current != directory_empty())
         heap_free(self->hot.heap, (void *)(current & ~(uintptr_t)TENON_SHIFT_MASK),
@@ -127,7 +126,7 @@ static slot_outcome fill_free_slot(_Atomic uint64_t *slots, uint64_t filled)
 /* A table that has grown to hold the whole index fills a leaf at a time, which is far quicker. */
 static void fill_neighbours(connection *self, uint32_t index, tree_key key)
 {
-    const stored_index *stored = &self->db->storage.indexes[index];
+    const stored_index *stored = index_of(self, index);
     uint64_t hashes[TENON_CURSOR_BATCH];
     tenon_cursor cursor;
     size_t count = 0, added = 0, *pause = &self->storage.indexes[index].fills_alone;
@@ -162,13 +161,13 @@ static void fill_neighbours(connection *self, uint32_t index, tree_key key)
 void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t hash,
                     tenon_record *record)
 {
-    uintptr_t current =
-        atomic_load_explicit(&self->db->storage.directories[index], memory_order_relaxed);
+    uintptr_t current = atomic_load_explicit(self->hot.directories[index], memory_order_relaxed);
     uint64_t filled = TENON_SLOT_TAG(hash) | (uintptr_t)record;
     size_t *evictions = &self->storage.indexes[index].evictions;
 
     /* The row of a dirty read may be undone, and evicted, before it is filled in. */
     if (self->hot.snapshot & TENON_UNCOMMITTED) return;
+    if (self->schema.standins && tenon_written_since(&self->hot, record, 0)) return;
     if (current == directory_empty()) {
         grow(self, index, current);
         return;
@@ -179,7 +178,7 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
 
     if (fill_free_slot(slots, filled) != SLOTS_TAKEN) {
         if (slot_count(current) >= FILLED_BY_LEAF &&
-            slot_count(current) >= tree_estimate(self->db->storage.indexes[index].entries))
+            slot_count(current) >= tree_estimate(index_of(self, index)->entries))
             fill_neighbours(self, index, key);
         return;
     }
@@ -190,9 +189,9 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
     grow(self, index, current);
 }
 
-void directory_evict(connection *self, uint32_t index, uint64_t hash, const tenon_record *record)
+void directory_evict(const stored_index *index, uint64_t hash, const tenon_record *record)
 {
-    _Atomic uint64_t *slots = tenon_slots(&self->hot, index, hash);
+    _Atomic uint64_t *slots = tenon_slots_in(&index->stored->directory, hash);
 
     for (size_t i = 0; i < TENON_SLOT_CHOICES; i++)
         if (TENON_SLOT_RECORD(atomic_load_explicit(&slots[i], memory_order_relaxed)) == record)

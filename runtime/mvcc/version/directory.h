@@ -11,10 +11,10 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
                     tenon_record *record);
 
 /* The record is losing a key of this hash. */
-void directory_evict(connection *self, uint32_t index, uint64_t hash, const tenon_record *record);
+void directory_evict(const stored_index *index, uint64_t hash, const tenon_record *record);
 
-/* Frees the hash table, in a database that nobody else uses yet. */
-void directory_drop(connection *self, uint32_t index);
+/* Frees the hash table, of an index that nobody else uses. */
+void directory_drop(connection *self, const stored_index *index);
 
 /* Replaces a table that is far too large for what its index has left, and says if it did. */
 bool directory_shrink(connection *self, uint32_t index);

@@ -76,8 +76,29 @@ static garbage_batch *create_batch(connection *self)
     garbage_batch *batch = heap_alloc(self->hot.heap, sizeof *batch);
 
     heap_allow(self->hot.heap, allowance);
-    if (batch) batch->stamp = batch->count = batch->done = 0;
+    if (!batch) return NULL;
+    batch->stamp = batch->count = batch->done = 0;
+    batch->era = self->schema.era;
+    atomic_fetch_add_explicit(&batch->era->holds, 1, memory_order_relaxed);
     return batch;
+}
+
+static void free_batch(connection *self, garbage_batch *batch)
+{
+    if (batch->era != atomic_load_explicit(&self->db->schema.era, memory_order_relaxed))
+        self->garbage.shrink_is_due = self->garbage.met_past_era = true;
+    /* Pairs with the load that finds the era unused. */
+    atomic_fetch_sub(&batch->era->holds, 1);
+    heap_free(self->hot.heap, batch, sizeof *batch);
+}
+
+/* For a batch that takes over an item of `source`. */
+static void hold_era_of(garbage_batch *batch, const garbage_batch *source)
+{
+    if (source->era->number >= batch->era->number) return;
+    atomic_fetch_add_explicit(&source->era->holds, 1, memory_order_relaxed);
+    atomic_fetch_sub(&batch->era->holds, 1); /* as in free_batch */
+    batch->era = source->era;
 }
 
 bool garbage_open_batch(connection *self)
@@ -152,7 +173,7 @@ static TENON_ALWAYS_INLINE unsigned move_head(connection *self, const garbage *i
 __attribute__((noinline)) static unsigned move_extended_head(connection *self, const garbage *item,
                                                              tenon_version *head)
 {
-    const tenon_relation *relation = relation_of(self, item->relation);
+    const tenon_relation *relation = garbage_relation(self, item);
     size_t size = row_size(relation, head);
 
     if (size != row_size(relation, tenon_inner(item->record))) return 1;
@@ -173,20 +194,33 @@ static void free_outer_version(connection *self, tenon_version *version, size_t 
     heap_free(self->hot.heap, (void *)tenon_link_of(version), sizeof(tenon_link) + size);
 }
 
+/* Its records and its indexes then go all at once. */
+static bool is_dropped(const tenon_relation *relation)
+{
+    return atomic_load_explicit(&edition_of(relation)->stored->is_dropped, memory_order_relaxed);
+}
+
+static void free_vacancy(connection *self, const garbage *item)
+{
+    const tenon_relation *relation = garbage_relation(self, item);
+
+    if (!is_dropped(relation) && use_vacancy(self, item, relation)) release_record(self, item, 1);
+}
+
 static void free_version(connection *self, const garbage *item)
 {
-    const tenon_relation *relation = relation_of(self, item->relation);
+    const tenon_relation *relation = garbage_relation(self, item);
     tenon_version *version = item->pointer;
     bool unlinked =
         !item->keys || index_remove_row(self, relation, item->keys, item->record, version);
     unsigned holds = item->holds_record && unlinked;
 
     if (item->owns_texts) row_free_block(&self->hot, relation, row_block(relation, version));
-    if (version == tenon_inner(item->record))
-        holds += use_vacancy(self, item, relation);
-    else
+    if (version != tenon_inner(item->record))
         free_outer_version(self, version, row_size(relation, version));
-    if (holds) release_record(self, item, holds);
+    else if (!is_dropped(relation))
+        holds += use_vacancy(self, item, relation);
+    if (holds && !is_dropped(relation)) release_record(self, item, holds);
 }
 
 static void free_record(connection *self, const garbage *item)
@@ -195,9 +229,9 @@ static void free_record(connection *self, const garbage *item)
 
     assert(!tenon_row_of(deletion) && !tenon_is_locked(item->record));
     if (deletion != row_never_was) free_outer_version(self, deletion, sizeof *deletion);
-    records_free(&self->db->storage.relations[item->relation].records, self->hot.heap, item->record,
+    records_free(&stored_of(self->db, item->relation)->records, self->hot.heap, item->record,
                  sizeof *item->record +
-                     row_size(relation_of(self, item->relation), tenon_inner(item->record)));
+                     row_size(garbage_relation(self, item), tenon_inner(item->record)));
 }
 
 static inline bool has_entries(const garbage *item)
@@ -213,7 +247,7 @@ static const garbage *prefetch_entries(connection *self, const garbage *item, co
     if (end - item > ITEMS_PREFETCHED) end = item + ITEMS_PREFETCHED;
     for (; item < end; item++)
         if (has_entries(item))
-            count = prefetch_expect_row(self, count, relation_of(self, item->relation), item->keys,
+            count = prefetch_expect_row(self, count, garbage_relation(self, item), item->keys,
                                         item->record, item->pointer);
     prefetch_expected(self, count);
     return end;
@@ -235,18 +269,15 @@ static size_t free_some(connection *self, size_t share)
         case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
         case GARBAGE_VERSION: free_version(self, item); break;
         case GARBAGE_MOVED: free_moved(self, item->pointer); break;
-        case GARBAGE_VACANCY:
-            if (use_vacancy(self, item, relation_of(self, item->relation)))
-                release_record(self, item, 1);
-            break;
+        case GARBAGE_VACANCY: free_vacancy(self, item); break;
+        case GARBAGE_ERA: break;
         case GARBAGE_RECORD: free_record(self, item); break;
         }
     }
     if (self->garbage.moved)
         garbage_add(self, (garbage){.kind = GARBAGE_MOVED, .pointer = self->garbage.moved});
     self->garbage.moved = NULL;
-    if (batch->done == batch->count)
-        heap_free(self->hot.heap, dequeue(&self->garbage.sealed), sizeof *batch);
+    if (batch->done == batch->count) free_batch(self, dequeue(&self->garbage.sealed));
     return count;
 }
 
@@ -276,7 +307,7 @@ static uint64_t oldest_other(const connection *self, bool by_look)
 }
 
 /* The caller's own snapshot does not count: its transaction is over. */
-static uint64_t oldest_snapshot(const connection *self)
+uint64_t garbage_oldest_snapshot(const connection *self)
 {
     uint64_t oldest = oldest_other(self, false);
     /* Last: a commit hands its versions over to this before it gives up its own pin. */
@@ -350,7 +381,7 @@ void garbage_collect(connection *self, size_t writes)
     bool held_back = orphan > self->hot.snapshot;
     if (held_back) share = SIZE_MAX;
     if (held_back || state->horizon_stale || ++state->idle_turns % IDLE_TURNS == 0) {
-        state->horizon = oldest_snapshot(self);
+        state->horizon = garbage_oldest_snapshot(self);
         state->horizon_stale = false;
     }
     size_t freed = 0;
@@ -381,7 +412,7 @@ void garbage_sweep(connection *self)
 
     for (size_t handled = SIZE_MAX; handled > self->garbage.vacancies_put_off;) {
         seal(self);
-        self->garbage.horizon = oldest_snapshot(self);
+        self->garbage.horizon = garbage_oldest_snapshot(self);
         handled = self->garbage.vacancies_put_off = 0;
         while (find_due_batch(self, orphan_by(self->db, began)))
             handled += free_some(self, SIZE_MAX);
@@ -459,6 +490,7 @@ static bool set_aside_needed(connection *self, const idle_claims *claims, garbag
             enqueue(kept, fresh);
         }
         if (kept->last->stamp < batch->stamp) kept->last->stamp = batch->stamp;
+        hold_era_of(kept->last, batch);
         kept->last->items[kept->last->count++] = batch->items[at];
         batch->items[at] = batch->items[--batch->count];
     }

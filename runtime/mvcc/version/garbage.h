@@ -10,6 +10,7 @@ typedef enum garbage_kind {
     GARBAGE_VACANCY, /* the place of the inner version of `record`, which is not in use */
     GARBAGE_MOVED,   /* `pointer`, a list of the versions that have filled some vacancies */
     GARBAGE_RECORD,  /* `record`, to which no entry leads */
+    GARBAGE_ERA,     /* nothing: it falls due when the transactions of a past era have ended */
 } garbage_kind;
 
 typedef struct garbage {
@@ -27,9 +28,15 @@ enum { GARBAGE_BATCH_ITEMS = 255 };
 typedef struct garbage_batch {
     struct garbage_batch *next;
     uint64_t stamp; /* it can go once no snapshot is older */
+    era *era;       /* which it holds */
     size_t count, done;
     garbage items[GARBAGE_BATCH_ITEMS];
 } garbage_batch;
+
+static inline const tenon_relation *garbage_relation(const connection *self, const garbage *item)
+{
+    return common_relation(stored_of(self->db, item->relation));
+}
 
 bool garbage_open_batch(connection *self);
 
@@ -61,6 +68,9 @@ void garbage_expect_discards(connection *self);
 
 /* Frees what it can of that. The transaction is between two steps, and points to none of it. */
 void garbage_free_discards(connection *self);
+
+/* No other transaction or subscriber needs anything from before this time. */
+uint64_t garbage_oldest_snapshot(const connection *self);
 
 /* Leaves the connection's garbage to the others. */
 void garbage_abandon(connection *self);

@@ -133,8 +133,7 @@ static bool ends_keys(ascent *walk, const void *row, const void *newer)
     bool ends = false;
 
     for (uint64_t keys = walk->keys; keys; keys &= keys - 1) {
-        const stored_index *index =
-            &self->db->storage.indexes[walk->relation->indexes[__builtin_ctzll(keys)].id];
+        const stored_index *index = index_by_bit(walk->relation, keys);
 
         if (newer && keeps_key(self, index, row, newer)) continue;
         if (self->hot.failure == TENON_OK) walk->keys &= ~index->bit;
@@ -174,7 +173,7 @@ static tenon_version *reverse(tenon_version *top, uint64_t oldest, tenon_version
 
 static void cut_chain(connection *self, const idle_claims *claims, const garbage *item)
 {
-    ascent walk = {self, relation_of(self, item->relation), claims->first, .kept = NULL};
+    ascent walk = {self, garbage_relation(self, item), claims->first, .kept = NULL};
     tenon_version *top = tenon_head(item->record), *newer;
 
     while (top && tenon_stamp(top) > claims->horizon) top = tenon_older(top);
@@ -199,6 +198,7 @@ static void cut_chain(connection *self, const idle_claims *claims, const garbage
 
 bool idle_needs(connection *self, const idle_claims *claims, const garbage *item)
 {
+    if (item->kind == GARBAGE_ERA) return true;
     if (item->kind == GARBAGE_VACANCY) return !record_is_dead(item->record);
     if (item->kind != GARBAGE_VERSION || tenon_stamp(item->pointer) == STAMP_UNDONE) return false;
     if (tenon_stamp(item->pointer) > claims->oldest) cut_chain(self, claims, item);

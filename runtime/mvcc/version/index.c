@@ -36,7 +36,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
                              size_t words)
 {
     connection *self = connection_of(conn);
-    const stored_index *stored = &self->db->storage.indexes[index];
+    const stored_index *stored = index_of(self, index);
     tenon_write *write = &conn->writes[conn->write_count - 1];
     bool moves = tenon_older(write->version) != NULL;
 
@@ -70,7 +70,7 @@ tenon_status index_add_row(connection *self)
     const tenon_version *row = write->version;
 
     for (uint32_t i = 0; i < relation->index_count; i++) {
-        const stored_index *index = &self->db->storage.indexes[relation->indexes[i].id];
+        const stored_index *index = index_of(self, relation->indexes[i].id);
         row_key key;
 
         if (tenon_older(row) && index_agree(index, tenon_older(row), row)) continue;
@@ -90,8 +90,8 @@ bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t
     self->keeps_error = true;
     for (; keys; keys &= keys - 1)
         TENON_THEN_FREE (&self->hot, mark) {
-            uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
-            const stored_index *index = &self->db->storage.indexes[number];
+            const stored_index *index = index_by_bit(relation, keys);
+            tree_finger spare, *finger = &spare;
             row_key key;
 
             self->hot.failure = TENON_OK;
@@ -101,9 +101,13 @@ bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t
                 continue;
             }
             if (index->declared->unique)
-                directory_evict(self, number, tenon_key_hash(&key.packed), record);
-            tree_remove(index->entries, &self->storage.tree_user, prefetch_finger(self, number),
-                        row_tree_key(&key), record);
+                directory_evict(index, tenon_key_hash(&key.packed), record);
+            if (TENON_LIKELY(index_is_known(self, index)))
+                finger = prefetch_finger(self, index->declared->id);
+            else
+                spare = (tree_finger){0};
+            tree_remove(index->entries, &self->storage.tree_user, finger, row_tree_key(&key),
+                        record);
         }
     self->keeps_error = false;
     self->hot.failure = failure;
@@ -114,7 +118,7 @@ bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t
 static void prefetch_batch(const connection *self, tenon_cursor *cursor)
 {
     if (cursor->count < 2) return;
-    size_t size = self->db->storage.indexes[cursor->index].relation->row.size;
+    size_t size = index_of(self, cursor->index)->relation->row.size;
     size_t reach =
         sizeof(tenon_record) + (size < CACHE_LINE ? size : CACHE_LINE - sizeof(uint64_t)) - 1;
 
@@ -132,9 +136,9 @@ void tenon_seek(tenon_connection *conn, tenon_cursor *cursor, uint32_t index, co
     connection *self = connection_of(conn);
 
     cursor->index = index;
-    cursor->rekeyed = self->db->storage.indexes[index].rekeyed;
-    tree_seek(self->db->storage.indexes[index].entries, &self->storage.indexes[index].finger,
-              cursor, (tree_key){low, low_words}, (tree_key){high, high_words}, backward, wanted);
+    cursor->rekeyed = index_of(self, index)->rekeyed;
+    tree_seek(index_of(self, index)->entries, &self->storage.indexes[index].finger, cursor,
+              (tree_key){low, low_words}, (tree_key){high, high_words}, backward, wanted);
     prefetch_batch(self, cursor);
 }
 

@@ -12,7 +12,24 @@
 
 static inline uint64_t index_all(const tenon_relation *relation)
 {
-    return ~(uint64_t)0 >> (64 - relation->index_count);
+    return edition_of(relation)->all_indexes;
+}
+
+/* The index of the lowest bit in `keys`. It may have been dropped, or be another's so far. */
+static inline const stored_index *index_by_bit(const tenon_relation *relation, uint64_t keys)
+{
+    /* Pairs with edition_make_common. */
+    return atomic_load_explicit(&edition_of(relation)->stored->by_bit[__builtin_ctzll(keys)],
+                                memory_order_acquire);
+}
+
+/* Whether the connection's state for the index's id is about this index. */
+static inline bool index_is_known(const connection *self, const stored_index *index)
+{
+    uint32_t id = index->declared->id;
+
+    return id < schema_limit(self, TENON_ID_INDEX) &&
+           self->hot.directories[id] == &index->stored->directory;
 }
 
 /* Whether two rows have the same key. */
@@ -49,6 +66,11 @@ static inline void index_seek_key(connection *self, tenon_cursor *cursor, uint32
                                   const uint64_t *key, size_t words)
 {
     tenon_seek(&self->hot, cursor, index, key, words, key, words, false, 1);
+}
+
+static inline void index_seek_all(connection *self, tenon_cursor *cursor, uint32_t index)
+{
+    tenon_seek(&self->hot, cursor, index, NULL, 0, NULL, 0, false, 0);
 }
 
 /* The next record, whatever its versions, or NULL. */

@@ -1,6 +1,8 @@
 /* Each pass starts one link of every probe's chain, so the misses of a pass overlap. */
 #include "runtime/mvcc/version/prefetch.h"
 
+#include "runtime/mvcc/version/index.h"
+
 enum { MOST_TEXT_BYTES = 384 };
 
 static inline void prefetch(const void *start, size_t bytes)
@@ -61,7 +63,7 @@ size_t prefetch_expect_entry(connection *self, size_t count, uint32_t index, tre
                              const tenon_record *record)
 {
     if (count == TENON_PREFETCH_PROBES) return count;
-    tree_start_guess(&self->storage.coming.items[count], self->db->storage.indexes[index].entries,
+    tree_start_guess(&self->storage.coming.items[count], index_of(self, index)->entries,
                      &self->storage.indexes[index].finger, key, record);
     return count + 1;
 }
@@ -100,12 +102,13 @@ size_t prefetch_expect_row(connection *self, size_t count, const tenon_relation 
                            uint64_t keys, const tenon_record *record, const void *row)
 {
     for (; keys; keys &= keys - 1) {
-        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->storage.indexes[number];
+        const stored_index *index = index_by_bit(relation, keys);
         row_key key;
 
-        if (!index->shape.variable && row_pack(&self->hot, index, row, &key))
-            count = prefetch_expect_entry(self, count, number, row_tree_key(&key), record);
+        if (!index->shape.variable && index_is_known(self, index) &&
+            row_pack(&self->hot, index, row, &key))
+            count =
+                prefetch_expect_entry(self, count, index->declared->id, row_tree_key(&key), record);
     }
     return count;
 }

@@ -27,7 +27,7 @@ static inline tree_finger *prefetch_finger(connection *self, uint32_t index)
     tree_finger *finger = &self->storage.indexes[index].finger;
 
     if (coming->next == coming->count ||
-        coming->items[coming->next].tree != self->db->storage.indexes[index].entries)
+        coming->items[coming->next].tree != index_of(self, index)->entries)
         return finger;
     const tree_guess *guess = &coming->items[coming->next++];
 

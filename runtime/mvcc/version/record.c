@@ -141,6 +141,17 @@ bool record_release(connection *self, tenon_record *record, unsigned count)
     }
 }
 
+void record_forget_holds(connection *self, const tenon_record *record)
+{
+    if (!(word_of(record) & TENON_SPILLED)) return;
+    platform_lock(&self->db->garbage.mutex);
+    record_spill **link = find_spill(self->db, record);
+
+    (*link)->count = 0;
+    drop_if_empty(self, link);
+    platform_unlock(&self->db->garbage.mutex);
+}
+
 /* ---- The head ---- */
 
 void record_replace_head(tenon_record *record, const tenon_version *head,

@@ -10,6 +10,9 @@ bool record_hold(connection *self, tenon_record *record, uint64_t marks);
 /* Gives up one or two holds, and returns whether those were the last. */
 bool record_release(connection *self, tenon_record *record, unsigned count);
 
+/* For a record that goes with its relation. */
+void record_forget_holds(connection *self, const tenon_record *record);
+
 /* Whether the row may have had several keys in the index, so that its entries need checking. */
 static inline bool record_is_rekeyed(const tenon_record *record, const stored_index *index)
 {

@@ -27,8 +27,7 @@ static size_t *scans_by_key(connection *self, uint32_t relation)
 
 static bool key_order_is_better(connection *self, uint32_t relation)
 {
-    const stored_index *first =
-        &self->db->storage.indexes[relation_of(self, relation)->first_index];
+    const stored_index *first = index_of(self, relation_of(self, relation)->first_index);
     size_t *left = scans_by_key(self, relation);
 
     if (!*left) return tree_estimate(first->entries) < LEAST_ROWS_IN_STORAGE_ORDER;
@@ -63,34 +62,13 @@ static uint32_t fill_by_key(tenon_connection *conn, tenon_scan *scan, size_t as_
     return count;
 }
 
-static uint32_t take_records(tenon_stretch *stretch, tenon_record **records)
-{
-    uint32_t count = 0;
-
-    for (size_t at = stretch->at; at < stretch->count; at++) {
-        uint64_t *words = (uint64_t *)stretch->start + at * 64;
-
-        for (uint64_t bits = stretch->bits[at]; bits; bits &= bits - 1) {
-            if (count == TENON_CURSOR_BATCH) {
-                stretch->bits[at] = bits;
-                stretch->at = at;
-                return count;
-            }
-            records[count++] = (tenon_record *)(words + __builtin_ctzll(bits));
-        }
-    }
-    stretch->at = stretch->count;
-    return count;
-}
-
 static uint32_t fill_by_address(tenon_connection *conn, tenon_scan *scan)
 {
-    record_pages *pages = &connection_of(conn)->db->storage.relations[scan->relation].records;
-    uint32_t count;
+    record_pages *pages = &stored_in(connection_of(conn), scan->relation)->records;
 
     if (tenon_poll(conn) != TENON_OK) return 0;
-    while (!(count = take_records(&scan->stretch, scan->records)))
-        if (!records_advance(pages, &scan->stretch)) return 0;
+    uint32_t count = records_next(pages, &scan->stretch, scan->records);
+
     /* The records to come are likely to lie just beyond these. */
     for (uint32_t i = 0; i < count; i++) {
         __builtin_prefetch((const void *)((uintptr_t)scan->records[i] + PREFETCH_BYTES));
@@ -111,7 +89,8 @@ bool tenon_scan_refill(tenon_connection *conn, tenon_scan *scan, size_t as_of)
 const void *tenon_scan_older(tenon_connection *conn, tenon_scan *scan, size_t as_of)
 {
     connection *self = connection_of(conn);
-    const void *row = version_visible(self, scan->records[scan->at - 1], as_of);
+    const void *row =
+        version_visible(self, version_standin(self, scan->records[scan->at - 1]), as_of);
 
     if (!row && ++scan->missed >= LEAST_ROWS_IN_STORAGE_ORDER)
         *scans_by_key(self, scan->relation) =

@@ -22,14 +22,13 @@ enum { FEW_ROWS = 65536, LEAST_ROWS_DRAINED = 16384, DRAINED_FRACTION = 4 };
 
 static size_t estimate_rows(const connection *self, uint32_t relation)
 {
-    return tree_estimate(
-        self->db->storage.indexes[relation_of(self, relation)->first_index].entries);
+    return tree_estimate(index_of(self, relation_of(self, relation)->first_index)->entries);
 }
 
 tenon_record *tenon_record_alloc_slow(tenon_connection *conn, uint32_t relation, size_t size)
 {
     connection *self = connection_of(conn);
-    stored_relation *stored = &self->db->storage.relations[relation];
+    stored_relation *stored = stored_in(self, relation);
     tenon_room *room = &conn->rooms[relation];
     const struct record_span *former = room->span;
     tenon_record *record = records_alloc(&stored->records, conn->heap, room, size);
@@ -42,21 +41,23 @@ tenon_record *tenon_record_alloc_slow(tenon_connection *conn, uint32_t relation,
 
 void shrink_note_deletion(connection *self, uint32_t relation)
 {
-    size_t former = atomic_load_explicit(&self->db->storage.relations[relation].rows_when_grown,
-                                         memory_order_relaxed);
+    size_t former =
+        atomic_load_explicit(&stored_in(self, relation)->rows_when_grown, memory_order_relaxed);
 
     if (former < LEAST_ROWS_DRAINED) return;
     size_t rows = estimate_rows(self, relation);
     if (rows < FEW_ROWS && rows < former / DRAINED_FRACTION) self->garbage.shrink_is_due = true;
 }
 
-void shrink_connection(connection *self)
+void shrink_leave_rooms(connection *self, connection *owner, bool only_dropped)
 {
-    tenon_connection *conn = &self->hot;
+    for (uint32_t id = 0; id < schema_limit(owner, TENON_ID_RELATION); id++) {
+        if (!owner->hot.rooms[id].span) continue;
+        stored_relation *stored = stored_of(self->db, id);
 
-    for (uint32_t i = 0; i < self->db->program->relation_count; i++)
-        records_leave_room(&self->db->storage.relations[i].records, conn->heap, &conn->rooms[i]);
-    heap_cache_flush(conn->heap);
+        if (!only_dropped || atomic_load_explicit(&stored->is_dropped, memory_order_relaxed))
+            records_leave_room(&stored->records, self->hot.heap, &owner->hot.rooms[id]);
+    }
 }
 
 /* Hash tables that have become too large are garbage in their turn. */
@@ -66,8 +67,8 @@ static void free_all_garbage(connection *self)
     bool retired = false;
 
     garbage_sweep(self);
-    for (uint32_t i = 0; i < self->db->storage.index_count; i++)
-        retired |= directory_shrink(self, i);
+    for (uint32_t i = 0; i < schema_limit(self, TENON_ID_INDEX); i++)
+        retired |= index_of(self, i) && directory_shrink(self, i);
     if (retired) garbage_sweep(self);
     heap_allow(self->hot.heap, allowance);
 }
@@ -76,7 +77,8 @@ void shrink_now(connection *self)
 {
     if (self->garbage.shrink_is_due) {
         free_all_garbage(self);
-        shrink_connection(self);
+        shrink_leave_rooms(self, self, false);
+        heap_cache_flush(self->hot.heap);
     }
     self->garbage.shrink_is_due = false;
     if (self->hot.heap->saw_surplus) heap_trim(self->hot.heap);

@@ -8,17 +8,17 @@ enum { SHRINK_AFTER_ITEMS = 2048 }; /* that one transaction has written or freed
 
 void shrink_note_deletion(connection *self, uint32_t relation);
 
-/* Hands the connection's free blocks and its room for records to the others. */
-void shrink_connection(connection *self);
+/* Hands the room for records that `owner` has, perhaps only that in dropped relations, to others.
+ */
+void shrink_leave_rooms(connection *self, connection *owner, bool only_dropped);
 
-void shrink_now(connection *self); /* the slow path of the next */
-
-/* At the end of a transaction that is still pinned, and has collected its share of garbage. */
-static inline void shrink_if_due(connection *self, size_t writes)
+/* These two are for the end of a transaction that is still pinned, and has collected its share. */
+static inline bool shrink_is_due(connection *self, size_t writes)
 {
     if (TENON_UNLIKELY(writes >= SHRINK_AFTER_ITEMS)) self->garbage.shrink_is_due = true;
-    if (TENON_UNLIKELY(self->garbage.shrink_is_due || self->hot.heap->saw_surplus))
-        shrink_now(self);
+    return TENON_UNLIKELY(self->garbage.shrink_is_due || self->hot.heap->saw_surplus);
 }
+
+void shrink_now(connection *self);
 
 #endif

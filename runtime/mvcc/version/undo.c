@@ -71,6 +71,44 @@ static void undo_side_effects(connection *self, uint64_t step_serial)
     }
 }
 
+static void undo_relation(connection *self, relation_edition *edition, bool was_made)
+{
+    if (was_made && edition->previous)
+        edition_enter(&self->schema.arrays, edition->previous);
+    else
+        atomic_store_explicit(&edition->stored->dropper, was_made ? self : NULL,
+                              memory_order_relaxed);
+}
+
+static void undo_sequence(connection *self, sequence_edition *edition, bool was_made)
+{
+    if (was_made && edition->previous)
+        self->schema.arrays.sequences[edition->links.id] = edition->previous;
+    else
+        atomic_store_explicit(&edition->stored->dropper, was_made ? self : NULL,
+                              memory_order_relaxed);
+    /* Pairs with the load after a value is taken. */
+    if (!was_made) atomic_store(&edition->stored->is_frozen, false);
+}
+
+void transaction_undo_revisions(connection *self, uint64_t step_serial)
+{
+    for (staged_revision *stage = self->schema.staged; stage && stage->step_serial >= step_serial;
+         stage = stage->earlier) {
+        const tenon_revision *revision = stage->revision;
+
+        if (stage->is_undone) continue;
+        stage->is_undone = self->schema.is_outdated = true;
+        atomic_store_explicit(&self->schema.checked, NULL, memory_order_relaxed);
+        for (size_t i = 0; i < revision->relation_count; i++)
+            if (stage->relations[i])
+                undo_relation(self, stage->relations[i], revision->relations[i].relation);
+        for (size_t i = 0; i < revision->sequence_count; i++)
+            if (stage->sequences[i])
+                undo_sequence(self, stage->sequences[i], revision->sequences[i].sequence);
+    }
+}
+
 void transaction_undo(connection *self, transaction_mark mark)
 {
     tenon_connection *conn = &self->hot;
@@ -89,19 +127,11 @@ void transaction_undo(connection *self, transaction_mark mark)
     self->db->hooks.views.undo_deltas(self, mark.step_serial);
     undo_side_effects(self, mark.step_serial);
     action_settle(self, mark.step_serial, ACTION_UNDONE);
+    transaction_undo_revisions(self, mark.step_serial);
 }
 
 void transaction_undo_step(connection *self)
 {
     action_settle(self, self->hot.step_serial, ACTION_ABANDONED);
     transaction_undo(self, (transaction_mark){self->hot.step_start, self->hot.step_serial, NULL});
-}
-
-tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
-{
-    if (conn->failure != TENON_OK) return conn->failure;
-    if (status != TENON_RESTART) return status;
-    /* Its waiters sleep on: most of the rows are about to be written again. */
-    transaction_undo_step(connection_of(conn));
-    return tenon_poll(conn);
 }

@@ -24,6 +24,9 @@ void counter_raise(_Atomic uint64_t *counter,
 void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
                          const void *successor);
 
+/* Those of that step and of later ones; see schema/stage.c. */
+void transaction_undo_revisions(connection *self, uint64_t step_serial);
+
 /* Neither wakes anyone. */
 void transaction_undo(connection *self, transaction_mark mark);
 void transaction_undo_step(connection *self);

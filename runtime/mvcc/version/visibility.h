@@ -8,6 +8,9 @@
  */
 #define STAMP_UNDONE UINT64_MAX
 
+/* The clock starts here, so every snapshot has this stamp. */
+#define STAMP_FIRST ((uint64_t)2)
+
 /* A snapshot that sees every version but those. */
 #define STAMP_DIRTY_SNAPSHOT (UINT64_MAX - 2)
 
@@ -33,6 +36,16 @@ const void *version_visible(const connection *self, const tenon_record *record, 
 /* The same, starting from a head that the caller has loaded. */
 const void *version_visible_from(const connection *self, const tenon_record *record,
                                  const tenon_version *version, size_t as_of);
+
+/* While a build catches up, what stands in for a record that has changed; see revise/round.c. */
+static inline tenon_record *version_standin(connection *self, tenon_record *record)
+{
+    if (TENON_LIKELY(!self->schema.standins)) return record;
+    tenon_record **found =
+        tenon_spool_find(&self->hot, self->schema.standins, &(uint64_t){(uintptr_t)record}, 1);
+
+    return found ? *found : record;
+}
 
 /* The row as the latest commit left it, or NULL. */
 const void *version_latest_committed(const connection *self, const tenon_record *record);

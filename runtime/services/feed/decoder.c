@@ -1,47 +1,132 @@
 #include "runtime/services/feed/decoder.h"
 
-bool decoder_create(feed_decoder *self, const tenon_program *program)
-{
-    if (!change_plans_create(&self->plans, program)) return false;
-    self->row = platform_alloc(self->plans.largest_row);
-    self->present = platform_alloc(self->plans.largest_row);
-    self->texts = platform_alloc(self->plans.most_columns * sizeof *self->texts);
-    self->values = platform_alloc(self->plans.most_columns * sizeof *self->values);
-    return self->row && self->present && self->texts && self->values;
-}
-
 void decoder_free(feed_decoder *self)
 {
-    change_plans_free(&self->plans);
-    platform_free(self->row);
-    platform_free(self->present);
-    platform_free(self->texts);
-    platform_free(self->values);
+    targets_free(&self->targets);
+    bytes_free(&self->dropped);
+    bytes_free(&self->values);
+    *self = (feed_decoder){0};
 }
 
-static bool is_updated(const feed_decoder *self, const tenon_field *field)
+/* ---- Formats ---- */
+
+static tenon_status put_program(feed_decoder *self, const tenon_program *program)
 {
-    if (row_is_null(field, self->present)) return true;
-    return row_field_is_text(field) ? self->texts[field->text_number].data != NULL
-                                    : self->present[field->offset];
+    byte_buffer bytes = {0};
+    tenon_status status = TENON_OK;
+
+    for (uint32_t id = 0; id < program->relation_count && status == TENON_OK; id++) {
+        if (program->relations[id].kind != TENON_RELATION_TABLE) continue;
+        bytes.size = 0;
+        status = format_encode(&program->relations[id], &bytes)
+                     ? targets_put_format(&self->targets, id, bytes_reader(&bytes))
+                     : TENON_OUT_OF_MEMORY;
+    }
+    bytes_free(&bytes);
+    return status;
 }
+
+/* Each table that a revision changes gets the format that it had before, unless it has one. */
+static tenon_status put_former(feed_decoder *self, byte_reader commit)
+{
+    revision_record found;
+
+    if (!revision_of_commit(&commit, &found)) return TENON_OK;
+    for (revision_table table; revision_next_table(&found.tables, &table);)
+        if (table.before.at != table.before.end && !targets_find(&self->targets, table.id))
+            TENON_TRY(targets_put_format(&self->targets, table.id, table.before));
+    return TENON_OK;
+}
+
+/* The checkpoint may be later than the position, and the log between has what has changed. */
+static tenon_status look_back(feed_decoder *self, const schema_history *history, const folder *home,
+                              uint64_t position, tenon_error *error)
+{
+    log_reader records;
+    tenon_status status = log_reader_open(&records, home, history->checkpoint.id, position, error);
+
+    for (record found = {.position = position};
+         status == TENON_OK && found.position < history->revised_position;) {
+        status = log_reader_next(&records, &found, error);
+        if (status == TENON_OK && found.type == RECORD_NONE)
+            status = log_reader_check_end(&records, UINT64_MAX, error);
+        if (status == TENON_OK && found.type == RECORD_CHANGES &&
+            put_former(self, record_bytes(&found)) != TENON_OK)
+            status = folder_no_memory(error);
+    }
+    log_reader_close(&records);
+    return status;
+}
+
+static tenon_status load(feed_decoder *self, schema_history *history, const folder *home,
+                         uint64_t position, const tenon_program *program, tenon_error *error)
+{
+    TENON_TRY(history_read_checkpoint(history, home, error));
+    if (history->is_unlisted)
+        TENON_TRY(history_read_log(history, home, UINT64_MAX, error));
+    else if (position > history->checkpoint.position)
+        TENON_TRY(history_read_log(history, home, position, error));
+    if (history->is_unlisted && !program)
+        return tenon_error_set(
+            error, TENON_INVALID_PARAMETER_VALUE,
+            "the changes of a database that an earlier release stored need a program");
+    if (history->revised_position > position)
+        TENON_TRY(look_back(self, history, home, position, error));
+    tenon_status status = history->is_unlisted ? put_program(self, program) : TENON_OK;
+
+    HISTORY_EACH (table_history, table, history->tables)
+        if (status == TENON_OK && !table->is_dropped && !targets_find(&self->targets, table->id))
+            status = targets_put_format(&self->targets, table->id, history_format(table->last));
+    return status == TENON_OK
+               ? status
+               : tenon_error_set(error, status, "cannot read the formats of the tables");
+}
+
+/* A checkpoint may drop the log that lies between the former one and the position. */
+tenon_status decoder_load(feed_decoder *self, const folder *home, uint64_t position,
+                          const tenon_program *program, tenon_error *error)
+{
+    enum { ATTEMPTS = 4 };
+    tenon_status status = TENON_DATA_CORRUPTED;
+
+    for (int i = 0;
+         i < ATTEMPTS && (status == TENON_DATA_CORRUPTED || status == TENON_UNDEFINED_FILE); i++) {
+        schema_history history;
+
+        decoder_free(self);
+        status = load(self, &history, home, position, program, error);
+        history_free(&history);
+    }
+    self->has_formats = status == TENON_OK;
+    return status;
+}
+
+tenon_status decoder_start(feed_decoder *self, byte_reader commit)
+{
+    revision_record found;
+
+    for (size_t at = 0; at < self->dropped.size; at += sizeof(uint64_t))
+        targets_remove(&self->targets, bytes_load64(self->dropped.data + at));
+    self->dropped.size = 0;
+    self->in = commit;
+    if (!revision_of_commit(&self->in, &found)) return TENON_OK;
+    for (revision_table table; revision_next_table(&found.tables, &table);)
+        if (table.after.at != table.after.end)
+            TENON_TRY(targets_put_format(&self->targets, table.id, table.after));
+        else if (!bytes_append(&self->dropped, &table.id, sizeof table.id))
+            return TENON_OUT_OF_MEMORY;
+    return found.tables.overrun ? TENON_DATA_CORRUPTED : TENON_OK;
+}
+
+/* ---- Changes ---- */
 
 static tenon_feed_value value_of(const feed_decoder *self, const tenon_relation *relation,
                                  uint32_t column)
 {
     const tenon_field *field = &relation->row.fields[column];
-    tenon_feed_value found = {field->name, field->type,
-                              .fulltext = change_is_fulltext(relation, column)};
 
-    if (!row_field_is_text(field)) {
-        found.value = tenon_field_get(field, self->row);
-        return found;
-    }
-    /* A null text is stored empty: between those two, an update has only the flag. */
-    tenon_text text = self->texts[field->text_number];
-    found.value.null = row_is_null(field, self->row);
-    found.value.as.text = text.data ? text : (tenon_text){"", 0};
-    return found;
+    return (tenon_feed_value){field->name, field->type, change_is_fulltext(relation, column),
+                              .value = targets_flat_value(&self->targets, field)};
 }
 
 static void list_values(feed_decoder *self, const tenon_relation *relation, change_kind kind)
@@ -50,37 +135,36 @@ static void list_values(feed_decoder *self, const tenon_relation *relation, chan
                                                       [CHANGE_UPDATE] = TENON_FEED_UPDATE,
                                                       [CHANGE_DELETE] = TENON_FEED_DELETE};
     const tenon_index *key = &relation->indexes[0];
-    tenon_feed_value *values = self->values + key->part_count;
+    tenon_feed_value *keys = (void *)self->values.data, *values = keys + key->part_count;
     bool fulltext = relation->fulltext && kind != CHANGE_UPDATE;
     size_t count = 0;
 
     for (size_t i = 0; i < key->part_count; i++)
-        self->values[i] = value_of(self, relation, key->parts[i].column);
+        keys[i] = value_of(self, relation, key->parts[i].column);
     for (uint32_t i = 0; kind != CHANGE_DELETE && i < relation->shown_count; i++) {
         if (change_is_in_key(relation, i)) continue;
-        if (kind == CHANGE_UPDATE && !is_updated(self, &relation->row.fields[i])) continue;
+        if (kind == CHANGE_UPDATE && !targets_flat_has(&self->targets, &relation->row.fields[i]))
+            continue;
         values[count] = value_of(self, relation, i);
         fulltext |= values[count++].fulltext;
     }
-    self->change = (tenon_feed_change){relation->name,  operations[kind], fulltext, self->values,
+    self->change = (tenon_feed_change){relation->name,  operations[kind], fulltext, keys,
                                        key->part_count, values,           count};
 }
 
-const tenon_feed_change *decoder_next(feed_decoder *self)
+tenon_status decoder_next(feed_decoder *self, const tenon_feed_change **change)
 {
     change_kind kind;
 
-    if (self->in.at == self->in.end) return NULL;
-    const change_plan *plan = change_read_head(&self->plans, &self->in, &kind);
-    if (!plan) return NULL;
+    if (self->in.overrun) return TENON_DATA_CORRUPTED;
+    if (self->in.at == self->in.end) return TENON_OK;
+    if (!bytes_reserve(&self->values, 2 * self->targets.column_count * sizeof(tenon_feed_value)))
+        return TENON_OUT_OF_MEMORY;
+    const change_target *target = targets_read_head(&self->targets, &self->in, &kind);
 
-    memset(self->row, 0, plan->relation->row.size);
-    memset(self->present, 0, plan->relation->row.size);
-    memset(self->texts, 0, plan->relation->text_count * sizeof *self->texts);
-    change_read_key(plan, &self->in, self->row, self->texts);
-    if (kind == CHANGE_UPDATE) change_mark_cells(plan, self->in, self->present);
-    if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &self->in, self->row, self->texts);
-    if (self->in.overrun) return NULL;
-    list_values(self, plan->relation, kind);
-    return &self->change;
+    if (target) targets_read_flat(&self->targets, target->plan, kind, &self->in);
+    if (!target || self->in.overrun) return TENON_DATA_CORRUPTED;
+    list_values(self, target->plan->relation, kind);
+    *change = &self->change;
+    return TENON_OK;
 }

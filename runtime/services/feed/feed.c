@@ -127,29 +127,49 @@ tenon_status tenon_feed_read(tenon_feed *feed, int64_t timeout_ms, uint64_t *pos
     record found;
 
     *position = 0;
-    feed->decoder.in = (byte_reader){0};
+    feed->commit = feed->decoder.in = (byte_reader){0};
     do {
         tenon_status status = read_until(feed, deadline_ns, &found, &own);
 
         if (status != TENON_OK || found.type == RECORD_NONE)
             return error_hand_over(status, &own, error);
     } while (found.type != RECORD_CHANGES);
-    feed->decoder.in = record_bytes(&found);
+    feed->commit = record_bytes(&found);
     *position = found.position;
+    /* Once it has the formats, it must hear of every change to them. */
+    if (feed->decoder.has_formats && decoder_start(&feed->decoder, feed->commit) != TENON_OK)
+        decoder_free(&feed->decoder);
     return TENON_OK;
 }
 
 tenon_status tenon_feed_next(tenon_feed *feed, const tenon_feed_change **change, tenon_error *error)
 {
+    feed_decoder *decoder = &feed->decoder;
+    tenon_status status = TENON_OK;
+    tenon_error own;
+
     *change = NULL;
-    if (!feed->decoder.row)
-        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
-                               "a feed that was opened without a program cannot give changes");
-    *change = decoder_next(&feed->decoder);
-    if (!feed->decoder.in.overrun) return TENON_OK;
-    return tenon_error_set(error, TENON_DATA_CORRUPTED,
+    if (!feed->commit.at) return TENON_OK;
+    if (!decoder->has_formats) {
+        TENON_TRY(error_hand_over(
+            decoder_load(decoder, feed->home, feed->position - 1, feed->program, &own), &own,
+            error));
+        status = decoder_start(decoder, feed->commit);
+        if (status != TENON_OK) decoder_free(decoder);
+    }
+    if (status == TENON_OK) status = decoder_next(decoder, change);
+    if (status != TENON_DATA_CORRUPTED)
+        return status == TENON_OK ? status : folder_no_memory(error);
+    return tenon_error_set(error, status,
                            "the commit at position %" PRIu64 " does not fit the tables",
                            feed->position);
+}
+
+bool tenon_feed_changes_schema(const tenon_feed *feed)
+{
+    byte_reader commit = feed->commit;
+
+    return revision_of_commit(&commit, &(revision_record){0});
 }
 
 /* ---- Moving the cursor ---- */
@@ -159,7 +179,8 @@ static tenon_status advance(tenon_feed *self, uint64_t position, tenon_error *er
     TENON_TRY(refuse_if_lost(self, error));
     if (position <= self->cursor.position) return TENON_OK;
     if (position > self->position) {
-        self->decoder.in = (byte_reader){0};
+        self->commit = (byte_reader){0};
+        decoder_free(&self->decoder);
         TENON_TRY(learn_durable(self, error));
         TENON_TRY(check_migration(self, error));
         if (position > self->durable)
@@ -197,16 +218,20 @@ tenon_status tenon_feed_set_limit(tenon_feed *feed, uint64_t limit_bytes, tenon_
 
 /* ---- Opening ---- */
 
+/* Once a schema has changed while its database ran, any program may have been its own. */
 static tenon_status check_schema(const tenon_feed *self, const tenon_program *program,
                                  tenon_error *error)
 {
-    record_reader checkpoint;
-    record description;
-    tenon_status status = reader_open_checkpoint(&checkpoint, self->home, error);
+    schema_history history;
+    tenon_status status = history_read_checkpoint(&history, self->home, error);
 
-    if (status == TENON_OK) status = reader_next_section(&checkpoint, &description, error);
-    if (status == TENON_OK) status = schema_compare(program, self->home->path, &description, error);
-    record_reader_close(&checkpoint);
+    if (status == TENON_OK && !history.revised_position)
+        status = schema_compare(program, self->home->path, &history.declarations, error);
+    if (status == TENON_OBJECT_NOT_IN_PREREQUISITE_STATE &&
+        history_read_log(&history, self->home, UINT64_MAX, &(tenon_error){0}) == TENON_OK &&
+        history.revised_position)
+        status = TENON_OK;
+    history_free(&history);
     return status;
 }
 
@@ -220,9 +245,8 @@ static tenon_status start(tenon_feed *self, const tenon_program *program, const 
     TENON_TRY(cursor_read_checkpoint(self->home, &self->checkpoint, error));
     self->schema_position = self->checkpoint.schema_position;
     TENON_TRY(find_segment(self, &(uint64_t){0}, error));
-    if (!program) return TENON_OK;
-    TENON_TRY(check_schema(self, program, error));
-    return decoder_create(&self->decoder, program) ? TENON_OK : folder_no_memory(error);
+    self->program = program;
+    return program && !self->log ? check_schema(self, program, error) : TENON_OK;
 }
 
 static tenon_status open_feed(redo_log *log, const tenon_program *program, const char *path,
@@ -244,7 +268,7 @@ tenon_status tenon_feed_open(tenon_db *db, const char *name, tenon_feed **feed, 
 {
     *feed = NULL;
     if (!db->log) return folder_needed("the change feed", error);
-    return open_feed(db->log, db->program, NULL, name, feed, error);
+    return open_feed(db->log, db->schema.opened->program, NULL, name, feed, error);
 }
 
 tenon_status tenon_feed_open_directory(const tenon_program *program, const char *path,

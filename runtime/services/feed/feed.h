@@ -22,6 +22,8 @@ struct tenon_feed {
     uint64_t schema_position; /* the checkpoint's when it was opened */
     uint64_t migration; /* the position of one that it has passed and that may yet be finished */
     cursor_loss loss;   /* why a read has failed with object_not_in_prerequisite_state */
+    const tenon_program *program; /* or NULL */
+    byte_reader commit;           /* the latest, until the decoder has started on it */
     feed_decoder decoder;
 };
 

@@ -35,12 +35,13 @@ static tenon_status begin_at_cursor(connection *self, feed_cursor *cursor, tenon
 
     platform_lock(&log->mutex);
     uint64_t position = log_close_window(log);
-    transaction_start_reading(self);
-    idle_begin(self);
+    tenon_status status =
+        transaction_start(self, TENON_SNAPSHOT | TENON_READ_ONLY, TRANSACTION_OPEN);
+    if (status == TENON_OK) idle_begin(self);
     log_open_window(log);
     platform_unlock(&log->mutex);
 
-    tenon_status status = log_sync(log, position, error);
+    status = status == TENON_OK ? log_sync(log, position, error) : folder_no_memory(error);
     if (status == TENON_OK) status = cursor_store(cursor, position, cursor->limit_bytes, error);
     if (status == TENON_OK) return status;
     tenon_rollback(&self->hot);

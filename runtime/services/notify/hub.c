@@ -11,6 +11,7 @@
  */
 #include "runtime/services/notify/hub.h"
 #include "runtime/log/log.h"
+#include "runtime/mvcc/transaction/transaction.h"
 
 enum { STAMP_STEP = 2, KEPT_QUEUE_BYTES = 64 << 10, LINGER_NS = 5000 };
 
@@ -93,23 +94,25 @@ static void keep_versions(tenon_db *db)
 
 /* ---- Commits ---- */
 
-static bool has_readers(notify_hub *hub, uint32_t relation)
+static bool has_readers(const connection *self, uint32_t relation)
 {
-    /* Pairs with hub_join, as database_has_subscribers does. */
-    return atomic_load(&hub->readers[relation]) != 0;
+    /* Pairs with hub_read, as database_has_subscribers does with hub_join. */
+    return atomic_load(&stored_in(self, relation)->subscribers) != 0;
 }
 
 /* Stands for a note for which there was no memory. */
 static commit_note lost_note;
 
 /* Records' heads are no guide: once a commit is decided, others may write over its versions. */
-static void list_changes(const tenon_connection *conn, notify_hub *hub, commit_note *note)
+static void list_changes(const connection *self, commit_note *note)
 {
+    const tenon_connection *conn = &self->hot;
+
     for (size_t at = 0; at < conn->write_count; at++) {
         const tenon_write *write = &conn->writes[at];
         const tenon_version *older = tenon_older(write->version);
 
-        if (!has_readers(hub, write->relation)) continue;
+        if (!has_readers(self, write->relation)) continue;
         if (older && tenon_is_own(conn, tenon_stamp(older), TENON_NOW)) {
             note->changes[(tenon_stamp(older) - conn->own) / 2].after = NULL;
             older = NULL;
@@ -125,26 +128,30 @@ static void list_changes(const tenon_connection *conn, notify_hub *hub, commit_n
 static commit_note *note_commit(connection *self, uint64_t commit)
 {
     const tenon_connection *conn = &self->hot;
-    notify_hub *hub = self->db->hub;
+    uint32_t limit = schema_limit(self, TENON_ID_RELATION);
     size_t unread = 0;
 
-    while (unread < conn->write_count && !has_readers(hub, conn->writes[unread].relation)) unread++;
+    while (unread < conn->write_count && !has_readers(self, conn->writes[unread].relation))
+        unread++;
     if (unread == conn->write_count) return NULL;
-    commit_note *note = platform_alloc(sizeof *note + conn->write_count * sizeof *note->changes +
-                                       self->db->program->relation_count);
+    commit_note *note =
+        platform_alloc(sizeof *note + conn->write_count * sizeof *note->changes + limit);
     if (!note) return &lost_note;
 
     note->stamp = commit;
     note->position = self->log->logged_position;
     note->wrote = (bool *)(note->changes + conn->write_count);
-    list_changes(conn, hub, note);
+    note->relation_limit = limit;
+    list_changes(self, note);
     return note;
 }
 
 static bool concerns(const hub_member *self, const commit_note *note)
 {
     for (size_t i = 0; note && i < self->relation_count; i++)
-        if (note == &lost_note || note->wrote[self->relations[i]]) return true;
+        if (note == &lost_note ||
+            (self->relations[i] < note->relation_limit && note->wrote[self->relations[i]]))
+            return true;
     return false;
 }
 
@@ -181,7 +188,48 @@ static void post(tenon_db *db, commit_note *note, size_t writes)
     platform_unlock(&hub->mutex);
 }
 
+static void wake(tenon_db *db)
+{
+    platform_lock(&db->hub->mutex);
+    for (hub_member *member = db->hub->members; member; member = member->next) {
+        member->is_revised = true;
+        ring(member);
+    }
+    platform_unlock(&db->hub->mutex);
+}
+
 /* ---- Members ---- */
+
+static void count_readers(const tenon_db *db, const hub_member *self, uint32_t change)
+{
+    /* Pairs with the loads of a commit, which follow its increment of the clock. */
+    for (size_t i = 0; i < self->relation_count; i++)
+        atomic_fetch_add(&stored_of(db, self->relations[i])->subscribers, change);
+}
+
+bool hub_read(tenon_db *db, hub_member *self, const uint32_t *relations, size_t count)
+{
+    uint32_t *former = self->relations, *copy = platform_alloc((count + 1) * sizeof *copy);
+
+    if (!copy) return false;
+    platform_lock(&db->hub->mutex);
+    if (!self->left) count_readers(db, self, UINT32_MAX);
+    self->relations = count ? memcpy(copy, relations, count * sizeof *copy) : copy;
+    self->relation_count = count;
+    if (!self->left) count_readers(db, self, 1);
+    while (oldest_of(self)) release(dequeue(self));
+    self->behind = false;
+    keep_versions(db);
+    platform_unlock(&db->hub->mutex);
+    platform_free(former);
+    return true;
+}
+
+bool hub_reads(const hub_member *self, const uint32_t *relations, size_t count)
+{
+    return self->relations && count == self->relation_count &&
+           (!count || memcmp(relations, self->relations, count * sizeof *relations) == 0);
+}
 
 bool hub_join(tenon_db *db, hub_member *self)
 {
@@ -194,9 +242,7 @@ bool hub_join(tenon_db *db, hub_member *self)
     platform_lock(&hub->mutex);
     self->next = hub->members;
     hub->members = self;
-    /* These pair with the loads of a commit, which follow its increment of the clock. */
-    for (size_t i = 0; i < self->relation_count; i++)
-        atomic_fetch_add(&hub->readers[self->relations[i]], 1);
+    /* Pairs with the load of a commit, which follows its increment of the clock. */
     atomic_fetch_add(&db->hooks.subscribers.count, 1);
     platform_unlock(&hub->mutex);
     return true;
@@ -207,9 +253,7 @@ bool hub_leave(tenon_db *db, hub_member *self)
     platform_lock(&db->hub->mutex);
     bool leaves = !self->left;
     if (leaves) {
-        for (size_t i = 0; i < self->relation_count; i++)
-            atomic_fetch_sub_explicit(&db->hub->readers[self->relations[i]], 1,
-                                      memory_order_relaxed);
+        count_readers(db, self, UINT32_MAX);
         atomic_fetch_sub_explicit(&db->hooks.subscribers.count, 1, memory_order_relaxed);
         fall_behind(self);
         keep_versions(db);
@@ -228,6 +272,7 @@ void hub_remove(tenon_db *db, hub_member *self)
     *link = self->next;
     platform_unlock(&db->hub->mutex);
     bytes_free(&self->queue);
+    platform_free(self->relations);
     platform_bell_close(self->bell);
 }
 
@@ -248,25 +293,6 @@ hub_member *hub_claim_leftover(tenon_db *db, bool any)
     return member;
 }
 
-/* Waits for the commits before `stamp`, and returns a stamp up to which all have posted. */
-static uint64_t settle(tenon_db *db, uint64_t stamp)
-{
-    /* Pairs with each commit's increment, which releases its commit_stamp and its connection. */
-    uint64_t settled = atomic_load(&db->clock.value), running;
-    size_t count = atomic_load(&db->connections.count);
-
-    for (size_t i = 0; i < count; i++) {
-        const _Atomic uint64_t *shown = &db->connections.items[i]->shared.commit_stamp;
-
-        /* Pairs with the relation that clears it. */
-        for (unsigned turns = 0;
-             (running = atomic_load_explicit(shown, memory_order_acquire)) && running < stamp;)
-            platform_spin(&turns);
-        if (running && running - STAMP_STEP < settled) settled = running - STAMP_STEP;
-    }
-    return settled > stamp ? settled : stamp;
-}
-
 static hub_news take(hub_member *self)
 {
     if (self->left) return HUB_LEFT;
@@ -278,6 +304,10 @@ static hub_news take(hub_member *self)
         assert(!self->taken && oldest_of(self)->stamp <= self->settled);
         self->taken = dequeue(self);
         return HUB_NOTE;
+    }
+    if (self->is_revised) {
+        self->is_revised = false;
+        return HUB_REVISED;
     }
     if (self->rung) platform_bell_clear(self->bell);
     self->rung = false;
@@ -300,7 +330,7 @@ hub_news hub_take(tenon_db *db, hub_member *self)
         uint64_t stamp = note->stamp;
 
         platform_unlock(&db->hub->mutex);
-        self->settled = settle(db, stamp);
+        self->settled = transaction_await_commits(db, stamp);
         platform_lock(&db->hub->mutex);
     }
     hub_news news = take(self);
@@ -328,8 +358,8 @@ bool notify_open(tenon_db *db)
     atomic_init(&db->garbage.oldest_note.value, UINT64_MAX);
     db->hooks.subscribers.note = note_commit;
     db->hooks.subscribers.post = post;
-    db->hub =
-        platform_alloc(sizeof *db->hub + db->program->relation_count * sizeof *db->hub->readers);
+    db->hooks.subscribers.wake = wake;
+    db->hub = platform_alloc(sizeof *db->hub);
     if (db->hub) platform_mutex_init(&db->hub->mutex);
     return db->hub != NULL;
 }

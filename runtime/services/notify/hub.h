@@ -14,22 +14,24 @@ typedef struct commit_note {
     uint64_t stamp, position;
     uint64_t written; /* the hub's count, with this commit */
     size_t readers;
-    bool *wrote; /* for each relation */
+    bool *wrote; /* for each relation below the limit */
+    uint32_t relation_limit;
     size_t count;
     noted_change changes[];
 } commit_note;
 
-/* Its owner sets the first three, and the hub's mutex guards the rest. */
+/* Its owner sets the first, and the hub's mutex guards the rest. */
 typedef struct hub_member {
-    const uint32_t *relations;
-    size_t relation_count;
     uint64_t backlog_rows;
 
+    uint32_t *relations;
+    size_t relation_count;
     struct hub_member *next;
     int bell;
     bool rung;
     atomic_bool has_news; /* a hint, for hub_linger */
     bool behind;          /* it has missed a note, and gets no more until it starts again */
+    bool is_revised;      /* the schema has changed since it last looked */
     bool left;            /* it reads nothing any more */
     bool abandoned;       /* nor will its owner remove it */
     byte_buffer queue;    /* of pointers to notes, in order of stamp from `first` on */
@@ -41,12 +43,18 @@ typedef struct hub_member {
 typedef struct notify_hub {
     platform_mutex mutex;
     hub_member *members;
-    uint64_t written;           /* rows, by the transactions that ended while it had members */
-    _Atomic uint32_t readers[]; /* for each relation */
+    uint64_t written; /* rows, by the transactions that ended while it had members */
 } notify_hub;
 
-/* From here on it gets every commit that a snapshot taken now lacks. False without a descriptor. */
-bool hub_join(tenon_db *db, hub_member *self);
+bool hub_join(tenon_db *db, hub_member *self); /* false without a descriptor */
+
+/*
+ * From here on it gets every commit to these that a snapshot taken now lacks, and none from before.
+ * False without memory.
+ */
+bool hub_read(tenon_db *db, hub_member *self, const uint32_t *relations, size_t count);
+bool hub_reads(const hub_member *self, const uint32_t *relations, size_t count); /* just those */
+
 /* Ends that, and a wait, from any thread. False if it had left already. */
 bool hub_leave(tenon_db *db, hub_member *self);
 void hub_remove(tenon_db *db, hub_member *self);
@@ -59,7 +67,8 @@ hub_member *hub_claim_leftover(tenon_db *db, bool any);
 typedef enum hub_news {
     HUB_NOTHING,
     HUB_NOTE,   /* `taken`, whose versions and snapshots last until hub_finish */
-    HUB_BEHIND, /* it has missed some, and is now as after hub_join */
+    HUB_BEHIND, /* it has missed some, and is now as after hub_read */
+    HUB_REVISED,
     HUB_LEFT,
 } hub_news;
 

@@ -112,12 +112,38 @@ static tenon_status query_again(watched_result *self)
     return bag_merge(&self->difference, &self->rows, 1) ? TENON_OK : no_memory(self);
 }
 
-/* The hub keeps the versions of a note's commit, and of the moment before it. */
-static void begin_as_of(watched_result *self, uint64_t stamp)
+static tenon_status renew_source(watched_result *self)
 {
+    tenon_watched *source = &self->source;
+    tenon_keeper *keeper = schema_keeper(tenon_db_of(self->conn));
+
+    return source->renew ? source->renew(source, self->conn)
+                         : keeper->watch(keeper, self->conn, self->name, source);
+}
+
+/* The hub keeps the versions of a note's commit, and of the moment before it. 0 stands for now. */
+static tenon_status begin_as_of(watched_result *self, uint64_t stamp)
+{
+    connection *reader = connection_of(self->conn);
+    const tenon_watched *source = &self->source;
+
     tenon_rollback(self->conn);
-    transaction_start_reading(connection_of(self->conn));
-    self->conn->snapshot = stamp | TENON_DELETED;
+    TENON_TRY(transaction_start_reading(reader));
+    if (stamp) self->conn->snapshot = stamp | TENON_DELETED;
+    if (reader->schema.era->number + 1 != self->era &&
+        (reader->schema.is_revised || source->program != reader->schema.program))
+        TENON_TRY(renew_source(self));
+    self->era = reader->schema.era->number + 1;
+    return hub_reads(self->member, source->relations, source->relation_count) ? TENON_OK
+                                                                              : TENON_RESTART;
+}
+
+tenon_status result_renew(watched_result *self)
+{
+    tenon_status status = begin_as_of(self, 0);
+
+    tenon_rollback(self->conn);
+    return status;
 }
 
 static tenon_status follow(watched_result *self, const commit_note *note)
@@ -129,7 +155,7 @@ static tenon_status follow(watched_result *self, const commit_note *note)
 
     bag_clear(&self->difference);
     TENON_TRY(run(self, NULL, &self->difference, 1));
-    begin_as_of(self, note->stamp - 2);
+    TENON_TRY(begin_as_of(self, note->stamp - 2));
     return run(self, NULL, &self->difference, -1);
 }
 
@@ -138,8 +164,8 @@ tenon_status result_follow(watched_result *self, const commit_note *note)
     bag_clear(&self->difference);
     if (note->stamp <= self->stamp) return TENON_OK;
     self->stamp = note->stamp;
-    begin_as_of(self, note->stamp);
-    tenon_status status = follow(self, note);
+    tenon_status status = begin_as_of(self, note->stamp);
+    if (status == TENON_OK) status = follow(self, note);
     tenon_rollback(self->conn);
     return status;
 }
@@ -148,11 +174,19 @@ tenon_status result_start(watched_result *self)
 {
     bag_clear(&self->difference);
     bag_clear(&self->rows);
-    transaction_start_reading(connection_of(self->conn));
+    tenon_status status;
+
+    while ((status = begin_as_of(self, 0)) == TENON_RESTART)
+        if (!hub_read(tenon_db_of(self->conn), self->member, self->source.relations,
+                      self->source.relation_count)) {
+            status = no_memory(self);
+            break;
+        }
     self->stamp = self->conn->snapshot & ~TENON_DELETED;
-    tenon_status status = !self->source.project ? query_again(self)
-                          : self->source.query  ? run(self, NULL, &self->difference, 1)
-                                                : project_relation(self);
+    if (status == TENON_OK)
+        status = !self->source.project ? query_again(self)
+                 : self->source.query  ? run(self, NULL, &self->difference, 1)
+                                       : project_relation(self);
     tenon_rollback(self->conn);
     return status;
 }

@@ -16,7 +16,9 @@ struct tenon_subscription {
     platform_thread thread;
     tenon_notification news;
     byte_buffer values;
-    tenon_notification_column columns[];
+    tenon_field
+        *fields; /* one block with the columns of the result, those of the news, and their names */
+    char name[];
 };
 
 /* ---- Notifications ---- */
@@ -87,10 +89,12 @@ static const tenon_notification *next(tenon_subscription *self, int64_t deadline
         switch (hub_take(self->db, &self->member)) {
         case HUB_NOTE: status = follow(self); break;
         case HUB_BEHIND: status = start(self, TENON_NOTIFY_RESTART); break;
+        case HUB_REVISED: status = result_renew(&self->result); break;
         case HUB_LEFT: return NULL;
         case HUB_NOTHING:
             if (!hub_wait(&self->member, deadline_ns)) return NULL;
         }
+        if (status == TENON_RESTART) status = start(self, TENON_NOTIFY_RESTART);
         if (status != TENON_OK) fail(self);
     }
     if (self->news.error) return &self->news;
@@ -146,6 +150,7 @@ static void destroy(tenon_subscription *self)
     bag_free(&self->result.difference);
     bag_free(&self->result.rows);
     bytes_free(&self->values);
+    platform_free(self->fields);
     platform_free(self);
 }
 
@@ -172,35 +177,50 @@ void notify_close(tenon_db *db)
 
 /* ---- Subscribing ---- */
 
-static tenon_subscription *create(tenon_db *db, const tenon_watched *watched,
+/* The source's own go when it is renewed. */
+static bool keep_columns(tenon_subscription *self)
+{
+    const tenon_watched *source = &self->result.source;
+    size_t count = source->column_count, names = 0;
+
+    for (size_t i = 0; i < count; i++) names += strlen(source->columns[i].name) + 1;
+    self->fields = platform_alloc(
+        count * (sizeof(tenon_field) + sizeof(tenon_notification_column)) + names + 1);
+    if (!self->fields) return false;
+    tenon_notification_column *columns = (tenon_notification_column *)(self->fields + count);
+    char *name = (char *)(columns + count);
+
+    for (size_t i = 0; i < count; i++) {
+        self->fields[i] = (tenon_field){name, .type = source->columns[i].type};
+        columns[i] = (tenon_notification_column){name, .type = source->columns[i].type};
+        name = stpcpy(name, source->columns[i].name) + 1;
+    }
+    self->result.difference = self->result.rows =
+        (row_bag){.columns = self->fields, .column_count = count};
+    self->news = (tenon_notification){.columns = columns, .column_count = count};
+    return true;
+}
+
+static tenon_subscription *create(tenon_db *db, const tenon_watched *watched, const char *name,
                                   const tenon_subscribe_options *options)
 {
-    tenon_subscription *self =
-        platform_alloc(sizeof *self + watched->column_count * sizeof *self->columns);
-    row_bag empty = {.columns = watched->columns, .column_count = watched->column_count};
+    tenon_subscription *self = platform_alloc(sizeof *self + strlen(name) + 1);
 
     if (!self) return NULL;
     self->db = db;
     if (options) self->options = *options;
-    self->result = (watched_result){.source = *watched, .difference = empty, .rows = empty};
-    self->member.relations = watched->relations;
-    self->member.relation_count = watched->relation_count;
+    self->result = (watched_result){*watched, memcpy(self->name, name, strlen(name) + 1),
+                                    .member = &self->member};
+    if (!watched->relations)
+        self->result.source.relations = &self->result.source.view; /* a table */
     self->member.backlog_rows =
         self->options.backlog_rows ? self->options.backlog_rows : DEFAULT_BACKLOG_ROWS;
-    for (size_t i = 0; i < watched->column_count; i++)
-        self->columns[i] =
-            (tenon_notification_column){watched->columns[i].name, .type = watched->columns[i].type};
-    self->news =
-        (tenon_notification){.columns = self->columns, .column_count = watched->column_count};
     return self;
 }
 
 static tenon_status begin(tenon_subscription *self, tenon_error *error)
 {
     TENON_TRY(ERROR_CHECK_RESERVED(&self->options, error));
-    if (self->result.source.program != self->db->program)
-        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
-                               "the database belongs to another program");
     tenon_status status = tenon_connect(self->db, &self->result.conn);
 
     if (status != TENON_OK)
@@ -210,7 +230,10 @@ static tenon_status begin(tenon_subscription *self, tenon_error *error)
     if (!self->joined)
         return tenon_error_set(error, TENON_PROGRAM_LIMIT_EXCEEDED,
                                "there is no file descriptor left for a subscription");
-    status = start(self, TENON_NOTIFY_START);
+    status = result_renew(&self->result);
+    if (status == TENON_OK || status == TENON_RESTART)
+        status = keep_columns(self) ? start(self, TENON_NOTIFY_START)
+                                    : folder_no_memory(tenon_error_of(self->result.conn));
     if (status != TENON_OK)
         return error_hand_over(status, tenon_last_error(self->result.conn), error);
     if (!self->options.notify) return TENON_OK;
@@ -223,14 +246,14 @@ static tenon_status begin(tenon_subscription *self, tenon_error *error)
     return tenon_error_set(error, TENON_OUT_OF_MEMORY, "cannot start a thread for a subscription");
 }
 
-tenon_status tenon_subscribe_to(tenon_db *db, const tenon_watched *watched,
-                                const tenon_subscribe_options *options,
-                                tenon_subscription **subscription, tenon_error *error)
+static tenon_status subscribe(tenon_db *db, const tenon_watched *watched, const char *name,
+                              const tenon_subscribe_options *options,
+                              tenon_subscription **subscription, tenon_error *error)
 {
     for (hub_member *left; (left = hub_claim_leftover(db, false));)
         destroy((tenon_subscription *)left);
 
-    tenon_subscription *self = *subscription = create(db, watched, options);
+    tenon_subscription *self = *subscription = create(db, watched, name, options);
     if (!self) {
         if (watched->release) watched->release(watched->context);
         return folder_no_memory(error);
@@ -242,10 +265,15 @@ tenon_status tenon_subscribe_to(tenon_db *db, const tenon_watched *watched,
     return status;
 }
 
-static bool find_relation(const tenon_db *db, const char *name, tenon_watched *watched)
+tenon_status tenon_subscribe_to(tenon_db *db, const tenon_watched *watched,
+                                const tenon_subscribe_options *options,
+                                tenon_subscription **subscription, tenon_error *error)
 {
-    const tenon_program *program = db->program;
+    return subscribe(db, watched, "", options, subscription, error);
+}
 
+static bool find_relation(const tenon_program *program, const char *name, tenon_watched *watched)
+{
     for (uint32_t i = 0; i < program->view_count; i++) {
         const tenon_view *view = &program->views[i];
 
@@ -266,7 +294,7 @@ static bool find_relation(const tenon_db *db, const char *name, tenon_watched *w
         *watched = (tenon_watched){program,
                                    relation->row.fields,
                                    relation->shown_count,
-                                   &db->storage.indexes[relation->first_index].relation_number,
+                                   NULL,
                                    1,
                                    .project = result_project_table,
                                    .view = i};
@@ -278,11 +306,15 @@ static bool find_relation(const tenon_db *db, const char *name, tenon_watched *w
 tenon_status tenon_subscribe(tenon_db *db, const char *name, const tenon_subscribe_options *options,
                              tenon_subscription **subscription, tenon_error *error)
 {
-    tenon_watched watched;
+    tenon_watched watched = {0};
 
+    platform_lock(&db->schema.mutex);
+    bool is_revised = db->schema.program->program != db->schema.origin;
+    platform_unlock(&db->schema.mutex);
     *subscription = NULL;
-    if (name && find_relation(db, name, &watched))
-        return tenon_subscribe_to(db, &watched, options, subscription, error);
+    /* In a schema that has changed, the JIT finds it. */
+    if (name && (is_revised || find_relation(db->schema.origin, name, &watched)))
+        return subscribe(db, &watched, name, options, subscription, error);
     return tenon_error_set(error, TENON_UNDEFINED_TABLE, "there is no table or view \"%s\"",
                            name ? name : "");
 }

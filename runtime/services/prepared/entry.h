@@ -14,6 +14,7 @@ typedef struct hold {
     tenon_filter filter; /* or NULL */
     const tenon_value *values;
     const struct time_zone *zone;
+    const tenon_relation *edition; /* for which the filter was compiled; it may have been freed */
 } hold;
 
 typedef struct prepared {
@@ -83,7 +84,10 @@ typedef struct prepared_record {
 } prepared_record;
 
 /* Of the writes of `writer`, and the entry's locks and holds. False without memory. */
-bool prepared_encode(prepared *entry, const change_plans *plans, const connection *writer);
+bool prepared_encode(prepared *entry, connection *writer);
+
+/* What the ids of relations in a record depend on; 0 if only those of tables mean anything. */
+uint64_t prepared_fingerprint(const connection *self);
 
 /* False if the entry's record is malformed. */
 bool prepared_decode(const prepared *entry, prepared_record *parts);

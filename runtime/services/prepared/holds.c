@@ -38,7 +38,7 @@ bool holds_add(prepared *entry, hold range)
 
 static bool pack_key(connection *self, uint32_t number, const void *row, row_key *key)
 {
-    const stored_index *index = &self->db->storage.indexes[number];
+    const stored_index *index = index_of(self, number);
 
     return row_pack(&self->hot, index, row, key);
 }
@@ -56,7 +56,8 @@ static bool take_row(prepared *entry, connection *reader, const noted_read *read
 
 static bool take_range(prepared *entry, connection *reader, const noted_range *read)
 {
-    hold range = {read->index, read->low, read->high, read->filter, read->values, read->zone};
+    hold range = {read->index,  read->low,  read->high,   read->filter,
+                  read->values, read->zone, read->edition};
     row_key last;
 
     if (read->progress.last) {
@@ -155,7 +156,9 @@ static bool passes_filter(const probe *at, const hold *range)
     tenon_status failure = conn->failure;
     bool passes = false;
 
-    if (!range->filter || at->is_delta) return true;
+    if (!range->filter || at->is_delta ||
+        range->edition != relation_of(at->self, at->target.relation))
+        return true;
     tenon_status status = reads_run_filter(at->self, range->filter, range->zone, at->target.row,
                                            range->values, &passes);
     bool failed = status != TENON_OK || conn->failure != failure;
@@ -190,6 +193,8 @@ static bool hits_index(const probe *at, uint32_t index, bool knows_key)
 
 static bool hits(probe *at, uint32_t number, tenon_record *record, const void *row)
 {
+    /* The other may have a later schema, and a table that this one has never read. */
+    if (!relation_is_live(at->self, number)) return false;
     const tenon_relation *relation = relation_of(at->self, number);
 
     at->target = (lock_target){number, record, row};
@@ -253,6 +258,25 @@ static tenon_status yield(const probe *at)
     return TENON_RESTART;
 }
 
+/* A hold would mean nothing once its index had gone. */
+static bool revisions_hit(probe *at)
+{
+    const connection *self = at->self;
+
+    for (size_t i = 0; self->schema.staged && i < holds_count(at->entry); i++) {
+        uint32_t id = hold_at(at->entry, i)->index;
+        const stored_index *index =
+            id < schema_limit(self, TENON_ID_INDEX) ? index_of(self, id) : NULL;
+
+        if (!index) continue;
+        at->target = (lock_target){.relation = index->relation_number};
+        if (!relation_is_live(self, index->relation_number) ||
+            !(index->bit & edition_of(relation_of(self, index->relation_number))->all_indexes))
+            return true;
+    }
+    return false;
+}
+
 tenon_status prepared_check_writes(connection *self)
 {
     prepared_list *list = self->db->prepared;
@@ -261,7 +285,8 @@ tenon_status prepared_check_writes(connection *self)
     if (self->prepared) return TENON_OK;
     platform_lock(&list->mutex);
     at.entry = list->first;
-    while (at.entry && !writes_hit(&at, &self->hot)) at.entry = at.entry->next;
+    while (at.entry && !writes_hit(&at, &self->hot) && !revisions_hit(&at))
+        at.entry = at.entry->next;
     tenon_status status = at.entry ? yield(&at) : TENON_OK;
     platform_unlock(&list->mutex);
     return transaction_outcome(self, status);

@@ -109,6 +109,8 @@ tenon_status prepared_connect(tenon_db *db, prepared *entry)
     TENON_TRY(tenon_connect(db, &conn));
     entry->holder = connection_of(conn);
     entry->holder->prepared = entry;
+    atomic_store(&entry->holder->schema.stays,
+                 true); /* pairs with the search for idle connections */
     entry->holder->transaction.repeats_writes = true;
     ERROR_PRINT(name, "prepared '%s'", entry->id);
     tenon_set_name(conn, name);
@@ -118,6 +120,7 @@ tenon_status prepared_connect(tenon_db *db, prepared *entry)
 void prepared_park(prepared *entry)
 {
     scratch_reset(&entry->holder->hot);
+    entry->holder->schema.is_fixed = false;
     /* Pairs with the search for the oldest snapshot. */
     atomic_store_explicit(&entry->holder->shared.pinned, UINT64_MAX, memory_order_release);
 }

@@ -78,14 +78,14 @@ static bool has_only_read(const connection *self)
 {
     for (const lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner)
         if (grant->held) return false;
-    for (uint32_t relation = 0; relation < self->db->program->relation_count; relation++)
+    EACH_RELATION (self, relation)
         if (lock_intents(self, relation) & lock_bit(TENON_LOCK_ROW_SHARE)) return false;
-    return !self->hot.write_count;
+    return !self->hot.write_count && !self->schema.staged;
 }
 
 static tenon_status copy_locks(connection *self, connection *holder)
 {
-    for (uint32_t relation = 0; relation < self->db->program->relation_count; relation++)
+    EACH_RELATION (self, relation)
         if (lock_intents(self, relation))
             TENON_TRY(prepared_grant(holder, (lock_target){.relation = relation},
                                      lock_intents(self, relation)));
@@ -93,7 +93,8 @@ static tenon_status copy_locks(connection *self, connection *holder)
         lock_target target = grant->target;
 
         /* A view's row is locked only so that a statement may finish, and has no key in the log. */
-        if (!grant->held || relation_of(self, target.relation)->kind != TENON_RELATION_TABLE)
+        if (!grant->held || lock_is_on_name(target) ||
+            relation_of(self, target.relation)->kind != TENON_RELATION_TABLE)
             continue;
         /* The row may have changed, or gone, between being read and being locked. */
         if (target.record) target.row = version_latest_committed(self, target.record);
@@ -112,9 +113,13 @@ static tenon_status describe(connection *self, const char *id, prepared *entry)
     tenon_status status = prepared_connect(db, entry);
     if (status == TENON_TOO_MANY_CONNECTIONS)
         return tenon_raise(&self->hot, status, "no connection is left for a prepared transaction");
+    /* Its reads must be of the schema that the holder keeps, or of a later one. */
+    if (status == TENON_OK) status = tenon_refresh_schema(&self->hot);
+    for (const noted_read *read = self->reads.latest; status == TENON_OK && read;
+         read = read->earlier)
+        if (read->kind == TENON_READ_PLAIN) TENON_TRY(reads_check_kept(self, read));
     if (status == TENON_OK && copy_locks(self, entry->holder) == TENON_OK &&
-        holds_take_reads(entry, self) &&
-        (!db->log || prepared_encode(entry, &db->log->plans, self)))
+        holds_take_reads(entry, self) && (!db->log || prepared_encode(entry, self)))
         return TENON_OK;
     if (entry->holder) entry->holder->hot.failure = TENON_OK;
     return folder_no_memory(&self->error);
@@ -197,9 +202,28 @@ static tenon_status admit_in_turn(connection *self, prepared *entry)
     }
 }
 
+static tenon_status require_lasting(connection *self)
+{
+    bool has_temporary = false;
+
+    for (const relation_edition *table = self->schema.temporary_relations; table;
+         table = table->next)
+        has_temporary |= lock_intents(self, table->links.id) != 0;
+    for (const lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner)
+        has_temporary |= !lock_is_on_name(grant->target) &&
+                         stored_of(self->db, grant->target.relation)->is_temporary;
+    for (const noted_read *read = self->reads.latest; read; read = read->earlier)
+        has_temporary |= stored_of(self->db, read->relation)->is_temporary;
+    if (!self->schema.staged && !has_temporary) return TENON_OK;
+    return tenon_raise(&self->hot, TENON_FEATURE_NOT_SUPPORTED,
+                       "cannot prepare a transaction that has %s",
+                       self->schema.staged ? "changed the schema" : "used a temporary table");
+}
+
 static tenon_status prepare(connection *self, const char *id)
 {
     TENON_TRY(require_primary(self));
+    TENON_TRY(require_lasting(self));
     TENON_TRY(transaction_check(self));
     prepared *entry = platform_alloc(sizeof *entry);
     if (!entry) return folder_no_memory(&self->error);
@@ -291,7 +315,11 @@ static tenon_status end_in_turn(connection *self, const char *id, bool commits)
     if (!entry)
         return tenon_raise(&self->hot, TENON_UNDEFINED_OBJECT,
                            "there is no prepared transaction '%s'", id);
-    TENON_TRY(transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN));
+    if (transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN) != TENON_OK) {
+        entry->holder->transaction.state = TRANSACTION_OPEN;
+        return folder_no_memory(&self->error);
+    }
+    entry->holder->schema.is_fixed = true;
     tenon_status status =
         commits ? publish(self, entry) : append(self, RECORD_PREPARED_END, id, strlen(id));
     if (status == TENON_OK)

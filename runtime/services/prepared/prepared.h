@@ -38,6 +38,6 @@ bool prepared_copy_records(const tenon_db *db, byte_buffer *out);
 tenon_status prepared_replay(tenon_db *db, const record *found);
 
 /* Gives those their writes, locks and reads back, while no other transaction writes. */
-tenon_status prepared_restore(tenon_db *db, const change_plans *plans, tenon_error *error);
+tenon_status prepared_restore(tenon_db *db, tenon_error *error);
 
 #endif

@@ -1,12 +1,15 @@
 /* The records of prepared transactions. docs/format.md has the bytes. */
 #include "runtime/services/prepared/entry.h"
 
+#include "runtime/log/format.h"
+#include "runtime/log/state.h"
+
 /* ---- Writing. Without memory, each gives false. ---- */
 
-static bool put_changes(byte_buffer *out, const change_plans *plans, const connection *writer)
+static bool put_changes(byte_buffer *out, connection *writer)
 {
     change_list changes = {0};
-    bool done = change_encode_transaction(plans, &writer->hot, &changes) &&
+    bool done = change_encode_transaction(writer, NULL, &changes) &&
                 bytes_append_varint(out, changes.deletions.size + changes.others.size) &&
                 bytes_append(out, changes.deletions.data, changes.deletions.size) &&
                 bytes_append(out, changes.others.data, changes.others.size);
@@ -15,63 +18,74 @@ static bool put_changes(byte_buffer *out, const change_plans *plans, const conne
     return done;
 }
 
-static bool put_lock(byte_buffer *out, const change_plans *plans, const lock_grant *grant)
+static bool put_lock(byte_buffer *out, connection *writer, const lock_grant *grant)
 {
     lock_target target = grant->target;
+    const tenon_relation *table = relation_of(writer, target.relation);
 
     return bytes_append_varint(out, target.record ? ITEM_ROW_LOCK : ITEM_TABLE_LOCK) &&
            bytes_append_varint(out, grant->held) &&
-           (target.record ? change_encode_delete(plans, target.relation, target.row, out)
-                          : bytes_append_varint(out, target.relation));
+           (target.record ? change_encode_delete(writer, table, target.row, out)
+                          : bytes_append_varint(out, edition_of(table)->logged->id));
 }
 
 /* A write that leaves its row as it was is no change, but it is a lock and a conflict. */
-static bool put_touched_rows(byte_buffer *out, const change_plans *plans, const connection *writer)
+static bool put_touched_rows(byte_buffer *out, connection *writer)
 {
     const tenon_connection *conn = &writer->hot;
 
     for (size_t at = 0; at < conn->write_count; at++) {
-        uint32_t table = conn->writes[at].relation;
+        const tenon_relation *table = relation_of(writer, conn->writes[at].relation);
         tenon_change change;
 
-        if (change_is_table(plans, table) &&
+        if (edition_of(table)->logged &&
             tenon_net_change(conn, at, 0, conn->write_count, &change) && change.before &&
-            change.after &&
-            row_agree(relation_of(writer, table), change.before, change.after, NULL) &&
+            change.after && row_agree(table, change.before, change.after, NULL) &&
             !(bytes_append_varint(out, ITEM_TOUCHED_ROW) &&
-              change_encode_delete(plans, table, change.before, out)))
+              change_encode_delete(writer, table, change.before, out)))
             return false;
     }
     return true;
 }
 
-static bool put_read(byte_buffer *out, const tenon_db *db, const hold *range)
+uint64_t prepared_fingerprint(const connection *self)
 {
-    const stored_index *index = &db->storage.indexes[range->index];
+    return atomic_load(&self->db->log->has_program_ids) && !self->schema.is_revised
+               ? self->schema.program->fingerprint
+               : 0;
+}
+
+static bool put_read(byte_buffer *out, const connection *writer, uint64_t fingerprint,
+                     const hold *range)
+{
+    const stored_index *index = index_of(writer, range->index);
+    const logged_table *table = edition_of(index->relation)->logged;
 
     return bytes_append_varint(out, ITEM_READ) &&
-           bytes_append_varint(out, index->relation_number) &&
+           bytes_append_varint(out, table         ? table->id
+                                    : fingerprint ? index->relation_number
+                                                  : UINT64_MAX) &&
            bytes_append_varint(out, (uint64_t)(index->declared - index->relation->indexes)) &&
            bytes_append_text(out, range->low.words, range->low.count * sizeof(uint64_t)) &&
            bytes_append_text(out, range->high.words, range->high.count * sizeof(uint64_t));
 }
 
-bool prepared_encode(prepared *entry, const change_plans *plans, const connection *writer)
+bool prepared_encode(prepared *entry, connection *writer)
 {
-    const tenon_program *program = writer->db->program;
+    uint64_t fingerprint = prepared_fingerprint(writer);
     const hold *holds = (const void *)entry->holds.data;
     byte_buffer *out = &entry->record;
     bool done = bytes_append_text(out, entry->id, strlen(entry->id)) &&
                 bytes_append_varint(out, (uint64_t)entry->time_us) &&
                 bytes_append_varint(out, (uint64_t)entry->level) &&
-                bytes_append_varint(out, program->fingerprint) &&
-                bytes_append_varint(out, program->abi_version) && put_changes(out, plans, writer);
+                bytes_append_varint(out, fingerprint) &&
+                bytes_append_varint(out, TENON_ABI_VERSION) && put_changes(out, writer);
 
     for (const lock_grant *grant = entry->holder->locks.grants; grant; grant = grant->next_of_owner)
-        done = done && put_lock(out, plans, grant);
+        done = done && put_lock(out, writer, grant);
     for (size_t i = 0; i < holds_count(entry); i++)
-        done = done && put_read(out, writer->db, &holds[i]);
-    return done && put_touched_rows(out, plans, writer);
+        done = done && put_read(out, writer, fingerprint, &holds[i]);
+    return done && put_touched_rows(out, writer);
 }
 
 tenon_status prepared_encode_commit(connection *holder)

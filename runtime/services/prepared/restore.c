@@ -22,15 +22,21 @@ typedef struct restorer {
     bool has_several, views_collide;
 } restorer;
 
+static uint32_t find_table(const restorer *self, uint64_t logged_id)
+{
+    const change_target *target = targets_find(&self->rows.targets, logged_id);
+
+    return target ? target->relation : TENON_NO_ID;
+}
+
 static tenon_status take_row(restorer *self, tenon_image *image)
 {
     change_kind kind;
-    const change_plan *plan = change_read_head(self->rows.plans, &self->parts.items, &kind);
+    const change_target *target = targets_read_head(&self->rows.targets, &self->parts.items, &kind);
 
-    if (!plan) return TENON_DATA_CORRUPTED;
-    uint32_t table = (uint32_t)(plan - self->rows.plans->tables);
-    TENON_TRY(replay_find_row(&self->rows, plan, table, &self->parts.items, image));
-    image->relation = table;
+    if (!target) return TENON_DATA_CORRUPTED;
+    TENON_TRY(replay_find_row(&self->rows, target, &self->parts.items, image));
+    image->relation = target->relation;
     return TENON_OK;
 }
 
@@ -42,8 +48,8 @@ static tenon_status restore_lock(restorer *self, bool of_row)
     if (of_row)
         TENON_TRY(take_row(self, &image));
     else
-        image.relation = (uint32_t)bytes_take_varint(&self->parts.items);
-    if (!change_is_table(self->rows.plans, image.relation)) return TENON_DATA_CORRUPTED;
+        image.relation = find_table(self, bytes_take_varint(&self->parts.items));
+    if (image.relation == TENON_NO_ID) return TENON_DATA_CORRUPTED;
     return prepared_grant(self->rows.conn, (lock_target){image.relation, image.record, image.row},
                           modes);
 }
@@ -59,11 +65,12 @@ static tenon_status touch_row(restorer *self)
     return tenon_publish(&holder->hot);
 }
 
-static tenon_status hold_relations(restorer *self, const uint32_t *ids, size_t count)
+/* Or all of them, for TENON_NO_ID. */
+static tenon_status hold_relation(restorer *self, uint32_t wanted)
 {
-    for (size_t i = 0; i < count; i++)
-        if (!holds_add(self->entry,
-                       (hold){.index = relation_of(self->rows.conn, ids[i])->first_index}))
+    EACH_RELATION (self->rows.conn, id)
+        if ((wanted == TENON_NO_ID || id == wanted) &&
+            !holds_add(self->entry, (hold){.index = relation_of(self->rows.conn, id)->first_index}))
             return TENON_OUT_OF_MEMORY;
     return TENON_OK;
 }
@@ -78,20 +85,20 @@ static tree_key take_bound(byte_reader *in)
 
 static tenon_status restore_read(restorer *self)
 {
-    const tenon_program *program = self->rows.conn->db->program;
+    const connection *holder = self->rows.conn;
     byte_reader *in = &self->parts.items;
     uint64_t relation = bytes_take_varint(in), index = bytes_take_varint(in);
     tree_key low = take_bound(in), high = take_bound(in);
 
     /* To another program, only the tables' ids mean the same. */
-    if (self->parts.fingerprint != program->fingerprint ||
-        self->parts.abi_version != program->abi_version)
-        return change_is_table(self->rows.plans, relation)
-                   ? hold_relations(self, &(uint32_t){(uint32_t)relation}, 1)
-                   : hold_relations(self, program->build_order, program->build_count);
-    if (relation >= program->relation_count || index >= program->relations[relation].index_count)
+    if (!self->parts.fingerprint || self->parts.fingerprint != prepared_fingerprint(holder) ||
+        self->parts.abi_version != TENON_ABI_VERSION)
+        return hold_relation(self, find_table(self, relation));
+    if (relation >= TENON_NO_ID || !relation_is_live(holder, (uint32_t)relation) ||
+        index >= relation_of(holder, (uint32_t)relation)->index_count)
         return TENON_DATA_CORRUPTED;
-    hold range = {program->relations[relation].indexes[index].id, low, high, .filter = NULL};
+    hold range = {relation_of(holder, (uint32_t)relation)->indexes[index].id, low, high,
+                  .filter = NULL};
     return holds_add(self->entry, range) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 
@@ -109,7 +116,7 @@ static tenon_status restore_item(restorer *self)
 static tenon_status keep_views(prepared *entry)
 {
     connection *holder = entry->holder;
-    tenon_body body = holder->db->program->keep_views;
+    tenon_body body = holder->schema.program->keep_views;
     tenon_status status = transaction_outcome(holder, body ? body(&holder->hot, NULL) : TENON_OK);
 
     if (status != TENON_OK) transaction_undo(holder, entry->before_views);
@@ -126,7 +133,7 @@ tenon_status prepared_redo_views(prepared *entry)
         tenon_status status = keep_views(entry);
 
         if (!tenon_retryable(status) || attempts == REDO_ATTEMPTS) return status;
-        tenon_renew_snapshot(&holder->hot);
+        transaction_take_snapshot(holder);
     }
 }
 
@@ -198,15 +205,19 @@ static tenon_status restore_all(restorer *self, tenon_db *db, tenon_error *error
     return TENON_OK;
 }
 
-tenon_status prepared_restore(tenon_db *db, const change_plans *plans, tenon_error *error)
+tenon_status prepared_restore(tenon_db *db, tenon_error *error)
 {
     restorer self = {0};
     tenon_status status = TENON_OK;
 
     platform_lock(&db->prepared->turn);
     if (db->prepared->count) {
-        status = replay_open(&self.rows, db, plans);
-        if (self.rows.conn) transaction_rollback(self.rows.conn, TENON_OK);
+        status = replay_open(&self.rows, db);
+        if (status == TENON_OK) {
+            if (!targets_put_schema(&self.rows.targets, self.rows.conn))
+                status = TENON_OUT_OF_MEMORY;
+            transaction_rollback(self.rows.conn, TENON_OK);
+        }
         if (self.rows.conn) tenon_disconnect(&self.rows.conn->hot);
         status = status == TENON_OK ? restore_all(&self, db, error) : folder_no_memory(error);
     }

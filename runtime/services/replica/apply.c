@@ -60,14 +60,21 @@ static void leave_log(replica *self)
  * The primary changed its views a statement at a time, and a replica does so for a whole commit at
  * once. So that it can follow under the same memory limit, it may pass that while it works.
  */
-static void begin_batch(connection *conn)
+static tenon_status begin_batch(replica *self)
 {
+    connection *conn = self->rows.conn;
     tenon_db *db = conn->db;
 
-    transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
+    TENON_TRY(transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT));
+    if (!self->has_targets) {
+        targets_free(&self->rows.targets);
+        self->has_targets = targets_put_schema(&self->rows.targets, conn);
+        if (!self->has_targets) return TENON_OUT_OF_MEMORY;
+    }
     if (heap_used(db->storage.memory) <= db->storage.memory_limit)
         heap_allow(conn->hot.heap, 2 * db->storage.memory_limit);
     atomic_store_explicit(&db->views->is_new, false, memory_order_relaxed);
+    return TENON_OK;
 }
 
 /* What the batch leaves behind must fit the limit itself, or the replica could not open again. */
@@ -88,7 +95,8 @@ static tenon_status end_batch(replica *self, tenon_status status)
 {
     connection *conn = self->rows.conn;
 
-    if (status != TENON_OK) transaction_rollback(conn, TENON_OK);
+    if (status != TENON_OK && conn->transaction.state != TRANSACTION_NONE)
+        transaction_rollback(conn, TENON_OK);
     scratch_reset(&conn->hot);
     self->batch.size = self->batch_bytes = 0;
     return status;
@@ -118,7 +126,7 @@ static tenon_status commit_batch(replica *self, tenon_error *error)
 tenon_status replica_publish(replica *self, tenon_error *error)
 {
     connection *conn = self->rows.conn;
-    tenon_body keep_views = self->log->db->program->keep_views;
+    tenon_body keep_views = conn->schema.staged ? NULL : conn->schema.program->keep_views;
 
     if (!self->batch.size) return TENON_OK;
     tenon_status status =
@@ -128,14 +136,35 @@ tenon_status replica_publish(replica *self, tenon_error *error)
     return end_batch(self, status == TENON_OK ? commit_batch(self, error) : status);
 }
 
+/* A revision is a batch by itself. Its record may say only what has changed since the checkpoint.
+ */
+static tenon_status await_revision(replica *self, tenon_error *error)
+{
+    TENON_TRY(replica_publish(self, error));
+    return self->log->has_unlogged_schema ? checkpoint_take(self->log, error) : TENON_OK;
+}
+
 static tenon_status add_to_batch(replica *self, const record *commit, tenon_error *error)
 {
     connection *conn = self->rows.conn;
+    byte_reader changes = record_bytes(commit);
+    revision_record found;
+    bool revises = revision_of_commit(&changes, &found);
 
-    if (conn->transaction.state == TRANSACTION_NONE) begin_batch(conn);
+    if (revises) TENON_TRY(await_revision(self, error));
     tenon_status status =
-        transaction_outcome(conn, replay_as_writes(&self->rows, record_bytes(commit)));
-    if (status == TENON_OUT_OF_MEMORY)
+        conn->transaction.state == TRANSACTION_NONE ? begin_batch(self) : TENON_OK;
+
+    conn->error.status = TENON_OK;
+    if (status == TENON_OK)
+        status = transaction_outcome(
+            conn, revises ? replica_revise(self, commit->position, &found, changes)
+                          : replay_as_writes(&self->rows, changes));
+    self->has_targets &= !revises;
+    if (status == TENON_OUT_OF_MEMORY && conn->error.status != status)
+        folder_no_memory(error);
+    else if (status == TENON_OUT_OF_MEMORY ||
+             (revises && status != TENON_OK && conn->error.status == status))
         *error = conn->error;
     else if (status != TENON_OK)
         status = refuse_record(commit->position, error);
@@ -144,7 +173,8 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
     if (status != TENON_OK) return end_batch(self, status);
     self->batch_bytes += commit->size;
     /* Subscribers hear of each commit by itself. */
-    bool goes_on = self->batch_bytes < BATCH_BYTES && !database_has_subscribers(conn->db);
+    bool goes_on =
+        !revises && self->batch_bytes < BATCH_BYTES && !database_has_subscribers(conn->db);
     return goes_on ? TENON_OK : replica_publish(self, error);
 }
 
@@ -163,9 +193,7 @@ static tenon_status take_effect(redo_log *log, const record *next, tenon_error *
         return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
                                "the stream has a record of type %u, which Tenon %s does not know",
                                (unsigned)next->type, TENON_VERSION);
-    if (!sequence_replay(log->db, next)) return refuse_record(next->position, error);
-    sequence_start_reserves(log);
-    return TENON_OK;
+    return sequence_replay(log, next) ? TENON_OK : refuse_record(next->position, error);
 }
 
 tenon_status replica_apply(replica *self, const record *next, tenon_error *error)

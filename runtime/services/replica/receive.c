@@ -40,7 +40,8 @@ static void find_seam(replica *self)
 
 static tenon_status start(replica *self, tenon_error *error)
 {
-    if (replay_open(&self->rows, self->log->db, &self->log->plans) != TENON_OK) {
+    if (replay_open(&self->rows, self->log->db) != TENON_OK) {
+        if (self->rows.conn) tenon_disconnect(&self->rows.conn->hot);
         replay_close(&self->rows);
         self->rows = (replay){0};
         return folder_no_memory(error);

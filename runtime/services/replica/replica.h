@@ -3,6 +3,7 @@
 #define RUNTIME_SERVICES_REPLICA_REPLICA_H
 
 #include "runtime/log/replay.h"
+#include "runtime/log/revision.h"
 #include "runtime/log/state.h"
 
 typedef struct replica {
@@ -11,6 +12,7 @@ typedef struct replica {
     /* Guards all from here to `advanced`, and is taken before the log's. */
     platform_mutex mutex;
     replay rows;         /* its connection is the only writer */
+    bool has_targets;    /* in that, for the present schema */
     byte_buffer batch;   /* of `record`: commits that are written, and not yet published */
     size_t batch_bytes;  /* of their data */
     byte_buffer partial; /* the pieces so far of the record at `partial_position` */
@@ -48,6 +50,12 @@ tenon_status replica_enter(tenon_db *db, replica **self, tenon_error *error);
  */
 tenon_status replica_apply(replica *self, const record *next, tenon_error *error);
 tenon_status replica_publish(replica *self, tenon_error *error);
+
+/* ---- revise.c ---- */
+
+/* Makes a revision and the changes that follow it part of the running transaction. */
+tenon_status replica_revise(replica *self, uint64_t position, const revision_record *found,
+                            byte_reader changes);
 
 /* The last position that it has taken. */
 static inline uint64_t replica_taken(const replica *self)

@@ -154,7 +154,7 @@ static tenon_status promote(replica *self, tenon_error *error)
     heap_prefault(log->db->storage.memory, false);
     tenon_status status = checkpoint_take(log, error);
     bool has_checkpoint = status == TENON_OK;
-    if (status == TENON_OK) status = prepared_restore(log->db, &log->plans, error);
+    if (status == TENON_OK) status = prepared_restore(log->db, error);
 
     platform_lock(&log->checkpoint_mutex);
     platform_lock(&log->mutex);

@@ -11,12 +11,28 @@ enum { MOST_ATTEMPTS_PER_ROW = 64 };
 
 static tree *identity_of(const connection *self, uint32_t relation)
 {
-    return self->db->storage.indexes[relation_of(self, relation)->first_index].entries;
+    return index_of(self, relation_of(self, relation)->first_index)->entries;
+}
+
+static size_t size_of(const connection *self, uint32_t relation)
+{
+    return relation_is_live(self, relation) ? tree_estimate_by_leaves(identity_of(self, relation))
+                                            : 0;
 }
 
 size_t tenon_relation_size(const tenon_connection *conn, uint32_t relation)
 {
-    return tree_estimate_by_leaves(identity_of(connection_of(conn), relation));
+    connection *self = connection_of(conn);
+    _Atomic uint64_t *pinned = &self->shared.pinned;
+
+    if (atomic_load_explicit(pinned, memory_order_relaxed) != UINT64_MAX)
+        return size_of(self, relation);
+    /* As in transaction_start, the pin keeps its schema from being taken away. */
+    atomic_store(pinned, atomic_load_explicit(&self->db->clock.value, memory_order_relaxed));
+    size_t size = tenon_refresh_schema(&self->hot) == TENON_OK ? size_of(self, relation) : 0;
+
+    atomic_store_explicit(pinned, UINT64_MAX, memory_order_release);
+    return size;
 }
 
 tenon_connection *tenon_connect_sampler(tenon_db *db)
@@ -24,8 +40,14 @@ tenon_connection *tenon_connect_sampler(tenon_db *db)
     tenon_connection *conn;
 
     if (tenon_connect(db, &conn) != TENON_OK) return NULL;
-    transaction_start_reading(connection_of(conn));
-    return conn;
+    if (transaction_start_reading(connection_of(conn)) == TENON_OK) return conn;
+    tenon_disconnect(conn);
+    return NULL;
+}
+
+bool tenon_sample_as(tenon_connection *sampler, const tenon_connection *owner)
+{
+    return schema_share(connection_of(sampler), connection_of(owner));
 }
 
 /* SplitMix64. */
@@ -104,6 +126,9 @@ size_t tenon_sample(tenon_connection *sampler, uint32_t relation, const void **r
                     double *total)
 {
     connection *self = connection_of(sampler);
+
+    *total = 0;
+    if (!relation_is_live(self, relation)) return 0;
     const tree *entries = identity_of(self, relation);
     size_t count =
         tree_estimate(entries) < wanted ? list_records(self, relation, rows, wanted) : wanted;
@@ -117,10 +142,21 @@ size_t tenon_sample(tenon_connection *sampler, uint32_t relation, const void **r
     return live;
 }
 
+size_t tenon_relation_limit(const tenon_connection *sampler)
+{
+    return schema_limit(connection_of(sampler), TENON_ID_RELATION);
+}
+
+const tenon_field *tenon_sampled_field(const tenon_connection *sampler, uint32_t relation,
+                                       size_t column)
+{
+    return &relation_of(connection_of(sampler), relation)->row.fields[column];
+}
+
 tenon_value tenon_sampled_value(const tenon_connection *sampler, uint32_t relation, const void *row,
                                 size_t column)
 {
-    const tenon_field *field = &relation_of(connection_of(sampler), relation)->row.fields[column];
+    const tenon_field *field = tenon_sampled_field(sampler, relation, column);
 
     return row_representation(field) == TENON_AS_WORDS ? (tenon_value){0} : row_get(field, row);
 }

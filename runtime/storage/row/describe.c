@@ -61,7 +61,7 @@ void row_describe_key(const tenon_relation *relation, const tenon_index *index, 
 }
 
 void row_describe_duplicate(const tenon_relation *relation, const tenon_index *index,
-                            const void *row, char *text, size_t capacity)
+                            const void *row, const char *fault, char *text, size_t capacity)
 {
     char names[256] = "", values[256] = "", before[sizeof names], shown[SHOWN_BYTES];
 
@@ -75,7 +75,7 @@ void row_describe_duplicate(const tenon_relation *relation, const tenon_index *i
         ERROR_PRINT(before, "%s", values);
         ERROR_PRINT(values, "%s%s%s", before, comma, shown);
     }
-    error_print(text, capacity, "Key (%s)=(%s) already exists.", names, values);
+    error_print(text, capacity, "Key (%s)=(%s) %s.", names, values, fault);
 }
 
 tenon_status tenon_violation(tenon_connection *conn, tenon_status status, const char *table,

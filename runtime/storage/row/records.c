@@ -366,7 +366,7 @@ static const record_span *next_span(const record_pages *pages, tenon_stretch *st
     return NULL;
 }
 
-bool records_advance(record_pages *pages, tenon_stretch *stretch)
+static bool advance(record_pages *pages, tenon_stretch *stretch)
 {
     platform_lock(&pages->mutex);
     const record_span *home = next_span(pages, stretch);
@@ -386,7 +386,52 @@ bool records_advance(record_pages *pages, tenon_stretch *stretch)
     return home != NULL;
 }
 
+static uint32_t take_records(tenon_stretch *stretch, tenon_record **records)
+{
+    uint32_t count = 0;
+
+    for (size_t at = stretch->at; at < stretch->count; at++) {
+        uint64_t *words = (uint64_t *)stretch->start + at * 64;
+
+        for (uint64_t bits = stretch->bits[at]; bits; bits &= bits - 1) {
+            if (count == TENON_CURSOR_BATCH) {
+                stretch->bits[at] = bits;
+                stretch->at = at;
+                return count;
+            }
+            records[count++] = (tenon_record *)(words + __builtin_ctzll(bits));
+        }
+    }
+    stretch->at = stretch->count;
+    return count;
+}
+
+uint32_t records_next(record_pages *pages, tenon_stretch *stretch, tenon_record **records)
+{
+    uint32_t count;
+
+    while (!(count = take_records(stretch, records)))
+        if (!advance(pages, stretch)) return 0;
+    return count;
+}
+
 /* ---- The whole ---- */
+
+void records_free_all(record_pages *pages, heap_cache *memory)
+{
+    while (pages->place_count) {
+        record_span *last = pages->places[pages->place_count - 1];
+        size_t used = capacity_words(last->pages.pages) - free_space_of(last).words;
+
+        assert(!last->is_open);
+        heap_recount(memory, -(int64_t)(used * WORD_BYTES));
+        ASAN_POISON_MEMORY_REGION(span_start(&last->pages), last->pages.pages * PAGE_BYTES);
+        drop_span(pages, memory, last);
+    }
+    platform_free(pages->places);
+    pages->places = NULL;
+    pages->place_capacity = 0;
+}
 
 void records_init(record_pages *pages)
 {

@@ -18,6 +18,9 @@ typedef struct record_pages {
 void records_init(record_pages *pages);
 void records_destroy(record_pages *pages); /* the spans go with their heap */
 
+/* Frees every record and span. No room is open, and nobody else can reach the pages. */
+void records_free_all(record_pages *pages, heap_cache *memory);
+
 /* `room` is the caller's own for these pages, and all zero at first. NULL without memory. */
 tenon_record *records_alloc(record_pages *pages, heap_cache *memory, tenon_room *room, size_t size);
 void records_leave_room(record_pages *pages, heap_cache *memory, tenon_room *room);
@@ -42,7 +45,7 @@ static inline void records_list(const tenon_record *record)
     uint64_t bit;
     _Atomic uint64_t *bits = records_bits(record, &bit);
 
-    /* Pairs with the load in records_advance. */
+    /* Pairs with the load in records_next. */
     atomic_fetch_or_explicit(bits, bit, memory_order_release);
 }
 
@@ -56,9 +59,9 @@ static inline void records_unlist(const tenon_record *record)
 }
 
 /*
- * Moves a stretch, whose `place` and `end` start as 0, to the next part of the pages; or returns
- * false. The stretches hold each record once that is listed throughout.
+ * Gives up to TENON_CURSOR_BATCH further records, or none at the end. The stretch starts with
+ * `place`, `end`, `at` and `count` as 0. Each record that is listed throughout comes once.
  */
-bool records_advance(record_pages *pages, tenon_stretch *stretch);
+uint32_t records_next(record_pages *pages, tenon_stretch *stretch, tenon_record **records);
 
 #endif

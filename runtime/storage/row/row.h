@@ -228,6 +228,11 @@ typedef struct key_shape {
     key_cell cells[KEY_MOST_CELLS];
 } key_shape;
 
+/* What the editions of an index share, besides its tree. */
+typedef struct index_state {
+    _Atomic uintptr_t directory; /* its hash table */
+} index_state;
+
 typedef struct stored_index {
     const tenon_index *declared;
     const tenon_relation *relation;
@@ -235,7 +240,10 @@ typedef struct stored_index {
     uint64_t bit;     /* its own, in a set of its relation's indexes */
     uint64_t rekeyed; /* its bit in a record's word */
     tree *entries;
+    index_state *stored;
     key_shape shape;
+    uint64_t built_at;   /* it lacks the rows of older snapshots */
+    bool has_own_writes; /* it was built from writes that have yet to get their stamp */
 } stored_index;
 
 /* An empty tree for the index, or NULL. */
@@ -243,22 +251,6 @@ static inline tree *row_create_tree(heap_cache *memory, const tenon_index *index
 {
     return (index->wide ? tree_create_wide : tree_create)(memory, shape.width, shape.variable);
 }
-
-typedef struct stored_relation {
-    record_pages records;
-    alignas(CACHE_LINE) _Atomic size_t rows_when_grown; /* see version/shrink.c */
-} stored_relation;
-
-/* All that a database stores. Its arrays are indexed by id. */
-typedef struct storage {
-    heap *memory;
-    size_t memory_limit; /* 0 for none */
-    stored_relation *relations;
-    stored_index *indexes;
-    uint32_t index_count;
-    _Atomic uintptr_t *directories; /* the indexes' hash tables */
-    shared_word *sequences;
-} storage;
 
 typedef struct row_key {
     tenon_key packed;
@@ -287,9 +279,9 @@ void row_describe(const tenon_relation *relation, const void *row, tenon_columns
 void row_describe_key(const tenon_relation *relation, const tenon_index *index, const void *row,
                       char *text, size_t capacity);
 
-/* Writes `Key (a, b)=(1, x) already exists.`, which programs for PostgreSQL take apart. */
+/* Writes `Key (a, b)=(1, x) FAULT.`, which programs for PostgreSQL take apart. */
 void row_describe_duplicate(const tenon_relation *relation, const tenon_index *index,
-                            const void *row, char *text, size_t capacity);
+                            const void *row, const char *fault, char *text, size_t capacity);
 
 /* Appends `a = 1` to such a list. */
 void row_describe_value(const tenon_field *field, tenon_value value, char *text, size_t capacity);

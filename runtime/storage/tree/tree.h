@@ -51,6 +51,8 @@ tree *tree_create(heap_cache *memory, size_t width, bool variable);
  */
 tree *tree_create_wide(heap_cache *memory, size_t width, bool variable);
 
+void tree_destroy(tree *index, heap_cache *memory); /* nobody else can reach it */
+
 typedef enum tree_outcome {
     TREE_ALONE,  /* when it went in, no other record had this key */
     TREE_SHARED, /* another may have had it; never said of a key that no entry has ever had */

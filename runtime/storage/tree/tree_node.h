@@ -384,9 +384,11 @@ int tree_tail_compare(const tree_tail *tail, tree_key words, uint64_t padding);
 
 bool tree_surplus_add(tree *index, heap_cache *memory, tree_key key, const tenon_record *record);
 bool tree_surplus_take(tree *index, heap_cache *memory, tree_key key, const tenon_record *record);
+void tree_surplus_free_all(tree *index, heap_cache *memory);
 
 /* tree_spare.c; nodes come and go latched. */
 
+size_t tree_block_bytes(const tree *index, node_kind kind);
 tree_node *tree_obtain(tree *index, heap_cache *memory, node_kind kind); /* NULL without memory */
 void tree_shelve(tree *index, heap_cache *memory, node_kind kind, tree_node *node);
 bool tree_has_many_spares(const tree *index);

@@ -22,7 +22,7 @@ static tree_word *shelf_link(const tree *index, node_kind kind, tree_node *node)
                              : inner_slot(index->layout, node, 0);
 }
 
-static size_t block_bytes(const tree *index, node_kind kind)
+size_t tree_block_bytes(const tree *index, node_kind kind)
 {
     size_t size = kind == NODE_LEAF ? leaf_bytes(index->layout) : inner_bytes(index->layout);
 
@@ -31,7 +31,7 @@ static size_t block_bytes(const tree *index, node_kind kind)
 
 static int64_t uncounted_bytes(const tree *index, node_kind kind)
 {
-    return kind == NODE_LEAF ? (int64_t)block_bytes(index, kind) : 0;
+    return kind == NODE_LEAF ? (int64_t)tree_block_bytes(index, kind) : 0;
 }
 
 static size_t spare_count(const tree *index)
@@ -86,7 +86,7 @@ tree_node *tree_obtain(tree *index, heap_cache *memory, node_kind kind)
         view_latch(node_view(node));
         return node;
     }
-    node = heap_alloc(memory, block_bytes(index, kind));
+    node = heap_alloc(memory, tree_block_bytes(index, kind));
     if (node) atomic_init(&node->version, 1);
     return node;
 }
@@ -108,7 +108,7 @@ void tree_retire_spares(tree *index, tree_user *user)
         for (tree_node *node = firsts[kind], *next; node; node = next) {
             next = next_on_shelf(index, kind, node);
             heap_recount(user->memory, uncounted_bytes(index, kind));
-            user->retire(user, node, block_bytes(index, kind));
+            user->retire(user, node, tree_block_bytes(index, kind));
         }
     }
 }

@@ -62,3 +62,13 @@ bool tree_surplus_take(tree *index, heap_cache *memory, tree_key key, const teno
     latch_drop(&index->counting);
     return taken;
 }
+
+void tree_surplus_free_all(tree *index, heap_cache *memory)
+{
+    while (index->surpluses) {
+        tree_surplus *first = index->surpluses;
+
+        index->surpluses = first->next;
+        heap_free(memory, first, surplus_bytes((tree_key){first->words, first->count}));
+    }
+}

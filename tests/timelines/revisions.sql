@@ -1,0 +1,52 @@
+insert into region values (1, 'north'), (2, 'south');
+insert into shop values (1, 1, 3, 'sad', '{glad,sad}'), (2, 1, 4, 'glad', null), (3, null, null, null, '{}');
+
+-- timeline: existing rows get an added column's default as it was then
+alter table shop add rent numeric default 1.50, add tags text[] default '{a}', add note text;
+alter table shop alter rent set default 2;
+insert into shop (id) values (4);
+select rent::text, tags::text, note from shop where id in (1, 4) order by id; --> ('1.50', '{a}', null), ('2', '{a}', null)
+alter table shop add size integer not null;             --> error not_null_violation
+
+-- timeline: a rewritten table keeps its keys
+drop materialized view headcount;
+alter table shop alter staff type bigint using staff * 10;
+select sum(staff) from shop where region = 1;           --> (70)
+insert into shop (id, region) values (4, 9);            --> error foreign_key_violation
+alter table region alter id type integer using id + 1;  --> error foreign_key_violation
+alter table region alter name type varchar(2);          --> error string_data_right_truncation
+
+-- timeline: a new constraint holds for the rows that exist
+alter table shop add check (staff > 3);                 --> error check_violation
+alter table shop add unique (region);                   --> error unique_violation
+alter table shop alter staff set not null;              --> error not_null_violation
+alter table shop add constraint by_staff foreign key (staff) references region not valid;
+insert into shop (id, staff) values (4, 7);             --> error foreign_key_violation
+alter table shop validate constraint by_staff;          --> error foreign_key_violation
+update shop set staff = 2;
+alter table shop validate constraint by_staff;
+
+-- timeline: stored values follow their enum
+alter type mood add value 'calm' before 'glad';
+alter type mood rename value 'sad' to 'blue';
+insert into shop (id, mood) values (4, 'calm');
+select id from shop order by mood;                      --> (1), (4), (2), (3)
+select mood::text, moods::text from shop where id = 1;  --> ('blue', '{glad,blue}')
+
+-- timeline: a new view starts with its rows, and then follows
+create materialized view placed as select s.id, r.name from shop s join region r on r.id = s.region;
+alter table region rename name to title;
+update shop set region = 2 where id = 3;
+select * from placed order by id;                       --> (1, 'north'), (2, 'north'), (3, 'south')
+
+-- timeline: a new key is deferred like any other
+create table till (shop integer references shop initially deferred);
+begin;
+insert into till values (9);
+commit;                                                 --> error foreign_key_violation
+
+-- timeline: a table is made from a query, and an identity counts on
+create table copied as select id, staff from shop where staff is not null;
+alter table copied add n integer generated always as identity;
+alter table copied alter n set increment by 10;
+insert into copied (id) values (7) returning n;         --> (12)
