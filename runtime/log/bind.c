@@ -113,7 +113,7 @@ static tenon_status bind_tables(redo_log *log, schema_history *history, byte_buf
     EACH_COMMITTED (log->db, relation_edition, relations, TENON_ID_RELATION, edition) {
         if (!is_table(edition)) continue;
         TENON_TRY(bind_table(edition, find_named(list, 0, edition->declared.name)));
-        if (edition->logged->id != edition->links.id) atomic_store(&log->has_program_ids, false);
+        if (edition->logged->id != edition->links.id) atomic_store(&log->db->schema.has_program_ids, false);
         bound++;
     }
     return bound == list->size / sizeof(named) ? TENON_OK : TENON_DATA_CORRUPTED;
@@ -241,7 +241,7 @@ tenon_status bind_stored(redo_log *log, schema_history *history, tenon_error *er
     atomic_store_explicit(&log->next_table_id, history->next_table_id, memory_order_relaxed);
     log->next_sequence_key = (uint32_t)history->next_sequence_key;
     log->revised_position = history->revised_position;
-    atomic_store(&log->has_program_ids, true);
+    atomic_store(&log->db->schema.has_program_ids, true);
     tenon_status status =
         history->is_unlisted ? bind_unlisted(log, history) : bind_by_name(log, history);
 

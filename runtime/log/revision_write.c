@@ -332,7 +332,7 @@ void revision_publish(connection *self)
 
     declarations_apply(&log->declarations, &log->coming);
     log->has_unlogged_schema = false;
-    atomic_store(&log->has_program_ids, false);
+    atomic_store(&log->db->schema.has_program_ids, false);
     log->revised_position = self->log->logged_position;
     EACH_LASTING_STAGE (self, stage)
         for (size_t i = 0; i < stage->revision->sequence_count; i++)

@@ -49,7 +49,6 @@ typedef struct redo_log {
      */
     declaration_set declarations, coming;
     bool has_unlogged_schema;    /* the files have other declarations, or do not list the tables */
-    atomic_bool has_program_ids; /* each table's logged id is its id, as the program has it */
     uint64_t revised_position;
     _Atomic uint32_t next_sequence_key;
     _Atomic uint64_t next_table_id;

@@ -126,6 +126,7 @@ typedef struct database_schema {
     _Atomic(era *) era;
     _Atomic(stored_relation **) stored; /* by id; see ids.c */
     const tenon_program *origin;
+    atomic_bool has_program_ids; /* each table's logged id is its id, as `origin` has it */
     tenon_keeper *keeper; /* once it has been needed */
 
     platform_mutex mutex; /* guards the rest, and the stores to the above */

@@ -50,7 +50,7 @@ static bool put_touched_rows(byte_buffer *out, connection *writer)
 
 uint64_t prepared_fingerprint(const connection *self)
 {
-    return atomic_load(&self->db->log->has_program_ids) && !self->schema.is_revised
+    return atomic_load(&self->db->schema.has_program_ids) && !self->schema.is_revised
                ? self->schema.program->fingerprint
                : 0;
 }
