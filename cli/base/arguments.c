@@ -173,6 +173,7 @@ cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t co
         !cli_require(given, OPTION_DB))
         return CLI_BAD_USAGE;
     if (given->files.count || given->command->files_are_optional) return CLI_DONE;
+    if (given->command->takes_stored_schema && given->values[OPTION_DB]) return CLI_DONE;
     const char *operand = given->command->operand;
     return cli_bad_usage(given->command, "no %s is given", operand ? operand : "DSL file");
 }

@@ -32,7 +32,8 @@ typedef struct cli_command {
     const char *example;
     const char *operand; /* what its FILES are, if not DSL files */
     bool files_are_optional;
-    bool fills_database; /* so a new database is reported as a result, not as a notice */
+    bool takes_stored_schema; /* in place of FILES, if --db is given */
+    bool fills_database;      /* so a new database is reported as a result, not as a notice */
     uint64_t options;
     const char *formats; /* the choices of --format, as "a|b", the default first */
     cli_exit (*run)(const cli_arguments *given);

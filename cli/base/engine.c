@@ -36,9 +36,13 @@ static tenon_status run_with_statistics(engine_job *job, tenon_error *error, cha
     tenon_jit *jit;
     tenon_db *db = NULL;
     tenon_status status =
-        tenon_jit_open(given->files.items, given->files.count, &options, &jit, error, NULL);
+        given->files.count
+            ? tenon_jit_open(given->files.items, given->files.count, &options, &jit, error, NULL)
+            : tenon_jit_open_stored(given->values[OPTION_DB], &options, &jit, error);
 
     *report = NULL;
+    if (status == TENON_OK && !given->files.count)
+        job->schema = (jit_schema){.model = jit->schema.model, .planned = jit->schema.planned};
     if (status == TENON_OK)
         status = open_database(given, jit, given->values[OPTION_DB], true, &db, error);
     if (status == TENON_OK) job->statistics = jit_statistics_open(db, NULL);
@@ -57,8 +61,11 @@ cli_exit engine_with_schema(const cli_arguments *given, const char *name,
     engine_job job = {given, name, .work = work};
     tenon_error error;
     char *report = NULL;
-    tenon_status status = jit_schema_load(&job.schema, given->files.items, given->files.count, name,
-                                          given->detect, &error, &report);
+    tenon_status status = TENON_OK;
+
+    if (given->files.count)
+        status = jit_schema_load(&job.schema, given->files.items, given->files.count, name,
+                                 given->detect, &error, &report);
 
     if (!cli_succeeded(status, &error, report)) return CLI_FAILED;
     status = given->values[OPTION_DB] ? run_with_statistics(&job, &error, &report)
@@ -69,6 +76,7 @@ cli_exit engine_with_schema(const cli_arguments *given, const char *name,
 
 const char *engine_default_name(const cli_arguments *given)
 {
+    if (!given->files.count) return "stored";
     const char *name = basename(given->files.items[0]);
     const char *dot = path_extension(name);
 

@@ -88,9 +88,10 @@ static cli_exit dump(const cli_arguments *given)
 
 const cli_command cli_dump = {
     .name = "dump",
-    .synopsis = "FILES --db DIR -o DIR",
+    .synopsis = "[FILES] --db DIR -o DIR",
     .summary = "Writes each table as a CSV file that loads back exactly",
     .example = "tenon dump shop.lua --db shop.db -o data",
+    .takes_stored_schema = true,
     .options = DB_OPTIONS | OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = dump,
 };

@@ -53,9 +53,10 @@ static cli_exit explain(const cli_arguments *given)
 
 const cli_command cli_explain = {
     .name = "explain",
-    .synopsis = "FILES [-c SQL | --procedure P] [--format text|dot|c] [--db DIR]",
+    .synopsis = "[FILES] [-c SQL | --procedure P] [--format text|dot|c] [--db DIR]",
     .summary = "Shows a pipeline (its write, flagged scans and bit checks), or draws the schema",
     .example = "tenon explain shop.lua -c 'delete from orders where id = 7'",
+    .takes_stored_schema = true,
     .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_PROCEDURE) |
                OPTION_BIT(OPTION_FORMAT) | OPTION_BIT(OPTION_DB) | SCHEMA_OPTIONS,
     .formats = "text|dot|c",

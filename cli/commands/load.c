@@ -3,6 +3,15 @@
 #include "cli/commands/commands.h"
 
 #include <string.h>
+#include <sys/stat.h>
+
+static bool holds_rows(const char *path)
+{
+    struct stat about;
+
+    return strcasecmp(path_extension(path), ".csv") == 0 ||
+           (stat(path, &about) == 0 && S_ISDIR(about.st_mode));
+}
 
 static cli_exit load(const cli_arguments *given)
 {
@@ -11,7 +20,7 @@ static cli_exit load(const cli_arguments *given)
 
     if (!cli_require(given, OPTION_DB)) return CLI_BAD_USAGE;
     LIST_EACH (path, given->files) {
-        if (path_at == 0 || strcmp(path_extension(path), ".lua") == 0)
+        if (strcmp(path_extension(path), ".lua") == 0 || (path_at == 0 && !holds_rows(path)))
             LIST_PUSH(given->memory, files, path);
         else
             LIST_PUSH(given->memory, loading.loads, path);
@@ -29,10 +38,11 @@ static cli_exit load(const cli_arguments *given)
 
 const cli_command cli_load = {
     .name = "load",
-    .synopsis = "FILES --db DIR PATH...",
+    .synopsis = "[FILES] --db DIR PATH...",
     .summary = "Loads each TABLE.csv, or folder of them, in one transaction",
     .example = "tenon load shop.lua --db shop.db data",
     .fills_database = true,
+    .takes_stored_schema = true,
     .options = DB_OPTIONS | EXECUTING_OPTIONS,
     .run = load,
 };

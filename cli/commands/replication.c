@@ -199,9 +199,10 @@ static cli_exit follow(const cli_arguments *given)
 
 const cli_command cli_follow = {
     .name = "follow",
-    .synopsis = "FILES --db DIR --server URL --stream NAME",
+    .synopsis = "[FILES] --db DIR --server URL --stream NAME",
     .summary = "Makes a backup a read-only replica, and keeps it current from a stream",
     .example = "tenon follow shop.lua --db replica.db --server nats://broker:4222 --stream shop",
+    .takes_stored_schema = true,
     .options = STREAM_OPTIONS | DB_OPTIONS | OPTION_BIT(OPTION_MEMORY_LIMIT) |
                OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = follow,
@@ -226,9 +227,10 @@ static cli_exit promote(const cli_arguments *given)
 
 const cli_command cli_promote = {
     .name = "promote",
-    .synopsis = "FILES --db DIR",
+    .synopsis = "[FILES] --db DIR",
     .summary = "Makes a replica a writable database of its own",
     .example = "tenon promote shop.lua --db replica.db",
+    .takes_stored_schema = true,
     .options = OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = promote,
 };

@@ -229,9 +229,10 @@ static cli_exit run_sql(const cli_arguments *given)
 
 const cli_command cli_sql = {
     .name = "sql",
-    .synopsis = "FILES [-c SQL | -f SCRIPT] [--format table|csv|json]",
+    .synopsis = "[FILES] [-c SQL | -f SCRIPT] [--format table|csv|json]",
     .summary = "Runs SQL, from a prompt or standard input by default",
     .example = "tenon sql shop.lua --load data -c 'select * from takings'",
+    .files_are_optional = true,
     .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_FILE) | OPTION_BIT(OPTION_FORMAT) |
                OPTION_BIT(OPTION_NO_FORMULA_GUARD) | OPTION_BIT(OPTION_BAIL) | DB_OPTIONS |
                EXECUTING_OPTIONS,

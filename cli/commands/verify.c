@@ -8,9 +8,10 @@ static cli_exit verify(const cli_arguments *given)
 
 const cli_command cli_verify = {
     .name = "verify",
-    .synopsis = "FILES --db DIR",
+    .synopsis = "[FILES] --db DIR",
     .summary = "Recomputes every index, constraint and view from the tables, and compares",
     .example = "tenon verify shop.lua --db shop.db",
+    .takes_stored_schema = true,
     .options = DB_OPTIONS | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = verify,
 };

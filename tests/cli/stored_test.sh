@@ -88,6 +88,22 @@ given "nothing to load" 2 load all.lua --db first
 given "a mode without a directory" 2 sql all.lua --durability off -c "select 1"
 given "an unknown mode" 2 sql all.lua --db first --durability never -c "select 1"
 
+# ---- Without FILES ----
+
+given "an empty database" 0 sql --format csv -c "create table t (a int); select count(*) from t"
+says out count
+given "a new directory" 0 sql --db bare -c "create table t (a int primary key); insert into t values (1)"
+printf 'a\n2\n' >t.csv
+given "loading into the stored schema" 0 load --db bare t.csv
+given "verifying it" 0 verify --db bare
+given "dumping it" 0 dump --db bare -o bare.rows
+holds "both rows" test "$(cat bare.rows/t.csv)" = $'a\n1\n2'
+given "explaining by it" 0 explain --db bare -c "delete from t where a = 1"
+says out delete
+given "a mistyped path" 1 verify --db missing
+says err undefined_file
+given "nothing to explain by" 2 explain -c "select 1"
+
 # ---- Backups ----
 
 mkfifo statements answers
