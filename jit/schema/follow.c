@@ -34,6 +34,21 @@ static const tenon_logged_table *find_logged(const follower *self, const char *n
     return NULL;
 }
 
+/* The table or the declared sequence that it belongs to. */
+static const char *owner_of(const tenon_logged_sequence *sequence)
+{
+    return sequence->table ? sequence->table : sequence->name;
+}
+
+/* A table may be rewritten, or a sequence restarted, and still be declared as it was. */
+static bool is_logged(const follower *self, catalog_declaration declared)
+{
+    if (declared.kind != DECLARED_TABLE && declared.kind != DECLARED_SEQUENCE) return false;
+    for (size_t i = 0; i < self->logged->sequence_count; i++)
+        if (strcmp(owner_of(&self->logged->sequences[i]), declared.name->text) == 0) return true;
+    return find_logged(self, declared.name->text) != NULL;
+}
+
 /* ---- The declarations, in a catalog of their own ---- */
 
 static bool load_draft(follower *self, diagnostics *found)
@@ -58,14 +73,14 @@ static bool load_draft(follower *self, diagnostics *found)
         words_add_text(self->memory, &words, logged->source);
         words_add_text(self->memory, &words, logged->name);
     }
-    /* A table may be rewritten, and still be declared as it was. */
+    for (size_t i = 0; i < self->logged->sequence_count; i++)
+        words_add_text(self->memory, &words, owner_of(&self->logged->sequences[i]));
     for (size_t i = 0; i < self->logged->table_count; i++)
         words_add_text(self->memory, &words, self->logged->tables[i].name);
     size_list named = slice_find_named(&slice, &words);
 
     LIST_EACH (place, named)
-        if (self->base->slots[place].kind == DECLARED_TABLE &&
-            find_logged(self, slice_entry(&slice, place)->piece.declared.name->text))
+        if (is_logged(self, slice_entry(&slice, place)->piece.declared))
             slice_add(&slice, place, SLICE_WHOLE);
     slice_add_context(&slice, &words);
     self->model = slice_load(&slice, self->memory, buffer_string(&text), found);
@@ -183,7 +198,7 @@ static tenon_status list_edits(void *context, diagnostics *found, tenon_error *e
 
         if (place)
             add_edit(self, declared, self->logged->declarations[*place].from_files);
-        else if (declared.kind == DECLARED_TABLE && find_logged(self, declared.name->text))
+        else if (is_logged(self, declared))
             add_edit(self, declared, jit_version_find(self->base, key)->entry->stored.from_files);
     }
     LIST_EACH (edit, self->edits.all)
