@@ -1,8 +1,8 @@
 # Tests that run code compiled ahead of time, where the sanitizers see it: NAME_test.c in
-# tests/runtime, and that of subscriptions, links the plans of NAME.lua beside it, if there is one.
+# tests/runtime, and two in tests/jit, links the plans of NAME.lua beside it, if there is one.
 
 PLANNED_TESTS := $(filter $(TEST_PROGRAMS),\
-    $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua tests/jit/notify.lua)))
+    $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua tests/jit/notify.lua tests/jit/revise.lua)))
 LINT_TARGETS += $(PLANNED_TESTS:%_test=%_plans.h)
 
 $(BUILD)/tests/%_plans.c $(BUILD)/tests/%_plans.h: tests/%.lua $(BUILD)/tenon

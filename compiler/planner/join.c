@@ -144,6 +144,16 @@ static bool rejects_values(const join_request *request)
     return false;
 }
 
+static join_search start_vetoed_search(const planner *self, const join_request *request)
+{
+    if (!self->veto || request->flagged || self->computed)
+        return start_search(self->memory, request);
+    join_request *limited = arena_copy(self->memory, request, sizeof *request);
+
+    limited->veto = self->veto;
+    return start_search(self->memory, limited);
+}
+
 static join_order chosen_order(const planner *self, join_search *search)
 {
     const join_request *request = search->access.join;
@@ -168,11 +178,8 @@ join_order join_choose_order(const planner *self, const join_request *request)
 {
     join_request matched = *request;
 
-    if (!request->flagged && !self->computed) {
-        hidden_match(self->memory, &matched);
-        matched.veto = self->veto;
-    }
-    join_search search = start_search(self->memory, &matched);
+    if (!request->flagged && !self->computed) hidden_match(self->memory, &matched);
+    join_search search = start_vetoed_search(self, &matched);
 
     return chosen_order(self, &search);
 }
@@ -390,7 +397,7 @@ static plan_prefetches prefetches_of(const planner *self, plan_node *const *leav
 static planned_join build_join(const planner *self, const join_request *request)
 {
     arena *memory = self->memory;
-    join_search search = start_search(memory, request);
+    join_search search = start_vetoed_search(self, request);
     join_order order = chosen_order(self, &search);
     planner stopping = planner_for_each(self, order.share);
     sql_exprs computed = everything_computed(memory, request);

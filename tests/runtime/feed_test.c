@@ -299,7 +299,8 @@ static void mistakes_are_refused(void **state)
     tenon_feed *second;
 
     (void)state;
-    other.description = (const char *[]){"table \"t\" (\"a\")\n", NULL};
+    other.declarations = &(tenon_declaration){"relation t", "", "table \"t\" (\"a\")\n", NULL};
+    other.declaration_count = 1;
     assert_int_equal(tenon_feed_open_directory(&other, "db", "c", &second, NULL),
                      TENON_OBJECT_NOT_IN_PREREQUISITE_STATE);
     assert_int_equal(tenon_feed_create("db", "c", 0, NULL), TENON_DUPLICATE_OBJECT);

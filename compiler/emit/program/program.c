@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* The TENON_ABI_VERSION that this emitter writes for. */
-enum { ABI_VERSION = 2, SOURCE_PIECE_BYTES = 1000 };
+enum { ABI_VERSION = 2 };
 
 /* Declares a constant array, and returns "name, count"; C has no empty ones. */
 static const char *emit_array(unit *owner, const char *type, const char *stem,
@@ -78,21 +78,6 @@ static const char *describe_fulltext(unit *owner, const plan_relation *relation)
     return any ? unit_columns(owner, relation, chosen) : "NULL";
 }
 
-static const char *describe_columns_by_id(unit *owner, const plan_relation *relation)
-{
-    buffer places = {.memory = owner->memory};
-
-    if (!relation->table) return "NULL";
-    LIST_EACH (place, relation->table->declared->by_id) buffer_printf(&places, "%zu, ", place);
-    for (size_t place = relation->table->declared->by_id.count; place < relation->columns.count;
-         place++)
-        buffer_printf(&places, "%zu, ", place);
-    const char *name = fresh_name(owner->names, "%s_by_id", relation->name);
-    line(&owner->functions, "static const uint16_t %s[] = {%sTENON_END};", name,
-         buffer_string(&places));
-    return name;
-}
-
 static const char *column_or_end(unit *owner, size_t column)
 {
     return column == PLAN_NONE ? "TENON_END" : text(owner, "%zu", column);
@@ -151,14 +136,13 @@ static const char *describe_relation(unit *owner, const plan_relation *relation)
                    &extremes, NULL);
     const char *fulltext = describe_fulltext(owner, relation);
 
-    return arena_format(
-        memory, "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s}",
-        quoted(owner, relation->name), kinds[relation->kind], shape, relation->shown_count,
-        row->text_count, record_texts_at(memory, row), index_array,
-        unit_index(owner, relation->indexes.items[0]), extreme_array,
-        c_boolean(relation->singleton), c_boolean(relation->assertion), fulltext,
-        describe_columns_by_id(owner, relation), describe_ranking(owner, relation),
-        c_boolean(!relation->layout));
+    return arena_format(memory,
+                        "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s, %s, %s}",
+                        quoted(owner, relation->name), kinds[relation->kind], shape,
+                        relation->shown_count, row->text_count, record_texts_at(memory, row),
+                        index_array, unit_index(owner, relation->indexes.items[0]), extreme_array,
+                        c_boolean(relation->singleton), c_boolean(relation->assertion), fulltext,
+                        describe_ranking(owner, relation), c_boolean(!relation->layout));
 }
 
 static const char *emit_enums(unit *owner)
@@ -180,24 +164,6 @@ static const char *emit_enums(unit *owner)
                  text(owner, "{%s, %s}", quoted(owner, known->name), array));
     }
     return emit_array(owner, "tenon_enum", "enums", &enums, NULL);
-}
-
-static const char *emit_printed(unit *owner, const char *stem,
-                                void (*print)(const catalog *model, buffer *out))
-{
-    buffer source = {.memory = owner->memory};
-    string_list pieces = {0};
-    const char *name = NULL;
-
-    print(owner->plan->bound->model, &source);
-    for (size_t at = 0, size; at < source.size; at += size) {
-        size = strcspn(source.data + at, "\n");
-        size = size < SOURCE_PIECE_BYTES ? size + (at + size < source.size) : SOURCE_PIECE_BYTES;
-        LIST_PUSH(owner->memory, pieces, c_string(owner->memory, source.data + at, size));
-    }
-    LIST_PUSH(owner->memory, pieces, "NULL");
-    emit_array(owner, "char *const", stem, &pieces, &name);
-    return name;
 }
 
 typedef struct keyed_declaration {
@@ -281,8 +247,6 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     LIST_EACH (sequence, plan->sequences)
         set_item(memory, &sequences, sequence.id, describe_sequence(owner, &sequence));
 
-    const char *source = emit_printed(owner, "source", catalog_print);
-    const char *description = emit_printed(owner, "description", description_print);
     const char *relation_array = emit_array(owner, "tenon_relation", "relations", &relations, NULL);
     const char *sequence_array = emit_array(owner, "tenon_sequence", "sequences", &sequences, NULL);
     const char *procedure_array =
@@ -295,12 +259,12 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
 
     blank_line(out);
     open_block(out, "const tenon_program %s =", name);
-    line(out, "%d, %s, %s, %d, 0x%016" PRIx64 "U,", ABI_VERSION, quoted(owner, owner->schema->name),
-         source, owner->schema->detect, owner->schema->fingerprint);
+    line(out, "%d, %s, %d, 0x%016" PRIx64 "U,", ABI_VERSION, quoted(owner, owner->schema->name),
+         owner->schema->detect, owner->schema->fingerprint);
     line(out, "%s, %s, %s,", relation_array, sequence_array, procedure_array);
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
-    line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
+    line(out, "%s, %s, %s,", view_array, project_view, keep_views);
     line(out, "%s, %zu, %s, %s, %zu, %s,", order_array, index_limit, enum_array, declaration_array,
          plan->bound->model->deferrable_count, keeper);
     close_block_with(out, ";");

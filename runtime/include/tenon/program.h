@@ -155,11 +155,10 @@ typedef struct tenon_relation {
     uint32_t first_index; /* the id of indexes[0] */
     const tenon_extreme *extremes;
     uint32_t extreme_count;
-    bool singleton;                /* it has one group, which stays when it has no rows */
-    bool assertion;                /* it must be empty at commit */
-    const uint16_t *fulltext;      /* those columns, up to TENON_END; NULL if there are none */
-    const uint16_t *columns_by_id; /* a table's columns, in the order in which they are logged */
-    const tenon_ranking *ranking;  /* or NULL */
+    bool singleton;               /* it has one group, which stays when it has no rows */
+    bool assertion;               /* it must be empty at commit */
+    const uint16_t *fulltext;     /* those columns, up to TENON_END; NULL if there are none */
+    const tenon_ranking *ranking; /* or NULL */
     bool is_natural; /* its rows lie as they would if it were created now; see added.h */
 } tenon_relation;
 
@@ -210,8 +209,6 @@ typedef struct tenon_declaration {
 struct tenon_program {
     uint32_t abi_version; /* first in every version */
     const char *name;
-    /* The declarations as one DSL file, in pieces up to a NULL, from which the JIT compiles SQL. */
-    const char *const *source;
     int detect;                      /* the compiler_detect that it was compiled with */
     uint64_t fingerprint;            /* of the layout of its relations */
     const tenon_relation *relations; /* indexed by id */
@@ -224,8 +221,6 @@ struct tenon_program {
     bool views_start_filled;   /* it is needed even when the tables are empty */
     tenon_body check_deferred; /* NULL without deferrable keys; may take the first write's number */
     tenon_body verify;         /* compares the constraints and views with the tables */
-    /* What a stored database must agree with, an item a line, in pieces up to a NULL. */
-    const char *const *description;
     const tenon_view *views;
     uint32_t view_count;
     tenon_body project_view; /* takes a tenon_projection */
@@ -312,7 +307,7 @@ TENON_API void tenon_field_set(const tenon_field *field, void *structure, const 
 /* ---- Stored databases, and changing their schemas ---- */
 
 /*
- * The tenon_program.source that the database in `path` recorded, as one text for the caller to
+ * The declarations that the database in `path` recorded, as one text for the caller to
  * free(). The database may be open. A path without one is undefined_file.
  */
 TENON_API tenon_status tenon_recorded_source(const char *path, char **source, tenon_error *error);

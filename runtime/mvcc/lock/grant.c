@@ -38,7 +38,9 @@ static uint64_t hash_of(lock_target target)
 
     for (const uint8_t *at = lock_is_on_name(target) ? target.row : NULL; at && *at; at++)
         hash = hash * odd + *at;
-    return hash * odd;
+    /* After one product alone, records that lie at some even distances all fall together. */
+    hash *= odd;
+    return (hash ^ hash >> 32) * odd;
 }
 
 static lock_partition *latch_partition(const connection *self, lock_target target)

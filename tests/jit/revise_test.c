@@ -1,0 +1,340 @@
+/* What goes on while the schema changes: statements, compiled calls, subscribers and writers. */
+#include "jit/include/tenon_jit.h"
+#include "tests/jit/scratch.h"
+#include "tests/runtime/planned.h"
+
+#include "revise_plans.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#define OK(call) assert_int_equal(call, TENON_OK)
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+enum { ACCOUNTS = 2000, WRITERS = 3 };
+
+static tenon_jit *jit;
+static tenon_db *db;
+static tenon_connection *conn, *other;
+
+static void run_on(tenon_connection *on, const char *sql)
+{
+    if (tenon_jit_query(jit, on, sql, NULL, 0, NULL))
+        fail_msg("%s: %s", sql, tenon_last_error(on)->message);
+}
+
+static void run(const char *sql)
+{
+    run_on(conn, sql);
+}
+
+static void open_database(void)
+{
+    tenon_options options = {in_scratch("", "db"), .durability = TENON_DURABILITY_OFF};
+
+    OK(tenon_jit_attach(&revise_plans_program, &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit,
+                        NULL));
+    OK(tenon_open(&revise_plans_program, &options, &db, NULL));
+    OK(tenon_connect(db, &conn));
+    OK(tenon_connect(db, &other));
+}
+
+static void close_database(void)
+{
+    tenon_close(db);
+    tenon_jit_close(jit);
+}
+
+static int set_up(void **state)
+{
+    make_scratch(state);
+    open_database();
+    run("insert into branch select i, 'b' from generate_series(0, 3) i");
+    run("insert into account select i, i % 4, 0 from generate_series(0, 1999) i");
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    close_database();
+    return remove_scratch(state);
+}
+
+static int64_t result_of(const tenon_jit_statement *statement, tenon_connection *on)
+{
+    tenon_jit_result *result;
+
+    if (tenon_jit_execute(statement, on, NULL, 0, &result))
+        fail_msg("%s", tenon_last_error(on)->message);
+    int64_t number = tenon_jit_result_value(result, 0, 0).as.integer;
+
+    tenon_jit_result_free(result);
+    return number;
+}
+
+static tenon_jit_statement *prepare(const char *sql)
+{
+    tenon_jit_statement *statement;
+
+    OK(tenon_jit_prepare_for(jit, conn, sql, &statement, NULL));
+    return statement;
+}
+
+static int64_t number_on(tenon_connection *on, const char *sql)
+{
+    tenon_jit_statement *statement;
+
+    OK(tenon_jit_prepare_for(jit, on, sql, &statement, NULL));
+    int64_t number = result_of(statement, on);
+
+    tenon_jit_statement_free(statement);
+    return number;
+}
+
+static tenon_status deposit(tenon_connection *on, int32_t id, int32_t amount)
+{
+    return revise_plans_deposit(on, &(revise_plans_deposit_args){.id = id, .amount = amount});
+}
+
+static int64_t compiled_total(void)
+{
+    const tenon_routine *total = planned_find(&revise_plans_program, "total");
+    tenon_rows rows;
+
+    OK(tenon_run(conn, total, total->body, NULL, &rows));
+    return planned_value(total, rows, 0, 0).as.integer;
+}
+
+static void a_statement_follows_its_tables_unless_its_result_would_change(void **state)
+{
+    (void)state;
+    run("create table t (a bigint)");
+    tenon_jit_statement *add = prepare("insert into t (a) values (2)"),
+                        *sum = prepare("select count(*) from t"), *all = prepare("select * from t");
+
+    OK(tenon_jit_execute(add, conn, NULL, 0, NULL));
+    run_on(other, "alter table t add b bigint default 7, add check (a < b)");
+    OK(tenon_jit_execute(add, conn, NULL, 0, NULL));
+    assert_int_equal(number_on(conn, "select count(*) from t where b = 7"), 2);
+    assert_int_equal(tenon_jit_execute(all, conn, NULL, 0, NULL), TENON_FEATURE_NOT_SUPPORTED);
+    run_on(other, "drop table t");
+    assert_int_equal(tenon_jit_execute(sum, conn, NULL, 0, NULL), TENON_UNDEFINED_TABLE);
+    run_on(other, "create table t (a bigint)");
+    run_on(other, "create temporary table t (a bigint unique)");
+    OK(tenon_jit_execute(add, other, NULL, 0, NULL));
+    assert_int_equal(result_of(sum, conn), 0);
+    assert_int_equal(result_of(all, other), 2);
+    tenon_jit_statement_free(add);
+    tenon_jit_statement_free(sum);
+    tenon_jit_statement_free(all);
+}
+
+static void a_write_obeys_what_was_added_at_the_end_of_its_cascade(void **state)
+{
+    (void)state;
+    run("create table a (id int primary key)");
+    run("create table b (id int primary key references a on delete cascade)");
+    run("create table c (id int references b on delete set null)");
+    run("with x as (insert into a values (1)), y as (insert into b values (1)) insert into c "
+        "values (1)");
+    tenon_jit_statement *empty = prepare("delete from a");
+
+    run_on(other, "alter table c add check (id is not null)");
+    assert_int_equal(tenon_jit_execute(empty, conn, NULL, 0, NULL), TENON_CHECK_VIOLATION);
+    tenon_jit_statement_free(empty);
+}
+
+static void an_unrelated_change_compiles_nothing_again(void **state)
+{
+    tenon_jit_statement *count = prepare("select count(*) from account");
+
+    (void)state;
+    assert_int_equal(result_of(count, conn), ACCOUNTS);
+    run_on(other, "create table t (a bigint)");
+    uint64_t hits = tenon_jit_count(jit, TENON_JIT_PLAN_HITS);
+
+    assert_int_equal(result_of(count, conn), ACCOUNTS);
+    OK(deposit(conn, 1, 1));
+    assert_int_equal(tenon_jit_count(jit, TENON_JIT_PLAN_HITS), hits);
+    tenon_jit_statement_free(count);
+}
+
+static void an_older_snapshot_does_not_read_a_new_index(void **state)
+{
+    static const char query[] = "select count(*) from account where balance = 5";
+
+    (void)state;
+    OK(deposit(conn, 1, 5));
+    run("begin isolation level repeatable read");
+    assert_int_equal(number_on(conn, query), 1);
+    OK(deposit(other, 1, 1));
+    run_on(other, "create index on account (balance)");
+    run_on(other, "create materialized view sums as select sum(balance) from account");
+    for (int i = 0; i < 4; i++) assert_int_equal(number_on(conn, query), 1);
+    assert_int_equal(tenon_jit_query(jit, conn, "select * from sums", NULL, 0, NULL),
+                     TENON_SNAPSHOT_CONFLICT);
+    tenon_rollback(conn);
+    assert_int_equal(number_on(conn, query), 0);
+}
+
+static void a_compiled_program_runs_on_a_schema_that_has_grown(void **state)
+{
+    const tenon_routine *branches = planned_find(&revise_plans_program, "branches");
+
+    (void)state;
+    run("alter table account add note text default 'new'");
+    run("alter table branch add town text");
+    run("create materialized view sums as select sum(balance) as total from account");
+    for (int opening = 1; opening <= 2; opening++) {
+        OK(deposit(conn, ACCOUNTS + opening, 5));
+        assert_int_equal(compiled_total(), 5 * opening);
+        assert_int_equal(number_on(conn, "select total from sums"), 5 * opening);
+        assert_int_equal(number_on(conn, "select count(*) from account where note = 'new'"),
+                         ACCOUNTS + opening);
+        assert_int_equal(tenon_run(conn, branches, branches->body, NULL, NULL),
+                         TENON_FEATURE_NOT_SUPPORTED);
+        close_database();
+        open_database();
+    }
+}
+
+static void expect_news(tenon_subscription *subscription, size_t columns, size_t added)
+{
+    const tenon_notification *news = tenon_subscription_next(subscription, 5000);
+
+    assert_non_null(news);
+    assert_int_not_equal(news->kind, TENON_NOTIFY_FAILED);
+    assert_int_equal(news->column_count, columns);
+    assert_int_equal(news->added_count, added);
+}
+
+static void subscribers_go_on_until_their_table_is_dropped(void **state)
+{
+    tenon_subscription *named, *query, *late;
+
+    (void)state;
+    OK(tenon_subscribe(db, "branch", NULL, &named, NULL));
+    OK(tenon_jit_subscribe(jit, db, "select count(*) from branch", NULL, 0, NULL, &query, NULL));
+    expect_news(named, 2, 4);
+    expect_news(query, 1, 1);
+    run("alter table branch add town text");
+    OK(tenon_subscribe(db, "branch", NULL, &late, NULL));
+    expect_news(late, 3, 4);
+    run("insert into branch values (7, 'x', 'y')");
+    expect_news(named, 2, 1);
+    expect_news(query, 1, 1);
+    expect_news(late, 3, 1);
+    run("drop table branch");
+    assert_int_equal(tenon_subscription_next(named, 5000)->kind, TENON_NOTIFY_FAILED);
+    tenon_unsubscribe(named);
+    tenon_unsubscribe(query);
+    tenon_unsubscribe(late);
+}
+
+typedef struct writer {
+    pthread_t thread;
+    int32_t number;
+    int64_t deposited;
+    tenon_error failure;
+} writer;
+
+static atomic_bool is_over;
+static _Atomic int64_t deposits;
+
+/* Each writer has its own accounts, and its own way to reach them. */
+static tenon_status deposit_as(const writer *self, tenon_connection *on, int32_t id)
+{
+    char sql[80];
+
+    snprintf(sql, sizeof sql, "update account set balance = balance + 1 where id = %d", id);
+    if (self->number == 0) return deposit(on, id, 1);
+    if (self->number == 1) return tenon_jit_query(jit, on, sql, NULL, 0, NULL);
+    tenon_status status = tenon_begin(on, TENON_READ_COMMITTED);
+
+    if (status == TENON_OK) status = tenon_jit_query(jit, on, sql, NULL, 0, NULL);
+    return status == TENON_OK ? tenon_commit(on) : status;
+}
+
+static void *keep_writing(void *context)
+{
+    writer *self = context;
+    tenon_connection *on;
+
+    if ((self->failure.status = tenon_connect(db, &on))) return NULL;
+    while (!atomic_load(&is_over) && !self->failure.status) {
+        int32_t id = (int32_t)(self->deposited * 7 % (ACCOUNTS / WRITERS)) * WRITERS + self->number;
+
+        if (deposit_as(self, on, id) == TENON_OK)
+            self->deposited++;
+        else
+            self->failure = *tenon_last_error(on);
+        atomic_fetch_add(&deposits, 1);
+    }
+    atomic_store(&is_over, true);
+    tenon_disconnect(on);
+    return NULL;
+}
+
+static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
+{
+    static const char *const changes[] = {
+        "alter table account add note text default 'n'",
+        "create index by_balance on account (balance)",
+        "alter table account add constraint in_branch foreign key (branch) references branch",
+        "alter table account add constraint sound check (balance >= 0)",
+        "create materialized view named as select a.id, a.balance, b.name from account a join "
+        "branch b on b.id = a.branch",
+        "alter table account alter note type varchar(3) using note || 'x'",
+        "create table side (id serial primary key)",
+        "drop materialized view named",
+        "alter table account drop note, drop constraint sound, drop constraint in_branch",
+        "drop index by_balance",
+        "drop table side"};
+    writer writers[WRITERS] = {0};
+    const char *failed = NULL;
+    int64_t total = 0;
+
+    (void)state;
+    atomic_store(&is_over, false);
+    for (int32_t i = 0; i < WRITERS; i++) {
+        writers[i].number = i;
+        assert_int_equal(pthread_create(&writers[i].thread, NULL, keep_writing, &writers[i]), 0);
+    }
+    for (size_t i = 0; i < planned_seeds(3) * COUNT_OF(changes) && !failed; i++) {
+        const char *change = changes[i % COUNT_OF(changes)];
+
+        for (int64_t seen = atomic_load(&deposits);
+             atomic_load(&deposits) < seen + 10 && !atomic_load(&is_over);)
+            sched_yield();
+        if (tenon_jit_query(jit, conn, change, NULL, 0, NULL) || tenon_verify(conn))
+            failed = change;
+    }
+    atomic_store(&is_over, true);
+    for (int i = 0; i < WRITERS; i++) pthread_join(writers[i].thread, NULL);
+    if (failed) fail_msg("%s: %s", failed, tenon_last_error(conn)->message);
+    for (int i = 0; i < WRITERS; i++) {
+        if (writers[i].failure.status) fail_msg("writer %d: %s", i, writers[i].failure.message);
+        total += writers[i].deposited;
+    }
+    assert_int_equal(compiled_total(), total);
+    close_database();
+    open_database();
+    assert_int_equal(compiled_total(), total);
+}
+
+#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(a_statement_follows_its_tables_unless_its_result_would_change),
+        TEST(a_write_obeys_what_was_added_at_the_end_of_its_cascade),
+        TEST(an_unrelated_change_compiles_nothing_again),
+        TEST(an_older_snapshot_does_not_read_a_new_index),
+        TEST(a_compiled_program_runs_on_a_schema_that_has_grown),
+        TEST(subscribers_go_on_until_their_table_is_dropped),
+        TEST(no_write_fails_or_is_lost_while_the_schema_changes),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
