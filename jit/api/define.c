@@ -69,20 +69,23 @@ static tenon_status run_nested(const tenon_jit_statement *statement, tenon_conne
     return status;
 }
 
+tenon_status jit_run_follow_up(tenon_jit *jit, tenon_connection *conn, const sql_text *sql)
+{
+    tenon_jit_statement *statement;
+
+    TENON_TRY(jit_compile_follow_up(jit, jit_version_on(jit, conn), sql, &statement,
+                                    tenon_error_of(conn)));
+    tenon_status status = run_nested(statement, conn);
+
+    tenon_jit_statement_free(statement);
+    return status;
+}
+
 static tenon_status follow_up(schema_change *change, tenon_connection *conn)
 {
     const definition *self = (const definition *)change;
 
-    LIST_EACH (sql, self->outcome.follow_ups) {
-        tenon_jit_statement *statement;
-
-        TENON_TRY(jit_compile_follow_up(self->jit, jit_version_on(self->jit, conn), &sql,
-                                        &statement, tenon_error_of(conn)));
-        tenon_status status = run_nested(statement, conn);
-
-        tenon_jit_statement_free(statement);
-        TENON_TRY(status);
-    }
+    LIST_EACH (sql, self->outcome.follow_ups) TENON_TRY(jit_run_follow_up(self->jit, conn, &sql));
     return TENON_OK;
 }
 

@@ -310,6 +310,31 @@ tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char 
     return status;
 }
 
+static tenon_status call_later(tenon_jit *jit, tenon_connection *conn, const char *name,
+                               const tenon_value *arguments, size_t count,
+                               tenon_jit_result **result)
+{
+    tenon_jit_statement *statement;
+    tenon_error error;
+
+    if (jit_later_call(jit, conn, name, &statement, &error) != TENON_OK)
+        return jit_refuse(conn, &error);
+    tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
+
+    if (result && *result)
+        (*result)->owned = statement;
+    else
+        tenon_jit_statement_free(statement);
+    return status;
+}
+
+/* Whether the schema may be another than the JIT was opened with. */
+static bool has_changed(const tenon_jit *jit, const tenon_connection *conn)
+{
+    return atomic_load_explicit(&jit->keeper.latest, memory_order_relaxed) ||
+           tenon_program_of(conn) != jit->program;
+}
+
 tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *name,
                             const tenon_value *arguments, size_t count, tenon_jit_result **result)
 {
@@ -317,6 +342,8 @@ tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *
     tenon_error error;
 
     if (result) *result = NULL;
+    if (has_changed(jit, conn) && jit_refresh(jit, conn))
+        return call_later(jit, conn, name, arguments, count, result);
     if (jit_shared_call(jit, name, &statement, &error) != TENON_OK) return jit_refuse(conn, &error);
     return tenon_jit_execute(statement, conn, arguments, count, result);
 }

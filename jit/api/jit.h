@@ -21,6 +21,7 @@ struct tenon_jit {
     jit_plans *plans;
     jit_shapes *templates;
     _Atomic(tenon_jit_statement *) *calls; /* one for each procedure of `schema` */
+    struct jit_kept_call *later_calls; /* for those of later versions; under the keeper's lock */
 };
 
 /*

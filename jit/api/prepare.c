@@ -360,10 +360,17 @@ tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql, tenon_jit_statem
                        error, report);
 }
 
+tenon_status jit_compile_call(tenon_jit *jit, const jit_version *version, const char *name,
+                              tenon_jit_statement **statement, tenon_error *error)
+{
+    return prepare(jit, compile_call, (preparation){.version = version, .name = name}, statement,
+                   error, NULL);
+}
+
 tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
                                     tenon_jit_statement **statement, tenon_error *error)
 {
-    return prepare(jit, compile_call, (preparation){.name = name}, statement, error, NULL);
+    return jit_compile_call(jit, NULL, name, statement, error);
 }
 
 tenon_status jit_compile_again(const tenon_jit_statement *first, const jit_renewal *renewal,
@@ -430,9 +437,7 @@ tenon_status jit_shared_call(tenon_jit *jit, const char *name,
     if (!kept) {
         tenon_jit_statement *made;
 
-        TENON_TRY(prepare(jit, compile_call,
-                          (preparation){.version = jit->keeper.origin, .name = name}, &made, error,
-                          NULL));
+        TENON_TRY(jit_compile_call(jit, jit->keeper.origin, name, &made, error));
         /* Pairs with the load above, and with itself in a thread that loses the race. */
         if (atomic_compare_exchange_strong(slot, &kept, made))
             kept = made;

@@ -241,6 +241,7 @@ void tenon_jit_close(tenon_jit *jit)
     for (size_t i = 0; jit->calls && i < jit->schema.model->procedures.count; i++)
         tenon_jit_statement_free(atomic_load_explicit(&jit->calls[i], memory_order_relaxed));
     free(jit->calls);
+    jit_free_later_calls(jit);
     jit_shapes_destroy(jit->templates);
     keeper_close(&jit->keeper);
 }

@@ -88,6 +88,13 @@ tenon_status jit_find_successor(const tenon_jit_statement *first, tenon_connecti
 tenon_status jit_avoid_young(const tenon_jit_statement *first, tenon_connection *conn,
                              tenon_jit_statement **made);
 
+/* ---- calls.c ---- */
+
+/* A call of the procedure as the connection's version has it, which the caller frees. */
+tenon_status jit_later_call(tenon_jit *jit, tenon_connection *conn, const char *name,
+                            tenon_jit_statement **statement, tenon_error *error);
+void jit_free_later_calls(tenon_jit *jit);
+
 /* ---- Others ---- */
 
 /* As the members of tenon_keeper. */
@@ -118,6 +125,9 @@ tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version,
 tenon_status jit_compile_follow_up(tenon_jit *jit, const jit_version *version, const sql_text *sql,
                                    tenon_jit_statement **statement, tenon_error *error);
 
+/* Compiles such a one, and runs it as a part of the statement that has changed the schema. */
+tenon_status jit_run_follow_up(tenon_jit *jit, tenon_connection *conn, const sql_text *sql);
+
 /* All zero is empty. Its owner destroys `memory`. */
 typedef struct jit_notices {
     arena *memory;
@@ -139,6 +149,9 @@ void jit_note_work(const tenon_jit_statement *statement, uint64_t polls);
 /* The statement that `jit` keeps for calls of this procedure. */
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,
                              const tenon_jit_statement **statement, tenon_error *error);
+
+tenon_status jit_compile_call(tenon_jit *jit, const jit_version *version, const char *name,
+                              tenon_jit_statement **statement, tenon_error *error);
 
 tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count,
                              tenon_error *error); /* of arguments */

@@ -124,6 +124,16 @@ enum {
 TENON_API tenon_status tenon_jit_migrate(tenon_jit *jit, const char *path, int flags,
                                          tenon_error *error, char **plan);
 
+/*
+ * The same for a database that is open, as one statement on `conn`, beside its other connections.
+ * The database goes on with `jit`, which it was opened with, and gets the schema and the procedures
+ * of `declared`. That is only read, and may be closed afterwards. It must have the same C
+ * functions. A dry run cannot be part of a transaction.
+ */
+TENON_API tenon_status tenon_jit_migrate_open(tenon_jit *jit, tenon_connection *conn,
+                                              tenon_jit *declared, int flags, tenon_error *error,
+                                              char **plan);
+
 /* ---- Statements ---- */
 
 /*

@@ -38,7 +38,9 @@ static void print_value(buffer *out, const tenon_jit_result *rows, size_t row, s
 static const char *describe_row(const migration *self, const catalog_table *table, size_t row)
 {
     const catalog_index *key = table ? catalog_primary_key(table) : NULL;
-    size_t count = key ? key->parts.count : tenon_jit_result_column_count(self->rows);
+    size_t count = key     ? key->parts.count
+                   : table ? table->columns.count
+                           : tenon_jit_result_column_count(self->rows);
     buffer out = {.memory = self->memory};
 
     for (size_t i = 0; i < count; i++)

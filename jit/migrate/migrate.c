@@ -3,26 +3,23 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/sample.h>
 
-typedef struct request {
-    migration work;
-    const char *path;
-    int flags;
-    char *plan;
-} request;
+/* Naming the rows at fault takes a copy, for which a database that is in use may have no room. */
+enum { MOST_SHARED_ROWS_TO_COPY = 100000 };
 
-static tenon_status compile_stored_schema(request *self)
+/* ---- Preparing ---- */
+
+static const catalog *lasting_model(arena *memory, const jit_version *version)
 {
-    migration *work = &self->work;
-    tenon_jit_options options = work->declared.jit->options;
-    char *source;
+    catalog *model = ARENA_MAKE(memory, catalog, .memory = memory);
 
-    options.notice = NULL;
-    TENON_TRY(tenon_recorded_source(self->path, &source, work->error));
-    tenon_status status = jit_open_text("stored", source, &options, &work->stored.jit, work->error);
-    free(source);
-    if (status == TENON_OK) work->stored.model = work->stored.jit->schema.model;
-    return status;
+    for (size_t i = 0; i < version->slot_count; i++) {
+        const schema_entry *entry = version->slots[i].entry;
+
+        if (!entry->mentions.is_temporary) catalog_add(model, entry->piece.declared);
+    }
+    return model;
 }
 
 static tenon_status refuse_losses(const migration *self)
@@ -38,72 +35,215 @@ static tenon_status refuse_losses(const migration *self)
     return self->error->status;
 }
 
-static tenon_status open_stored(request *self)
+tenon_status migration_prepare(migration *self, const jit_version *base)
 {
-    migration_side *side = &self->work.stored;
-    tenon_options options = {self->path, .checkpoint_bytes = -1, .must_exist = true};
-
-    TENON_TRY(tenon_open(side->jit->program, &options, &side->db, self->work.error));
-    TENON_TRY(tenon_check_replaceable(side->db, self->work.error));
-    if (tenon_connect(side->db, &side->conn) == TENON_OK) return TENON_OK;
-    return jit_out_of_memory(self->work.error);
+    self->base = base;
+    self->stored.model = lasting_model(self->memory, base);
+    memset(&self->kept, 0, sizeof self->kept);
+    self->plan = (buffer){.memory = self->memory};
+    self->losses = (string_list){0};
+    TENON_TRY(migration_match(self));
+    migration_plan(self);
+    free(*self->told);
+    if (!(*self->told = strdup(buffer_string(&self->plan)))) return jit_out_of_memory(self->error);
+    if (self->losses.count && !(self->flags & (TENON_JIT_DRY_RUN | TENON_JIT_ALLOW_DATA_LOSS)))
+        return refuse_losses(self);
+    return TENON_OK;
 }
 
-static tenon_status migrate(void *context, diagnostics *found, tenon_error *error)
+bool migration_changes_c(const migration *self)
 {
-    request *self = context;
-    migration *work = &self->work;
-    bool is_dry = self->flags & TENON_JIT_DRY_RUN;
+    const schema_entry *before = jit_version_c(self->base);
+    const schema_entry *now = jit_version_c(self->declared.jit->keeper.origin);
+
+    if (!before || !now) return before != now;
+    return strcmp(before->stored.source, now->stored.source) != 0 ||
+           strcmp(before->stored.description, now->stored.description) != 0;
+}
+
+/* ---- Copying ---- */
+
+static tenon_status prepare_for_connection(migration *self)
+{
+    return migration_prepare(self, jit_refresh(self->stored.jit, self->stored.conn));
+}
+
+static tenon_status copy_rows(migration *self)
+{
     migration_fault fault;
 
-    (void)found;
-    TENON_TRY(compile_stored_schema(self));
-    TENON_TRY(migration_match(work));
-    migration_plan(work);
-    if (!(self->plan = strdup(buffer_string(&work->plan)))) return jit_out_of_memory(error);
-    if (work->plan.size == 0) return TENON_OK;
-    if (work->losses.count && !is_dry && !(self->flags & TENON_JIT_ALLOW_DATA_LOSS))
-        return refuse_losses(work);
-
-    TENON_TRY(open_stored(self));
-    if (migration_transfer(work, &fault) != TENON_OK) return migration_blame_load(work, fault);
-    if (tenon_commit(work->declared.conn) != TENON_OK) return migration_blame_commit(work);
-    return is_dry ? TENON_OK : tenon_replace(work->stored.db, work->declared.db, error);
+    if (migration_transfer(self, &fault) != TENON_OK) return migration_blame_load(self, fault);
+    return tenon_commit(self->declared.conn) == TENON_OK ? TENON_OK : migration_blame_commit(self);
 }
 
-static void release(migration *self)
+static tenon_status replace(void *context, diagnostics *found, tenon_error *error)
 {
+    migration *self = context;
+
+    (void)found;
+    TENON_TRY(prepare_for_connection(self));
+    TENON_TRY(copy_rows(self));
+    if (self->flags & TENON_JIT_DRY_RUN) return TENON_OK;
+    return tenon_replace(self->stored.db, self->declared.db, error);
+}
+
+/* ---- Rows that do not fit ---- */
+
+static bool is_about_rows(const tenon_error *error)
+{
+    return strncmp(error->sqlstate, "22", 2) == 0 || strncmp(error->sqlstate, "23", 2) == 0;
+}
+
+static bool has_room_for_copy(const migration *self)
+{
+    size_t rows = 0;
+
+    LIST_EACH (table, self->kept)
+        rows += tenon_relation_size(self->stored.conn, (uint32_t)table->stored->id.number);
+    return !self->is_shared || rows <= MOST_SHARED_ROWS_TO_COPY;
+}
+
+static tenon_status find_offenders(void *context, diagnostics *found, tenon_error *error)
+{
+    migration *self = context;
+
+    (void)found, (void)error;
+    TENON_TRY(migration_prepare(self, self->base));
+    return has_room_for_copy(self) ? copy_rows(self) : TENON_OK;
+}
+
+/* The change stops at the first such row. A copy names more of them, by their stored keys. */
+static tenon_status apply_or_blame(migration *self)
+{
+    tenon_connection *conn = self->stored.conn;
+    tenon_status status = migration_apply(self);
+
+    if (status == TENON_OK || !is_about_rows(self->error) || tenon_in_transaction(conn))
+        return status;
+    tenon_error first = *self->error;
+
+    self->base = jit_version_acquire(jit_refresh(self->stored.jit, conn));
+    if (jit_run_job(self->memory, find_offenders, self, self->error, NULL) == TENON_OK ||
+        !is_about_rows(self->error))
+        *self->error = first;
+    jit_version_release(self->base);
+    return self->error->status;
+}
+
+/* ---- A closed database ---- */
+
+static tenon_status compile_stored_schema(migration *self, const char *path)
+{
+    tenon_jit_options options = self->declared.jit->options;
+    char *source = NULL;
+
+    options.notice = NULL;
+    TENON_TRY(tenon_jit_open_stored(path, &options, &self->stored.jit, self->error));
+    if (self->stored.jit->keeper.origin->slot_count) return TENON_OK;
+    /* Where there is no database, that has given an empty schema. */
+    tenon_status status = tenon_recorded_source(path, &source, self->error);
+
+    free(source);
+    return status;
+}
+
+static tenon_status prepare_unopened(void *context, diagnostics *found, tenon_error *error)
+{
+    migration *self = context;
+
+    (void)found, (void)error;
+    return migration_prepare(self, self->stored.jit->keeper.origin);
+}
+
+static tenon_status open_stored(migration *self, const char *path)
+{
+    migration_side *side = &self->stored;
+    tenon_options options = {path, .checkpoint_bytes = -1, .must_exist = true};
+
+    TENON_TRY(tenon_open(side->jit->program, &options, &side->db, self->error));
+    TENON_TRY(tenon_check_replaceable(side->db, self->error));
+    if (tenon_connect(side->db, &side->conn) == TENON_OK) return TENON_OK;
+    return jit_out_of_memory(self->error);
+}
+
+static tenon_status migrate_closed(migration *self, const char *path)
+{
+    TENON_TRY(compile_stored_schema(self, path));
+    TENON_TRY(jit_run_job(self->memory, prepare_unopened, self, self->error, NULL));
+    if (self->plan.size == 0) return TENON_OK;
+    TENON_TRY(open_stored(self, path));
+    if (migration_changes_c(self))
+        return jit_run_job(self->memory, replace, self, self->error, NULL);
+    tenon_status status = apply_or_blame(self);
+
+    if (status != TENON_READ_ONLY_SQL_TRANSACTION) return status;
+    return tenon_error_set(
+        self->error, status,
+        "a replica's schema cannot change: migrate the primary, which it follows");
+}
+
+/* ---- The entry points ---- */
+
+static tenon_status begin(migration *self, tenon_jit *declared)
+{
+    self->declared = (migration_side){declared, .model = declared->schema.model};
+    if (self->flags & ~(TENON_JIT_DRY_RUN | TENON_JIT_ALLOW_DATA_LOSS))
+        return tenon_error_set(self->error, TENON_INVALID_PARAMETER_VALUE,
+                               "a migration needs flags that version %s knows", TENON_VERSION);
+    return (self->memory = arena_create()) ? TENON_OK : jit_out_of_memory(self->error);
+}
+
+static tenon_status end(migration *self, tenon_status status, tenon_error *error, char **plan)
+{
+    if (plan)
+        *plan = *self->told;
+    else
+        free(*self->told);
+    if (error && status != TENON_OK) *error = *self->error;
     tenon_jit_result_free(self->rows);
     tenon_close(self->declared.db);
-    tenon_close(self->stored.db);
-    tenon_jit_close(self->stored.jit);
+    if (!self->is_shared) {
+        tenon_close(self->stored.db);
+        tenon_jit_close(self->stored.jit);
+    }
     for (size_t i = 0; i < CATALOG_MAX_COLUMNS; i++) free(self->texts[i].data);
     arena_destroy(self->memory);
+    return status;
 }
 
 tenon_status tenon_jit_migrate(tenon_jit *jit, const char *path, int flags, tenon_error *error,
                                char **plan)
 {
-    tenon_error own;
+    migration self = {.error = &(tenon_error){0}, .flags = flags, .told = &(char *){NULL}};
+    tenon_status status = begin(&self, jit);
 
-    if (plan) *plan = NULL;
-    if (!path || (flags & ~(TENON_JIT_DRY_RUN | TENON_JIT_ALLOW_DATA_LOSS)))
-        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
-                               "a migration needs a path, and flags that version %s knows",
-                               TENON_VERSION);
-    arena *memory = arena_create();
-    if (!memory) return jit_out_of_memory(error);
+    if (status == TENON_OK)
+        status = path ? migrate_closed(&self, path)
+                      : tenon_error_set(self.error, TENON_INVALID_PARAMETER_VALUE,
+                                        "a migration needs a path");
+    return end(&self, status, error, plan);
+}
 
-    request self = {
-        {memory, &own, .declared = {jit, .model = jit->schema.model}, .plan.memory = memory},
-        .path = path,
-        .flags = flags};
-    tenon_status status = jit_run_job(memory, migrate, &self, &own, NULL);
-    if (plan)
-        *plan = self.plan;
-    else
-        free(self.plan);
-    if (error && status != TENON_OK) *error = own;
-    release(&self.work);
-    return status;
+static tenon_status migrate_shared(migration *self)
+{
+    if (!jit_refresh(self->stored.jit, self->stored.conn))
+        return tenon_error_set(self->error, TENON_INVALID_PARAMETER_VALUE,
+                               "the connection's database was not opened with this JIT");
+    if ((self->flags & TENON_JIT_DRY_RUN) && tenon_in_transaction(self->stored.conn))
+        return tenon_error_set(self->error, TENON_ACTIVE_SQL_TRANSACTION,
+                               "a dry run cannot be part of a transaction");
+    return apply_or_blame(self);
+}
+
+tenon_status tenon_jit_migrate_open(tenon_jit *jit, tenon_connection *conn, tenon_jit *declared,
+                                    int flags, tenon_error *error, char **plan)
+{
+    migration self = {.error = &(tenon_error){0},
+                      .stored = {jit, .db = tenon_db_of(conn), .conn = conn},
+                      .flags = flags,
+                      .is_shared = true,
+                      .told = &(char *){NULL}};
+    tenon_status status = begin(&self, declared);
+
+    return end(&self, status == TENON_OK ? migrate_shared(&self) : status, error, plan);
 }

@@ -1,11 +1,13 @@
 /*
- * A migration never edits a database. It
+ * A migration
  *
  * 1. pairs each declared table and column with a stored one, by name or by hint (match.c);
  * 2. says what differs, and what of that loses data (plan.c);
- * 3. loads the stored rows into a new database in memory, whose one statement checks every
- *    constraint and fills every view (transfer.c, convert.c), or names those that fail (blame.c);
- * 4. has the runtime put that database in the directory's place, by one rename (migrate.c).
+ * 3. makes that one change of the open database's schema, as DDL does (edits.c, apply.c).
+ *
+ * It can also *copy* the stored rows into a new database in memory (transfer.c, convert.c). That
+ * finds the rows that do not fit (blame.c). And as a JIT links its C functions only once, a change
+ * of those puts such a copy in the place of a closed database (migrate.c).
  *
  * Unless a function says otherwise, it needs the guard of `memory`.
  */
@@ -13,6 +15,7 @@
 #define JIT_MIGRATE_MIGRATION_H
 
 #include "jit/api/jit.h"
+#include "jit/schema/edit.h"
 
 #define MIGRATION_NEW SIZE_MAX /* in place of a stored column or table */
 
@@ -21,16 +24,28 @@ typedef struct migration_table {
     const catalog_table *stored, *declared;
     size_t *sources; /* for each declared column, its stored one */
 
-    const char *query; /* for the stored rows */
+    const char *query; /* for the stored rows, each followed by its fills */
     size_t first_row;  /* the number that the load gives to the first of those */
     bool has_offender;
 } migration_table;
 
-/* Whether the declared column gets the values of a stored one. */
+/* Whether the declared column gets the values of its `fill`, which it does only once. */
+static inline bool migration_fills(const migration_table *table, size_t column)
+{
+    const catalog_column *declared = table->declared->columns.items[column];
+    size_t source = table->sources[column];
+
+    return declared->fill.text && !declared->generated.text &&
+           (source == MIGRATION_NEW ||
+            !type_equal(table->stored->columns.items[source]->type, declared->type));
+}
+
+/* Whether it gets its values from the stored row in any way. */
 static inline bool migration_copies(const migration_table *table, size_t column)
 {
-    return table->sources[column] != MIGRATION_NEW &&
-           !table->declared->columns.items[column]->generated.text;
+    return migration_fills(table, column) ||
+           (table->sources[column] != MIGRATION_NEW &&
+            !table->declared->columns.items[column]->generated.text);
 }
 
 /* A schema, and a database of it. */
@@ -45,6 +60,10 @@ typedef struct migration {
     arena *memory;
     tenon_error *error; /* never NULL */
     migration_side stored, declared;
+    int flags;
+    bool is_shared;           /* the caller has the database open, so others may be using it */
+    char **told;              /* receives a copy of each plan, in place of the last */
+    const jit_version *base;  /* which has the stored model */
     size_t *sources;          /* for each declared table, its stored one */
     size_t *sequence_sources; /* likewise */
     LIST(migration_table *) kept;
@@ -57,10 +76,35 @@ typedef struct migration {
     jit_text_buffer texts[CATALOG_MAX_COLUMNS]; /* behind the converted values of a row */
 } migration;
 
+/* Matches and plans against `base`, and refuses a loss of data that the flags do not allow. */
+tenon_status migration_prepare(migration *self, const jit_version *base);
 tenon_status migration_match(migration *self);
 void migration_plan(migration *self);
 
-/* It precedes the load, in which the default of a new column may take values. */
+bool migration_changes_c(const migration *self);
+void migration_list_edits(const migration *self, schema_edits *edits);
+
+/* Prepares and makes the change on the stored side's connection. It runs outside any guard. */
+tenon_status migration_apply(const migration *request);
+
+/* ---- Sequences and identities ---- */
+
+/* One that goes on from a stored one. */
+typedef struct migration_counter {
+    const catalog_sequence *stored, *declared;
+    const char *what; /* for messages */
+} migration_counter;
+
+typedef LIST(migration_counter) migration_counters;
+
+/* `model` is the declared one, or one with the same declarations and other ids. */
+migration_counters migration_list_counters(const migration *self, const catalog *model);
+tenon_status migration_check_counters(const migration *self);
+
+/* Whether it has a new start, which lies beyond its last value. */
+bool migration_restarts(const migration *self, migration_counter counter);
+
+/* For a copy. It precedes the load, in which the default of a new column may take values. */
 tenon_status migration_carry_sequences(migration *self);
 
 /* ---- Values. Neither needs the guard. ---- */

@@ -35,7 +35,7 @@ static bool keeps_column(const migration_table *table, size_t place)
 static const migration_table *find_kept(const migration *self, const catalog_table *stored)
 {
     LIST_EACH (kept, self->kept)
-        if (kept->stored == stored) return kept;
+        if (strcmp(kept->stored->name.text, stored->name.text) == 0) return kept;
     return NULL;
 }
 
@@ -76,7 +76,7 @@ static void plan_column(migration *self, const migration_table *table, const cat
                         const catalog_column *to)
 {
     const char *path = column_path(self, table, to);
-    bool widens = migration_widens(from->type, to->type);
+    bool widens = migration_widens(from->type, to->type) && !to->fill.text;
 
     if (strcmp(from->name.text, to->name.text) != 0)
         add_step(self, HARMLESS, "rename column %s to %s", column_path(self, table, from),
@@ -254,6 +254,16 @@ static bool starts_with(const char *line, const char *start)
     return strncmp(line, start, strlen(start)) == 0;
 }
 
+static string_list lines_of(const migration *self, const char *text)
+{
+    string_list lines = {0};
+
+    for (char *rest = arena_string(self->memory, text, strlen(text)), *line;
+         (line = strsep(&rest, "\n"));)
+        if (*line) LIST_PUSH(self->memory, lines, line);
+    return lines;
+}
+
 /* Sorted, and without the lines that compare_tables and compare_sequences deal with. */
 static string_list described(const migration *self, const catalog *model)
 {
@@ -261,8 +271,10 @@ static string_list described(const migration *self, const catalog *model)
     string_list lines = {0};
 
     description_print(model, &text);
-    for (char *rest = text.data, *line; (line = strsep(&rest, "\n"));)
-        if (*line && !starts_with(line, "table ") && !starts_with(line, "column ") &&
+    string_list all = lines_of(self, buffer_string(&text));
+
+    LIST_EACH (line, all)
+        if (!starts_with(line, "table ") && !starts_with(line, "column ") &&
             !starts_with(line, "sequence "))
             LIST_PUSH(self->memory, lines, line);
     if (lines.count) qsort(lines.items, lines.count, sizeof *lines.items, compare_strings);
@@ -302,17 +314,76 @@ static string_list missing_subjects(const migration *self, const string_list *li
     return missing;
 }
 
+/* The subjects that no DSL file has declared, under their new names. No file can bring them back.
+ */
+static string_list made_by_ddl(const migration *self)
+{
+    string_list subjects = {0};
+
+    for (size_t i = 0; i < self->base->slot_count; i++) {
+        const schema_entry *entry = self->base->slots[i].entry;
+        catalog_declaration declared = entry->piece.declared;
+        buffer before = {.memory = self->memory}, after = {.memory = self->memory};
+
+        if (!entry->stored.from_files) continue;
+        const migration_table *kept =
+            declared.kind == DECLARED_TABLE ? find_kept(self, declared.table) : NULL;
+
+        description_print_declaration(self->stored.model, declared, &before);
+        if (kept) declared.table = renamed_table(self, kept);
+        description_print_declaration(self->stored.model, declared, &after);
+        string_list given = lines_of(self, entry->stored.from_files);
+        string_list lines = lines_of(self, buffer_string(&before));
+        string_list renamed = lines_of(self, buffer_string(&after));
+
+        LIST_EACH (line, lines)
+            if (!has_string(&given, line) && !starts_with(line, "postgresql_rules "))
+                LIST_PUSH(self->memory, subjects, subject_of(self, renamed.items[line_at]));
+    }
+    return subjects;
+}
+
+/* ---- What opening a database with the files would change by itself ---- */
+
+static void compare_sources(migration *self)
+{
+    const jit_version *declared = self->declared.jit->keeper.origin;
+
+    LIST_EACH (procedure, self->stored.model->procedures)
+        if (!catalog_find_procedure(self->declared.model, procedure->name.text))
+            add_step(self, HARMLESS, "drop procedure %s",
+                     sql_quote_name(self->memory, procedure->name.text));
+    for (const version_slot *slot = declared->slots; slot < declared->slots + declared->slot_count;
+         slot++) {
+        const tenon_declaration *now = &slot->entry->stored;
+        const version_slot *known = jit_version_find(self->base, now->name);
+
+        if (slot->kind == DECLARED_C ||
+            (known && !strcmp(known->entry->stored.source, now->source)))
+            continue;
+        const char *name = sql_quote_name(self->memory, slot->entry->piece.declared.name->text);
+
+        if (slot->kind == DECLARED_PROCEDURE)
+            add_step(self, HARMLESS, "%s procedure %s", known ? "change" : "add", name);
+        else if (known && !strcmp(known->entry->stored.description, now->description))
+            add_step(self, HARMLESS, "change the defaults, names or comments of %s", name);
+    }
+}
+
 void migration_plan(migration *self)
 {
     catalog renamed = renamed_schema(self);
     string_list before = described(self, &renamed), after = described(self, self->declared.model);
     string_list dropped = missing_subjects(self, &before, &after);
     string_list added = missing_subjects(self, &after, &before);
+    string_list unfiled = made_by_ddl(self);
 
     compare_sequences(self);
     compare_tables(self);
     LIST_EACH (subject, dropped)
-        if (!has_line(&added, subject)) add_step(self, HARMLESS, "drop %s", subject);
+        if (!has_line(&added, subject))
+            add_step(self, has_string(&unfiled, subject) ? LOSSY : HARMLESS, "drop %s", subject);
     LIST_EACH (subject, added)
         add_step(self, HARMLESS, "%s %s", has_line(&dropped, subject) ? "change" : "add", subject);
+    if (self->is_shared) compare_sources(self);
 }

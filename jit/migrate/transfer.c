@@ -48,15 +48,19 @@ static tenon_status convert_row(cursor *self, const migration_table *table, size
 {
     migration *whole = self->whole;
     tenon_value *value = self->values;
+    size_t next_fill = table->stored->columns.count;
 
     LIST_EACH (column, table->declared->columns) {
-        size_t source = table->sources[column_at];
-
         if (!migration_copies(table, column_at)) continue;
+        bool is_filled = migration_fills(table, column_at);
+        size_t source = is_filled ? next_fill++ : table->sources[column_at];
+        data_type type = is_filled
+                             ? jit_data_type(tenon_jit_result_column(whole->rows, source)->type)
+                             : table->stored->columns.items[source]->type;
+
         *value = tenon_jit_result_value(whole->rows, row, source);
         self->column = column->name.text;
-        TENON_TRY(migration_convert(table->stored->columns.items[source]->type, column->type,
-                                    value++, &whole->texts[column_at],
+        TENON_TRY(migration_convert(type, column->type, value++, &whole->texts[column_at],
                                     tenon_error_of(whole->declared.conn)));
     }
     self->column = NULL;
@@ -107,13 +111,25 @@ static migration_fault locate(const cursor *self)
     return fault;
 }
 
+static const char *rows_query(arena *memory, const migration_table *table)
+{
+    static const char start[] = "select *";
+    buffer sql = {.memory = memory};
+
+    buffer_printf(&sql, "%s", start);
+    LIST_EACH (column, table->declared->columns)
+        if (migration_fills(table, column_at)) buffer_printf(&sql, ", (%s\n)", column->fill.text);
+    buffer_printf(&sql, "%s", jit_table_query(memory, table->stored) + sizeof start - 1);
+    return buffer_string(&sql);
+}
+
 static const compiler_load_target *make_targets(migration *self)
 {
     compiler_load_target *targets =
         ARENA_ARRAY(self->memory, compiler_load_target, self->kept.count);
 
     LIST_EACH (table, self->kept) {
-        table->query = jit_table_query(self->memory, table->stored);
+        table->query = rows_query(self->memory, table);
         targets[table_at].table = table->declared;
         for (size_t i = 0; i < table->declared->columns.count; i++)
             if (migration_copies(table, i)) LIST_PUSH(self->memory, targets[table_at].columns, i);

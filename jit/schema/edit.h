@@ -28,6 +28,7 @@ typedef struct schema_edit {
     size_t *sources;            /* its former place, or PLAN_NONE */
     sql_text *fills;            /* see catalog_column.fill */
     const tenon_value *missing; /* of the added ones; or NULL to take their defaults */
+    bool rewrites;              /* even if its rows could stay */
 
     bool renames_labels; /* of an enum: its values go by their places, and not by their labels */
     LIST(edit_counter) counters;

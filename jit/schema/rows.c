@@ -144,7 +144,7 @@ static bool is_better_rewritten(const lineage *self, const successor *table)
 void rows_decide(lineage *self, successor *table)
 {
     find_sources(self, table);
-    table->keeps_rows = has_values(self, table) &&
+    table->keeps_rows = !(table->edit && table->edit->rewrites) && has_values(self, table) &&
                         plan_continue_layout(self->part->memory, table->now, table->before,
                                              table->sources, table->missing) &&
                         has_same_identity(self, table) && !is_better_rewritten(self, table);

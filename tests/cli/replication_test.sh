@@ -84,8 +84,10 @@ given "a migration" 0 migrate next.lua --jit tcc --db primary
 given "a new backup" 0 backup --db primary -o renewed
 given "a commit of the new schema" 0 sql next.lua --jit tcc --db primary -c "insert into note values ('x')"
 publish "publishing past a migration" 0 primary
-follow "a schema change" 1 early --until end
-says err "the primary's schema changed at position 6"
+cp -r early across
+follow "a schema change" 0 across --until end
+given "the rows after it" 0 sql --jit tcc --db across --format csv -c "select body from note"
+prints <<<$'body\nx'
 given "following the new schema" 0 follow next.lua --jit tcc --db renewed "${link[@]}" --until end
 given "its rows" 0 sql next.lua --jit tcc --db renewed --format csv -c "select body from note"
 prints <<<$'body\nx'

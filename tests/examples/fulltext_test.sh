@@ -86,5 +86,6 @@ given "a migration away from it" 0 migrate plain.lua --db db
 says out "drop fulltext"
 given "a write that is no event" 0 sql plain.lua --db db -c "update note set body = 'w1'"
 given "a migration back" 0 migrate notes.lua --db db
-compare "after losing the cursor"
+compare "after the migrations"
+holds "the cursor to have carried on" diff - indexed <<<"rebuilt the index"
 finish

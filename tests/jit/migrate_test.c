@@ -293,7 +293,8 @@ static void values_change_type_exactly_or_with_leave(void **state)
             snprintf(text, sizeof text, "null;%s", cases[i].converted);
             expect_rows("select v from t order by id", text);
         } else {
-            assert_non_null(strstr(error.message, "\"t\" with id = 2 does not fit column \"v\""));
+            if (!strstr(error.message, "\"t\" with id = 2 does not fit column \"v\""))
+                fail_msg("%s to %s: %s", cases[i].from, cases[i].to, error.message);
         }
     }
 }
@@ -315,6 +316,185 @@ static void a_column_that_becomes_an_identity_goes_on_from_its_values(void **sta
     expect_rows("insert into t default values returning id", "42");
     migrate("table 't' { integer 'id' :identity(), rowversion 'version' }", 0,
             "add column \"t\".\"version\" rowversion\n");
+}
+
+static void a_fill_gives_values_once(void **state)
+{
+    static const char filled[] =
+        "table 't' { integer 'id' :primary_key(), bigint 'price' :fill 'price * 100',\n"
+        "            text 'label' :not_null() :fill 'upper(name) || id' }";
+
+    (void)state;
+    start_with("table 't' { integer 'id' :primary_key(), decimal(6, 2) 'price', text 'name' }",
+               "insert into t values (1, 1.25, 'a'), (2, null, null)");
+    refuse(filled, TENON_JIT_ALLOW_DATA_LOSS, TENON_NOT_NULL_VIOLATION,
+           "id = 2 has null in column \"label\"");
+    expect_rows("update t set name = 'b' where id = 2 returning id", "2");
+    migrate(filled, TENON_JIT_ALLOW_DATA_LOSS, NULL);
+    migrate("table 't' { integer 'id' :primary_key(), bigint 'price' :fill 'price * 100',\n"
+            "            text 'label' :not_null() :fill 'upper(name) || id', text 'more' }",
+            0, "add column \"t\".\"more\" text\n");
+    expect_rows("select * from t order by id", "1,125,A1,null;2,null,B2,null");
+}
+
+static void a_sequence_goes_on_or_takes_a_later_start(void **state)
+{
+    (void)state;
+    start_with("sequence 's' { start = 5 }", "select nextval('s'), nextval('s')");
+    migrate("sequence 'r' { renamed_from = 's', start = 2, increment = 1000 }", 0, NULL);
+    expect_rows("select nextval('r') between 1006 and 2006", "t");
+    migrate("sequence 'r' { start = 900000, increment = 1000 }", 0, NULL);
+    expect_rows("select nextval('r')", "900000");
+}
+
+/* ---- What DDL has made ---- */
+
+static void what_ddl_has_made_is_dropped_only_with_leave(void **state)
+{
+    static const char renamed[] = "table 'u' { renamed_from = 't', integer 'a' }";
+
+    (void)state;
+    start_with("table 't' { integer 'a', index { 'a' } }",
+               "insert into t values (1); alter table t add check (a > 0);"
+               "create view v as select 1 as one");
+    refuse(renamed, 0, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE, "can lose data: drop check");
+    migrate(renamed, TENON_JIT_ALLOW_DATA_LOSS,
+            "rename table \"t\" to \"u\"\n"
+            "drop check \"u\" a > 0  -- can lose data\n"
+            "drop index \"u\" (\"a\")\n"
+            "drop plain view \"v\"  -- can lose data\n"
+            "drop postgresql_rules of view \"v\"\n");
+    expect_rows("alter table u add b text default 'x'; insert into u values (0)", "");
+    migrate("table 'u' { integer 'a', text 'b', text 'c' }", 0, "add column \"u\".\"c\" text\n");
+    expect_rows("select * from u order by a", "0,x,null;1,x,null");
+}
+
+/* ---- Open databases ---- */
+
+static tenon_db *open_db;
+static tenon_connection *migrator, *other;
+
+static void open_with(const char *schema, const char *statements)
+{
+    start_with(schema, statements);
+    assert_int_equal(
+        tenon_open(tenon_jit_program(declared), &(tenon_options){.path = "db"}, &open_db, &error),
+        TENON_OK);
+    assert_int_equal(tenon_connect(open_db, &migrator), TENON_OK);
+    assert_int_equal(tenon_connect(open_db, &other), TENON_OK);
+}
+
+static tenon_status migrate_open(const char *schema, int flags)
+{
+    tenon_jit *next = compile(schema);
+
+    free(plan);
+    tenon_status status = tenon_jit_migrate_open(declared, migrator, next, flags, &error, &plan);
+
+    tenon_jit_close(next);
+    return status;
+}
+
+static void expect_result(tenon_connection *conn, tenon_status status,
+                          tenon_jit_result *const *result, const char *expected)
+{
+    char rows[256] = "";
+    FILE *out = fmemopen(rows, sizeof rows, "w");
+
+    if (status != TENON_OK) fail_msg("%s", tenon_last_error(conn)->message);
+    print_rows(out, *result);
+    fclose(out);
+    tenon_jit_result_free(*result);
+    assert_string_equal(rows, expected);
+}
+
+static void expect_on(tenon_connection *conn, const char *sql, const char *expected)
+{
+    tenon_jit_result *result;
+
+    expect_result(conn, tenon_jit_query(declared, conn, sql, NULL, 0, &result), &result, expected);
+}
+
+static void expect_call(const char *name, size_t count, const char *expected)
+{
+    tenon_value seven = {.as.integer = 7};
+    tenon_jit_result *result;
+
+    expect_result(other, tenon_jit_call(declared, other, name, &seven, count, &result), &result,
+                  expected);
+}
+
+static void an_open_database_is_migrated_beside_its_connections(void **state)
+{
+    (void)state;
+    open_with(shop, shop_rows);
+    expect_on(migrator, "create temporary table own (a int)", "");
+    assert_int_equal(migrate_open(later_shop, TENON_JIT_DRY_RUN), TENON_OK);
+    assert_non_null(strstr(plan, "rename table \"customer\" to \"client\"\n"));
+    expect_on(other, "select count(*) from customer", "2");
+    assert_int_equal(migrate_open("", 0), TENON_OBJECT_NOT_IN_PREREQUISITE_STATE);
+    assert_non_null(strstr(error.hint, "--allow-data-loss"));
+
+    assert_int_equal(migrate_open(later_shop, 0), TENON_OK);
+    expect_on(other, "insert into sale values (4, 1, 2) returning serial", "4");
+    expect_on(other, "select * from takings", "north,11.490");
+    expect_on(migrator, "select count(*) from own", "0");
+    assert_int_equal(migrate_open(later_shop, 0), TENON_OK);
+    assert_string_equal(plan, "");
+    assert_int_equal(tenon_verify(other), TENON_OK);
+    tenon_close(open_db);
+    declare(later_shop);
+    expect_rows("select * from takings", "north,11.490");
+}
+
+static void an_open_migration_is_part_of_its_transaction(void **state)
+{
+    static const char wider[] = "table 't' { integer 'a', integer 'b' :fill 'a + 1' }";
+
+    (void)state;
+    open_with("table 't' { integer 'a' }", "insert into t values (0), (1)");
+    assert_int_equal(migrate_open("table 't' { integer 'a' :check 'a > 0' }", 0),
+                     TENON_CHECK_VIOLATION);
+    assert_non_null(strstr(error.message, "the row of \"t\" with a = 0 violates"));
+    expect_on(migrator, "begin", "");
+    assert_int_equal(migrate_open(wider, TENON_JIT_DRY_RUN), TENON_ACTIVE_SQL_TRANSACTION);
+    assert_int_equal(migrate_open(wider, 0), TENON_OK);
+    expect_on(migrator, "select * from t order by a", "0,1;1,2");
+    expect_on(other, "select * from t order by a", "0;1");
+    expect_on(migrator, "rollback", "");
+    expect_on(migrator, "select * from t order by a", "0;1");
+    tenon_close(open_db);
+}
+
+static void calls_follow_the_procedures(void **state)
+{
+    (void)state;
+    open_with("table 't' { integer 'a' } procedure 'gone' { result 'select 1' }\n"
+              "procedure 'p' { result 'select 1' } procedure 'same' { result 'select a from t' }",
+              "insert into t values (5)");
+    expect_call("p", 0, "1");
+    expect_call("gone", 0, "1");
+    assert_int_equal(
+        migrate_open(
+            "table 't' { integer 'a' :default '3' } procedure 'new' { result 'select 2' }\n"
+            "procedure 'p' { params { integer 'n' }, result 'select :n, a from t' }\n"
+            "procedure 'same' { result 'select a from t' }",
+            0),
+        TENON_OK);
+    assert_string_equal(plan,
+                        "drop procedure \"gone\"\nadd procedure \"new\"\nchange procedure \"p\"\n"
+                        "change the defaults, names or comments of \"t\"\n");
+    expect_call("p", 1, "7,5");
+    expect_call("new", 0, "2");
+    expect_call("same", 0, "5");
+    assert_int_equal(tenon_jit_call(declared, other, "gone", NULL, 0, NULL),
+                     TENON_UNDEFINED_FUNCTION);
+    expect_on(other, "insert into t default values returning a", "3");
+    assert_int_equal(
+        migrate_open("table 't' { integer 'a' } procedure 'new' { result 'select 3' }", 0),
+        TENON_OK);
+    expect_call("new", 0, "3");
+    tenon_close(open_db);
 }
 
 /* ---- Renames ---- */
@@ -459,6 +639,12 @@ int main(void)
         cmocka_unit_test(values_change_type_exactly_or_with_leave),
         cmocka_unit_test(an_identity_must_fit_its_new_type),
         cmocka_unit_test(a_column_that_becomes_an_identity_goes_on_from_its_values),
+        cmocka_unit_test(a_fill_gives_values_once),
+        cmocka_unit_test(a_sequence_goes_on_or_takes_a_later_start),
+        cmocka_unit_test(what_ddl_has_made_is_dropped_only_with_leave),
+        cmocka_unit_test(an_open_database_is_migrated_beside_its_connections),
+        cmocka_unit_test(an_open_migration_is_part_of_its_transaction),
+        cmocka_unit_test(calls_follow_the_procedures),
         cmocka_unit_test(a_hint_left_in_place_does_nothing),
         cmocka_unit_test(chains_are_followed),
         cmocka_unit_test(doubtful_hints_are_refused),
