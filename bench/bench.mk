@@ -66,6 +66,9 @@ $(BENCH)/joins: $(call bench_objects,joins) $(BUILD)/tests/support/cluster.o
 BENCH_PROGRAMS += $(BENCH)/reports
 $(BENCH)/reports: $(call bench_objects,reports) $(BUILD)/tests/support/cluster.o
 
+BENCH_PROGRAMS += $(BENCH)/schema
+$(BENCH)/schema: $(call bench_objects,schema)
+
 BENCH_PROGRAMS += $(BENCH)/queue
 LINT_TARGETS += $(BENCH)/generated/jobs.h
 vpath jobs.lua bench/queue

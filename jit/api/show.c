@@ -140,6 +140,23 @@ static void list_transactions(tenon_connection *conn, const tenon_activity *acti
     }
 }
 
+static void list_builds(tenon_connection *conn, const tenon_activity *activity)
+{
+    const tenon_transaction_info *open = activity->transactions;
+    size_t count = 0;
+
+    for (size_t i = 0; i < activity->transaction_count; i++) count += open[i].rows_to_build != 0;
+    report_row *row = add_rows(conn, count);
+
+    for (size_t i = 0; row && i < activity->transaction_count; i++) {
+        if (!open[i].rows_to_build) continue;
+        set_text(conn, row, 0, open[i].name);
+        row->numbers[0] = (int64_t)open[i].rows_built;
+        row->numbers[1] = (int64_t)open[i].rows_to_build;
+        row++->flags[0] = open[i].waiting;
+    }
+}
+
 static void set_lock(tenon_connection *conn, report_row *row, const tenon_lock_info *lock)
 {
     set_text(conn, row, 0, lock->name);
@@ -237,6 +254,9 @@ static const report reports[] = {
              TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0),
              NUMBER("snapshot", 1), NUMBER("age", 2), FLAG("oldest", 1)),
      .list = list_transactions},
+    {ROUTINE("builds", show_activity, TEXT("connection", 0), NUMBER("rows_built", 0),
+             NUMBER("rows_to_build", 1), FLAG("waiting", 0)),
+     .list = list_builds},
     {.routine = ROUTINE("prepared", show_prepared, TEXT("id", 0),
                         {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, .offset = AT(numbers[0])},
                         TEXT("isolation", 1))},
