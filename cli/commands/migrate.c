@@ -3,6 +3,25 @@
 
 #include <stdlib.h>
 
+/*
+ * Commands without FILES use the stored procedures and defaults, so those are stored even if
+ * nothing else differs. A program that has the directory open has its own, and is no reason to
+ * fail.
+ */
+static tenon_status migrate_directory(tenon_jit *jit, const char *path, int flags,
+                                      tenon_error *error, char **plan)
+{
+    TENON_TRY(tenon_jit_migrate(jit, path, flags, error, plan));
+    if (**plan) return TENON_OK;
+    free(*plan);
+    tenon_status status = tenon_jit_migrate(jit, path, flags | TENON_JIT_EVERY_CHANGE, error, plan);
+
+    if (status != TENON_OBJECT_IN_USE || !*plan) return status;
+    cli_complain("notice: \"%s\" is in use, so it keeps its stored procedures and defaults", path);
+    **plan = '\0';
+    return TENON_OK;
+}
+
 static cli_exit migrate(const cli_arguments *given)
 {
     const char *path = given->values[OPTION_DB];
@@ -15,7 +34,7 @@ static cli_exit migrate(const cli_arguments *given)
     tenon_jit *jit = engine_compile(given, &given->files);
     if (!jit) return CLI_FAILED;
 
-    tenon_status status = tenon_jit_migrate(jit, path, flags, &error, &plan);
+    tenon_status status = migrate_directory(jit, path, flags, &error, &plan);
     if (plan) fputs(plan, stdout);
     bool done = cli_succeeded(status, &error, NULL);
     if (done && plan && !*plan)

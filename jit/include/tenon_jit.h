@@ -111,6 +111,7 @@ TENON_API uint64_t tenon_jit_count(tenon_jit *jit, tenon_jit_counter counter); /
 enum {
     TENON_JIT_DRY_RUN = 1,         /* plans, and tries the plan on the rows, but changes nothing */
     TENON_JIT_ALLOW_DATA_LOSS = 2, /* lets tables and columns be dropped, and types be narrowed */
+    TENON_JIT_EVERY_CHANGE = 4, /* procedures, defaults, names and comments count as changes too */
 };
 
 /*

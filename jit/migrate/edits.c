@@ -18,16 +18,11 @@ typedef struct lister {
 
 /* ---- Values ---- */
 
-static bool is_exact_number(data_type type)
-{
-    return type_is_exact(type) || type_is_numeric(type);
-}
-
 /* Whether an assignment does what migration_convert does, or the change relabels the values. */
 static bool needs_no_cast(data_type from, data_type to)
 {
     return type_equal(from, to) || (type_is_text(from) && type_is_text(to)) ||
-           (is_exact_number(from) && is_exact_number(to)) ||
+           (type_is_exact(from) && (type_is_exact(to) || type_is_numeric(to))) ||
            (type_is_float(from) && type_is_float(to)) ||
            (type_has_date(from) && type_has_date(to)) ||
            (type_is_timestamp(from) && to.kind == TYPE_TIME);

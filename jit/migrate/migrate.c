@@ -187,7 +187,7 @@ static tenon_status migrate_closed(migration *self, const char *path)
 static tenon_status begin(migration *self, tenon_jit *declared)
 {
     self->declared = (migration_side){declared, .model = declared->schema.model};
-    if (self->flags & ~(TENON_JIT_DRY_RUN | TENON_JIT_ALLOW_DATA_LOSS))
+    if (self->flags & ~(TENON_JIT_DRY_RUN | TENON_JIT_ALLOW_DATA_LOSS | TENON_JIT_EVERY_CHANGE))
         return tenon_error_set(self->error, TENON_INVALID_PARAMETER_VALUE,
                                "a migration needs flags that version %s knows", TENON_VERSION);
     return (self->memory = arena_create()) ? TENON_OK : jit_out_of_memory(self->error);
@@ -240,7 +240,7 @@ tenon_status tenon_jit_migrate_open(tenon_jit *jit, tenon_connection *conn, teno
 {
     migration self = {.error = &(tenon_error){0},
                       .stored = {jit, .db = tenon_db_of(conn), .conn = conn},
-                      .flags = flags,
+                      .flags = flags | TENON_JIT_EVERY_CHANGE,
                       .is_shared = true,
                       .told = &(char *){NULL}};
     tenon_status status = begin(&self, declared);

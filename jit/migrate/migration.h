@@ -82,7 +82,7 @@ tenon_status migration_match(migration *self);
 void migration_plan(migration *self);
 
 bool migration_changes_c(const migration *self);
-void migration_list_edits(const migration *self, schema_edits *edits);
+void migration_list_edits(const migration *whole, schema_edits *edits);
 
 /* Prepares and makes the change on the stored side's connection. It runs outside any guard. */
 tenon_status migration_apply(const migration *request);

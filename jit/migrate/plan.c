@@ -343,7 +343,7 @@ static string_list made_by_ddl(const migration *self)
     return subjects;
 }
 
-/* ---- What opening a database with the files would change by itself ---- */
+/* ---- What a database can be opened with, even if it stores something else ---- */
 
 static void compare_sources(migration *self)
 {
@@ -385,5 +385,6 @@ void migration_plan(migration *self)
             add_step(self, has_string(&unfiled, subject) ? LOSSY : HARMLESS, "drop %s", subject);
     LIST_EACH (subject, added)
         add_step(self, HARMLESS, "%s %s", has_line(&dropped, subject) ? "change" : "add", subject);
-    if (self->is_shared) compare_sources(self);
+    /* With other C these would take a copy, which loses cursors and replicas. */
+    if ((self->flags & TENON_JIT_EVERY_CHANGE) && !migration_changes_c(self)) compare_sources(self);
 }

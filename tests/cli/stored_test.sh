@@ -166,5 +166,25 @@ query "migrated rows" next.lua saved "select * from person order by id"
 prints <<<$'id,name\n1,kept\n2,kept'
 given "the same again" 0 migrate next.lua --db saved
 prints <<<'nothing to do: "saved" has this schema'
+echo 'procedure "answer" { result "select 42 as n" }' >>next.lua
+given "only a procedure" 0 migrate next.lua --db saved
+says out 'add procedure "answer"'
+given "calling the stored one" 0 sql --db saved --format csv -c "call answer()"
+prints <<<$'n\n42'
+
+scaled() {
+    echo "__attribute__((const)) int scaled(int n) { return n * $1; }" >scaled.c
+    echo "functions 'scaled.c' table 't' { integer 'a', $2 }
+          view 'v' 'select scaled(a) as s from t'" >scaled.lua
+}
+scaled 2 ""
+given "a view that calls C" 0 sql scaled.lua --allow-c --db scaled -c "insert into t values (5)"
+scaled 2 "integer 'b' :fill 'scaled(a)'"
+given "a migration with the same C" 0 migrate scaled.lua --allow-c --db scaled
+scaled 3 "integer 'b', integer 'c' :fill 'a + b'"
+given "a migration to other C" 0 migrate scaled.lua --allow-c --db scaled
+says out "change functions in C"
+given "its results" 0 sql --allow-c --db scaled --format csv -c "select * from t, v"
+prints <<<$'a,b,c,s\n5,10,15,15'
 
 finish

@@ -259,6 +259,8 @@ static void values_change_type_exactly_or_with_leave(void **state)
         {"double", "real", "1e300", NULL, false},
         {"double", "decimal(30, 2)", "1e20", "100000000000000000000.00", false},
         {"double", "bigint", "'NaN'", NULL, false},
+        {"numeric", "integer", "'NaN'", NULL, false},
+        {"numeric", "integer", "2.5", "3", false},
         {"boolean", "smallint", "true", "1", true},
         {"boolean", "text", "false", "false", true},
         {"char(3)", "varchar(3)", "'a'", "a", true},
