@@ -1,9 +1,13 @@
 /* DDL as a statement. It is only read when it runs, against the schema that it then finds. */
+#include "compiler/parse/path.h"
 #include "jit/api/statement.h"
 #include "jit/schema/change.h"
 #include "jit/schema/draft.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <tenon/session.h>
+#include <tenon/state.h>
 
 typedef struct definition {
     schema_change change; /* first, so that a pointer to it is one to this */
@@ -12,6 +16,7 @@ typedef struct definition {
     bool has_own_transaction;
     define_outcome outcome;
     jit_notices *notices;
+    char *count; /* on the heap: the query that counts the rows of a new maintained view, or NULL */
 } definition;
 
 /* ---- Notices ---- */
@@ -45,12 +50,29 @@ static void note(jit_notices *notices, const diagnostics *found)
 
 /* ---- The change ---- */
 
+/* The revision fills a maintained view, and can do so beside writers if nothing follows it. */
+static void leave_view_to_revision(definition *self, const schema_edits *edits, arena *memory)
+{
+    free(self->count);
+    self->count = NULL;
+    LIST_EACH (edit, edits->all) {
+        if (edit.declared.kind != DECLARED_VIEW || edit.former || !self->outcome.follow_ups.count)
+            continue;
+        const char *name = sql_spell_in_full(memory, edit.model, edit.declared.name->text);
+
+        self->outcome.follow_ups.count = 0;
+        self->count = strdup(arena_format(memory, "select count(*) from %s", name));
+        if (!self->count) arena_run_out(memory);
+    }
+}
+
 static void draft(schema_change *change, const jit_version *base, schema_edits *edits,
                   diagnostics *found)
 {
     definition *self = (definition *)change;
 
     draft_statement(base, &self->sql, edits, &self->outcome, found);
+    leave_view_to_revision(self, edits, found->memory);
     change->is_alone = self->has_own_transaction && !self->outcome.follow_ups.count;
     note(self->notices, found);
 }
@@ -98,6 +120,17 @@ static tenon_status define(tenon_connection *conn, const void *arguments)
 
 const tenon_routine jit_definition = {.name = "definition", .body = define, .writes = true};
 
+/* It comes after the statement, so as to hold up no writer. What has committed must not fail. */
+static tenon_status count_rows(const definition *self, tenon_connection *conn)
+{
+    tenon_jit_result *result;
+    tenon_status status = tenon_jit_query(self->jit, conn, self->count, NULL, 0, &result);
+
+    conn->row_count = result ? (uint64_t)tenon_jit_result_value(result, 0, 0).as.integer : 0;
+    tenon_jit_result_free(result);
+    return tenon_transaction_failed(conn) ? status : TENON_OK;
+}
+
 tenon_status jit_define(const tenon_jit_statement *statement, tenon_connection *conn,
                         jit_notices *notices)
 {
@@ -111,5 +144,9 @@ tenon_status jit_define(const tenon_jit_statement *statement, tenon_connection *
 
     /* The database takes the keeper that its program shows, and another JIT may have left. */
     keeper_attach(&statement->jit->keeper);
-    return tenon_run(conn, &jit_definition, define, &self, NULL);
+    tenon_status status = tenon_run(conn, &jit_definition, define, &self, NULL);
+
+    if (status == TENON_OK && self.count) status = count_rows(&self, conn);
+    free(self.count);
+    return status;
 }
