@@ -41,6 +41,7 @@ typedef struct binder {
     bool is_sent;         /* the text is a statement, and not SQL that the catalog holds */
     const char *computes; /* what the text is for, if it is bound as a check or a default is */
     size_t depth;
+    bool is_for_temporary;          /* the text is the default of a temporary table's column */
     const catalog_table *refreshed; /* the materialized view that the text may write */
 
     sql_variables *parameters;      /* a statement's `$n` */

@@ -87,7 +87,8 @@ static bool has_relation(void *context, const char *name)
     catalog others = {self->memory, .schemas = self->slice.base->schema.model->schemas};
 
     others.schemas.capacity = others.schemas.count;
-    LIST_EACH (place, outside) catalog_add(&others, slice_entry(&self->slice, place)->piece.declared);
+    LIST_EACH (place, outside)
+        catalog_add(&others, slice_entry(&self->slice, place)->piece.declared);
     return define_find_relation(&others, name).kind != RELATION_NONE;
 }
 
@@ -102,8 +103,9 @@ static void remember(draft *self)
         const jit_version *base = self->slice.base;
         const version_slot *slot = jit_version_find(base, catalog_key(self->memory, declared));
 
-        LIST_PUSH(self->memory, self->before,
-                  (drafted){(size_t)(slot - base->slots), edit_print(self->memory, declared), false});
+        LIST_PUSH(
+            self->memory, self->before,
+            (drafted){(size_t)(slot - base->slots), edit_print(self->memory, declared), false});
         *map_add_by(self->memory, &self->numbers, &MAP_ADDRESSES, declared.object) =
             self->before.count;
     }
@@ -148,6 +150,20 @@ static void check_name(draft *self, const schema_edit *edit)
     if (slot && self->slice.roles[place] == SLICE_OUTSIDE) want(self, place);
 }
 
+/* A change of what lasts plans nothing temporary again, so such a user needs an edit of its own. */
+static bool is_temporary_user(const schema_entry *entry, const schema_edits *edits)
+{
+    LIST_EACH (edit, edits->all) {
+        catalog_kind kind = edit.declared.kind;
+
+        if (entry->mentions.is_temporary && edit.former &&
+            (kind == DECLARED_ENUM || kind == DECLARED_DOMAIN) &&
+            mentions_is_named(&edit.former->mentions, &entry->mentions.all))
+            return true;
+    }
+    return false;
+}
+
 static void compare(draft *self, catalog_declaration declared, schema_edits *edits)
 {
     const size_t *number = map_find_by(&self->numbers, &MAP_ADDRESSES, declared.object);
@@ -168,7 +184,8 @@ static void compare(draft *self, catalog_declaration declared, schema_edits *edi
 
     for (size_t i = 0; edit->sources && i < declared.table->columns.count; i++)
         has_lineage |= edit->sources[i] != i;
-    if (!has_lineage && strcmp(edit->source, before->source) == 0)
+    if (!has_lineage && strcmp(edit->source, before->source) == 0 &&
+        !is_temporary_user(former, edits))
         edits->all.count--;
     else if (self->slice.roles[before->place] == SLICE_CONTEXT)
         want(self, before->place);

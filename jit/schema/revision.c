@@ -337,7 +337,9 @@ static void publish(maker *self)
         map_add(memory, &published, one.key);
         LIST_PUSH(memory, pieces, one.piece);
         LIST_PUSH(memory, stored, made);
-        if (one.edit || differs) LIST_PUSH(memory, changed, made);
+        /* A connection keeps a temporary revision only while no later one has all that it has. */
+        if (one.edit || differs || lineage->slice.scope == SLICE_TEMPORARY)
+            LIST_PUSH(memory, changed, made);
     }
     LIST_EACH (place, lineage->slice.members) {
         const char *key = slice_entry(&lineage->slice, place)->stored.name;

@@ -18,34 +18,50 @@ static const successor *changed_enum(const lineage *self, data_type before, data
     LIST_EACH (one, self->all) {
         if (one.declared.kind != DECLARED_ENUM || &one.declared.labels->labelled != now.labelled)
             continue;
-        bool follows = one.former && catalog_enum_type(one.former->piece.declared.labels).precision ==
-                                         before.precision;
+        bool follows =
+            one.former &&
+            catalog_enum_type(one.former->piece.declared.labels).precision == before.precision;
 
         if (follows || type_same_enum(before, now)) return &self->all.items[one_at];
     }
     return NULL;
 }
 
-/* The labels in `texts`, an expression, as they are called now. */
-static const char *with_new_labels(arena *memory, const successor *type, const char *texts,
-                                   bool is_array)
+/* The enum as the rows know it, if its labels are being renamed; or NULL. */
+static const catalog_enum *renamed_enum(const successor *table, const successor *type,
+                                        data_type before)
 {
-    const catalog_enum *now = type->declared.labels;
+    if (type->edit)
+        return type->edit->renames_labels && type->former ? type->former->piece.declared.labels
+                                                          : NULL;
+    /* A temporary table follows in a revision of its own, which has no edit of the enum. */
+    if (!table->edit || !table->edit->renames_labels) return NULL;
+    LIST_EACH (known, table->former->part->model->enums)
+        if (&known->labelled == before.labelled &&
+            known->labels.count == type->declared.labels->labels.count)
+            return known;
+    return NULL;
+}
 
-    if (!type->edit || !type->edit->renames_labels || !type->former) return texts;
-    LIST_EACH (label, type->former->piece.declared.labels->labels) {
+/* The labels in `texts`, an expression, as they are called now. `former` may be NULL. */
+static const char *with_new_labels(arena *memory, const catalog_enum *former,
+                                   const catalog_enum *now, const char *texts, bool is_array)
+{
+    if (!former) return texts;
+    LIST_EACH (label, former->labels) {
         const char *before = sql_quote(memory, label.text, '\'');
         const char *after = sql_quote(memory, now->labels.items[label_at].text, '\'');
 
         if (strcmp(before, after) == 0) continue;
         texts = is_array ? arena_format(memory, "array_replace(%s, %s, %s)", texts, before, after)
-                         : arena_format(memory, "case %s when %s then %s else %s end", texts, before,
-                                        after, texts);
+                         : arena_format(memory, "case %s when %s then %s else %s end", texts,
+                                        before, after, texts);
     }
     return texts;
 }
 
-static sql_text relabel(const lineage *self, sql_column before, sql_column now)
+static sql_text relabel(const lineage *self, const successor *table, sql_column before,
+                        sql_column now)
 {
     const successor *type = changed_enum(self, before.type, now.type);
     const char *brackets = type_is_array(now.type) ? "[]" : "";
@@ -54,9 +70,12 @@ static sql_text relabel(const lineage *self, sql_column before, sql_column now)
     if (!type) return (sql_text){0};
     const char *texts =
         arena_format(memory, "%s::text%s", sql_quote_name(memory, before.name), brackets);
-    const char *text =
-        arena_format(memory, "(%s)::%s%s", with_new_labels(memory, type, texts, *brackets),
-                     sql_quote_object(memory, self->part->model, type->declared.name->text), brackets);
+
+    texts = with_new_labels(memory, renamed_enum(table, type, before.type), type->declared.labels,
+                            texts, *brackets);
+    const char *text = arena_format(
+        memory, "(%s)::%s%s", texts,
+        sql_quote_object(memory, self->part->model, type->declared.name->text), brackets);
 
     return (sql_text){text, strlen(text), .computed = true, .postgresql_rules = true};
 }
@@ -72,13 +91,16 @@ static void find_sources(const lineage *self, successor *table)
     table->fills = ARENA_ARRAY(self->memory, sql_text, count);
     table->missing = ARENA_ARRAY(self->memory, sql_constant, count);
     for (size_t i = 0; i < count; i++) {
-        size_t source = i >= now->shown_count ? PLAN_NONE : table->edit ? table->edit->sources[i] : i;
+        size_t source = i >= now->shown_count ? PLAN_NONE
+                        : table->edit         ? table->edit->sources[i]
+                                              : i;
 
         table->sources[i] = source;
         table->missing[i].null = true;
         if (table->edit && i < now->shown_count) table->fills[i] = table->edit->fills[i];
         if (source != PLAN_NONE && !table->fills[i].text)
-            table->fills[i] = relabel(self, before->columns.items[source], now->columns.items[i]);
+            table->fills[i] =
+                relabel(self, table, before->columns.items[source], now->columns.items[i]);
     }
     if (plan_has_row_id(now) && plan_has_row_id(before))
         table->sources[now->shown_count] = before->shown_count;

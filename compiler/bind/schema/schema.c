@@ -41,6 +41,7 @@ sql_expr *bind_default(const binder *from, const catalog_column *column)
 {
     binder bind = binder_within(from, BIND_DEFAULT);
 
+    bind.is_for_temporary = from->is_for_temporary;
     if (!column->default_value.text) return sql_null(bind.memory, column->type);
     const parse_node *node = binder_parse(&bind, &column->default_value, PARSE_EXPRESSION);
     if (!node) return NULL;
@@ -61,6 +62,7 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
 {
     sql_table *table = ARENA_MAKE(bind->memory, sql_table, .declared = declared);
 
+    bind->is_for_temporary = catalog_is_temporary(declared->name.text);
     table->row = binder_source(bind, SOURCE_ROW, CATALOG_BARE(declared), (sql_place){0});
     table->row->schema = catalog_schema_of(bind->schema->model, declared->name.text);
     LIST_EACH (column, declared->columns) {
@@ -69,6 +71,7 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
         LIST_PUSH(bind->memory, table->defaults,
                   column->identity ? NULL : bind_default(bind, column));
     }
+    bind->is_for_temporary = false;
     declared_add_checks(bind, table);
     LIST_EACH (check, declared->checks) {
         if (check->not_valid) LIST_PUSH(bind->memory, table->unproven, table->checks.count);

@@ -2,6 +2,7 @@
 #include "compiler/bind/system.h"
 
 #include "catalog/model/sequence.h"
+#include "compiler/parse/names.h"
 #include "compiler/parse/tokens.h"
 
 #include <string.h>
@@ -199,23 +200,40 @@ static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__Fu
 
 /* ---- Calls ---- */
 
-/* Only a statement can look a sequence up as it runs. */
+static sql_expr *id_at_run_time(binder *bind, sql_place at, sql_expr *name)
+{
+    name = sql_cast(&bind->typing, name, PLAIN_TYPE(TYPE_REGCLASS), CAST_IMPLICIT, "a sequence");
+    return typing_overload(&bind->typing, at, "system sequence_id", &name, 1);
+}
+
+/* Another connection may replace or drop the sequence, and cannot plan a temporary table again. */
+static sql_expr *id_for_temporary(binder *bind, sql_place at, written_name name)
+{
+    const char *text =
+        arena_format(bind->memory, "%s.%s",
+                     sql_quote_name(bind->memory, *name.schema ? name.schema : CATALOG_PUBLIC),
+                     sql_quote_name(bind->memory, name.word));
+
+    return id_at_run_time(bind, at,
+                          sql_settle(&bind->typing, sql_string_literal(&bind->typing, at, text)));
+}
+
+/* Only a statement can take a sequence's name from an expression. */
 static sql_expr *bind_sequence_id(binder *bind, scope *in, const parse_node *node, sql_place at)
 {
     sql_expr *value = bind_name(bind, in, node);
     const char *text = NULL;
     written_name wanted = {0};
 
-    if (value && bind->purpose == BIND_STATEMENT && !is_constant_text(value)) {
-        value =
-            sql_cast(&bind->typing, value, PLAIN_TYPE(TYPE_REGCLASS), CAST_IMPLICIT, "a sequence");
-        return typing_overload(&bind->typing, at, "system sequence_id", &value, 1);
-    }
+    if (value && bind->purpose == BIND_STATEMENT && !is_constant_text(value))
+        return id_at_run_time(bind, at, value);
     if (!read_constant_text(bind, value, &text)) return NULL;
     if (!text) return sql_null(bind->memory, PLAIN_TYPE(TYPE_BIGINT));
     const catalog_sequence *sequence =
         read_name(bind, at, text, &wanted) ? find_sequence(bind, at, wanted) : NULL;
 
+    if (sequence && bind->is_for_temporary && strcmp(wanted.schema, CATALOG_TEMPORARY) != 0)
+        return id_for_temporary(bind, at, wanted);
     return sequence ? id_of(bind, sequence) : NULL;
 }
 
