@@ -66,10 +66,10 @@ static bool set_default(definer *in, const catalog_table *table, catalog_column 
 
 static bool drop_not_null(definer *in, const catalog_table *table, catalog_column *column)
 {
+    if (column->identity) return refuse_column(in, "42601", column, "is an identity column");
     LIST_EACH (index, table->indexes)
         if (index->kind == INDEX_PRIMARY && catalog_has_part(&index->parts, column->name.text))
             return refuse_column(in, "42P16", column, "is in a primary key");
-    if (column->identity) return refuse_column(in, "42601", column, "is an identity column");
     column->not_null = false;
     return true;
 }
@@ -77,7 +77,9 @@ static bool drop_not_null(definer *in, const catalog_table *table, catalog_colum
 static bool add_identity(definer *in, const catalog_table *table, catalog_column *column,
                          const PgQuery__Constraint *identity)
 {
-    if (in->is_live && !column->not_null && type_is_integer(column->type))
+    if (in->is_live && !type_is_integer(column->type))
+        return refuse_column(in, "22023", column, "must be an integer to get an identity");
+    if (in->is_live && !column->not_null)
         return refuse_column(in, "55000", column, "must be NOT NULL before it gets an identity");
     if (column->identity || column->default_value.text || column->generated.text)
         return refuse_column(in, "55000", column, "already has a default or an identity");

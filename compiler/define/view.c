@@ -147,16 +147,21 @@ static bool check_replacement(definer *in, const catalog_view *earlier, const ca
 
 /* ---- Statements ---- */
 
-/* Any other mistake is reported when the view is bound. */
-static bool check_name_count(definer *in, sql_text query, size_t count)
+/* What the query reads must exist before the view does. Other mistakes wait until that is bound. */
+static bool check_query(definer *in, sql_text query, size_t name_count)
 {
     definer quiet = *in;
     catalog_columns columns;
 
     quiet.found = &(diagnostics){.memory = in->memory};
     query = define_stored(&quiet, query, PARSE_STATEMENT);
-    return !define_columns_of(in->model, &query, &columns, quiet.found) || count <= columns.count ||
-           define_error(in, -1, "42601", "too many column names were specified");
+    if (define_columns_of(in->model, &query, &columns, quiet.found))
+        return name_count <= columns.count ||
+               define_error(in, -1, "42601", "too many column names were specified");
+    LIST_EACH (mistake, quiet.found->all)
+        if (!mistake->warning && strcmp(mistake->sqlstate, "42P01") == 0 && !name_count)
+            return define_columns_of(in->model, &query, &columns, in->found);
+    return true;
 }
 
 static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
@@ -167,7 +172,7 @@ static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
     PgQuery__RangeVar own = *range;
 
     view->query = define_stored(in, query, PARSE_STATEMENT);
-    if (in->is_live && count && !check_name_count(in, define_query(in, range), count)) return NULL;
+    if (in->is_live && !check_query(in, define_query(in, range), count)) return NULL;
     if (!is_stored && *own.relpersistence == 'p' &&
         define_temporary_in(in, &view->query, PARSE_STATEMENT)) {
         own.relpersistence = "t";

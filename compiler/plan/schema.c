@@ -127,6 +127,9 @@ bool plan_sets_index(const plan_index *index, const bool *set)
 
 bool plan_sets_check(arena *memory, const plan_relation *relation, sql_expr *check, const bool *set)
 {
+    /* The row may have broken one that is not valid all along. */
+    LIST_EACH (place, relation->table->unproven)
+        if (set && relation->table->checks.items[place] == check) return true;
     return set && tree_reads_marked(memory, &(sql_exprs){&check, 1, 1}, relation->table->row, set);
 }
 

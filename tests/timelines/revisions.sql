@@ -50,3 +50,51 @@ create table copied as select id, staff from shop where staff is not null;
 alter table copied add n integer generated always as identity;
 alter table copied alter n set increment by 10;
 insert into copied (id) values (7) returning n;         --> (12)
+
+-- timeline: a check that is not valid holds for each row that is written
+alter table shop add check (staff > 3) not valid;
+update shop set mood = 'glad' where id = 1;             --> error check_violation
+update shop set mood = 'sad' where id = 2;              --> 1 row
+
+-- timeline: a new maintained view reports its rows, and reads only what exists
+create materialized view staffed as select id from shop where staff is not null; --> 2 rows
+create view circle as select * from circle;             --> error undefined_table
+create view shop as select * from nowhere;              --> error undefined_table
+
+-- timeline: a temporary view that was planned again stays dropped
+create temporary table draft (a integer);
+create view glance as select a from draft;
+alter table draft add b integer;
+drop view glance;
+select * from glance;                                   --> error undefined_table
+
+-- timeline: a temporary table follows its own connection's changes to an enum
+create temporary table felt (mood mood);
+insert into felt values ('sad'), ('glad');
+alter type mood add value 'wild';
+alter type mood add value 'calm' before 'glad';
+alter type mood rename value 'sad' to 'blue';
+insert into felt values ('wild'), ('calm');
+select mood::text as label from felt order by mood;     --> ('blue'), ('calm'), ('glad'), ('wild')
+
+-- timeline: a temporary table's default follows any connection's changes to a sequence
+create sequence ticket;
+create temporary table queue (n integer default nextval('ticket'));
+alter sequence ticket restart with 10;
+insert into queue default values returning n;           --> (10)
+b: alter sequence ticket restart with 20;
+insert into queue default values returning n;           --> (20)
+b: drop sequence ticket;
+insert into queue default values;                       --> error undefined_table
+
+-- timeline: an identity is the first reason that is given
+create table counted (id integer generated always as identity primary key, note text default '');
+alter table counted alter id drop not null;             --> error syntax_error
+alter table counted alter note add generated always as identity; --> error invalid_parameter_value
+
+-- timeline: a failed transaction has no savepoint that was never made
+set postgresql_rules = on;
+begin;
+select 1 / 0;                                           --> error division_by_zero
+rollback to nowhere;                                    --> error invalid_savepoint_specification
+select 1;                                               --> error in_failed_sql_transaction

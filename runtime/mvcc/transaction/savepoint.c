@@ -55,15 +55,20 @@ void transaction_drop_savepoints(connection *self, const savepoint *kept)
     }
 }
 
+static tenon_status report_missing(connection *self, const char *name)
+{
+    tenon_raise(&self->hot, TENON_INVALID_SAVEPOINT_SPECIFICATION,
+                "savepoint \"%s\" does not exist", name);
+    return TENON_INVALID_SAVEPOINT_SPECIFICATION;
+}
+
 /* The latest of that name. */
 static tenon_status find(connection *self, const char *name, const savepoint **found)
 {
     TENON_TRY(check_name(self, name));
     for (*found = self->transaction.savepoints; *found; *found = (*found)->earlier)
         if (strcmp((*found)->name, name) == 0) return TENON_OK;
-    tenon_raise(&self->hot, TENON_INVALID_SAVEPOINT_SPECIFICATION,
-                "savepoint \"%s\" does not exist", name);
-    return TENON_INVALID_SAVEPOINT_SPECIFICATION;
+    return report_missing(self, name);
 }
 
 tenon_status tenon_release_savepoint(tenon_connection *conn, const char *name)
@@ -104,6 +109,9 @@ tenon_status tenon_rollback_to(tenon_connection *conn, const char *name)
     bool had_failed = self->transaction.awaits_savepoint;
     const savepoint *point;
 
+    if (name && self->settings.postgresql_rules && !had_failed && transaction_has_failed(self) &&
+        !self->transaction.savepoints)
+        return report_missing(self, name);
     self->transaction.awaits_savepoint = false;
     tenon_status status = find(self, name, &point);
     if (status == TENON_OK)

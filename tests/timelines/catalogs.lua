@@ -1,0 +1,1 @@
+table "kept" { integer "id" :primary_key() }
