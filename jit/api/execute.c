@@ -71,8 +71,9 @@ static bool holds(tenon_validity *validity, tenon_connection *conn)
     return !self->met_young;
 }
 
-static tenon_status run_packed(const tenon_jit_statement *statement, tenon_connection *conn,
-                               attempt *self, const void *packed)
+static TENON_ALWAYS_INLINE tenon_status run_packed(const tenon_jit_statement *statement,
+                                                   tenon_connection *conn, attempt *self,
+                                                   const void *packed)
 {
     const tenon_routine *routine = statement->routine;
 
@@ -88,8 +89,9 @@ static tenon_status run_packed(const tenon_jit_statement *statement, tenon_conne
     return status;
 }
 
-static tenon_status run_routine(const tenon_jit_statement *statement, tenon_connection *conn,
-                                attempt *self, const sql_value *steps)
+static TENON_ALWAYS_INLINE tenon_status run_routine(const tenon_jit_statement *statement,
+                                                    tenon_connection *conn, attempt *self,
+                                                    const sql_value *steps)
 {
     if (self->packed) return run_packed(statement, conn, self, self->packed);
     alignas(max_align_t) char on_stack[STACK_ARGUMENT_BYTES];
@@ -107,8 +109,8 @@ static tenon_status run_routine(const tenon_jit_statement *statement, tenon_conn
 }
 
 /* Runs the statement that serves best: its template's or its own, and then a variant of that. */
-static tenon_status run_best(const tenon_jit_statement *statement, tenon_connection *conn,
-                             attempt *self)
+static TENON_ALWAYS_INLINE tenon_status run_best(const tenon_jit_statement *statement,
+                                                 tenon_connection *conn, attempt *self)
 {
     const sql_value *steps = NULL;
     uint64_t began_ns;
@@ -166,12 +168,13 @@ static tenon_status run_current(const tenon_jit_statement *first, tenon_connecti
     }
 }
 
-static tenon_status run_statement(tenon_jit_result *result, tenon_connection *conn,
-                                  const tenon_value *arguments)
+static TENON_ALWAYS_INLINE tenon_status run_statement(tenon_jit_result *result,
+                                                      tenon_connection *conn,
+                                                      const tenon_value *arguments, bool is_fresh)
 {
     const tenon_jit_statement *statement = result->statement;
     attempt self = {{holds}, .arguments = arguments, .rows = &result->rows};
-    tenon_status status = !statement->needs || jit_serves(statement, conn)
+    tenon_status status = is_fresh || !statement->needs || jit_serves(statement, conn)
                               ? run_best(statement, conn, &self)
                               : TENON_STALE;
 
@@ -210,19 +213,20 @@ static tenon_status run_command(tenon_jit_result *result, tenon_connection *conn
     return tenon_note_error(conn, status);
 }
 
-static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
-                        const tenon_value *arguments, size_t count)
+static TENON_ALWAYS_INLINE tenon_status run(tenon_jit_result *result, tenon_connection *conn,
+                                            const tenon_value *arguments, size_t count,
+                                            bool is_fresh)
 {
     const tenon_jit_statement *statement = result->statement;
     tenon_error error;
 
     if (check_use(statement, conn, count, &error) != TENON_OK) return jit_refuse(conn, &error);
-    if (tenon_program_of(conn) != statement->jit->program) TENON_TRY(tenon_do_chore(conn));
+    if (!is_fresh) TENON_TRY(tenon_do_chore(conn));
     if (!statement->routine) return run_command(result, conn);
     uint64_t polls = conn->polls;
     tenon_status status = statement->routine == &jit_definition
                               ? jit_define(statement, conn, &result->notices)
-                              : run_statement(result, conn, arguments);
+                              : run_statement(result, conn, arguments, is_fresh);
 
     jit_note_work(statement, conn->polls - polls);
     TENON_TRY(status);
@@ -232,15 +236,17 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
     return TENON_OK;
 }
 
-tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_connection *conn,
-                               const tenon_value *arguments, size_t count,
-                               tenon_jit_result **result)
+/* A fresh statement has just been prepared for this connection. */
+static TENON_ALWAYS_INLINE tenon_status execute(const tenon_jit_statement *statement,
+                                                tenon_connection *conn,
+                                                const tenon_value *arguments, size_t count,
+                                                tenon_jit_result **result, bool is_fresh)
 {
     tenon_jit_result made = {.statement = statement, .conn = conn};
 
     /* The result is allocated first, since a statement that has committed must not then fail. */
     if (result && !(*result = malloc(sizeof made))) return jit_out_of_memory(tenon_error_of(conn));
-    tenon_status status = run(&made, conn, arguments, count);
+    tenon_status status = run(&made, conn, arguments, count, is_fresh);
 
     if (result && status == TENON_OK) {
         **result = made;
@@ -255,6 +261,13 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
     return status;
 }
 
+tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_connection *conn,
+                               const tenon_value *arguments, size_t count,
+                               tenon_jit_result **result)
+{
+    return execute(statement, conn, arguments, count, result, false);
+}
+
 /* Without memory for the latest schema, a statement finds that out when it runs. */
 const jit_version *jit_refresh(const tenon_jit *jit, tenon_connection *conn)
 {
@@ -263,9 +276,10 @@ const jit_version *jit_refresh(const tenon_jit *jit, tenon_connection *conn)
     return jit_version_on(jit, conn);
 }
 
-static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, bool runs_once,
-                                       const char *sql, const char *parameter_kinds,
-                                       tenon_jit_statement **statement, char **report)
+static TENON_ALWAYS_INLINE tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn,
+                                                    bool runs_once, const char *sql,
+                                                    const char *parameter_kinds,
+                                                    tenon_jit_statement **statement, char **report)
 {
     sql_text text = {sql, strlen(sql), .postgresql_rules = tenon_postgresql_rules(conn),
                      .parameter_kinds = parameter_kinds, .search_path = tenon_search_path(conn)};
@@ -302,7 +316,7 @@ tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char 
     TENON_TRY(tenon_do_chore(conn));
     TENON_TRY(prepare_for(jit, conn, true, sql, NULL, &statement, NULL));
 
-    tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
+    tenon_status status = execute(statement, conn, arguments, count, result, true);
     if (result && *result)
         (*result)->owned = statement;
     else
@@ -453,7 +467,7 @@ void tenon_jit_result_free(tenon_jit_result *result)
 {
     if (!result) return;
     if (result->notices.memory) arena_destroy(result->notices.memory);
-    tenon_jit_statement_free(result->successor);
+    if (result->successor) tenon_jit_statement_free(result->successor);
     tenon_jit_statement_free(result->owned);
     free(result);
 }

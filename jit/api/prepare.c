@@ -454,7 +454,7 @@ void tenon_jit_statement_free(tenon_jit_statement *statement)
     if (!statement || (atomic_load_explicit(&statement->sharers, memory_order_acquire) &&
                        atomic_fetch_sub_explicit(&statement->sharers, 1, memory_order_acq_rel)))
         return;
-    tenon_jit_statement_free(statement->successor);
+    if (statement->successor) tenon_jit_statement_free(statement->successor);
     if (statement->instance) {
         jit_instance_free(statement->instance);
         return;

@@ -231,6 +231,6 @@ tenon_status jit_prepare(tenon_jit *jit, const jit_version *version, const tenon
                   : jit_compile_for(jit, version, conn, sql, statement, error, report);
 
     shape_end(&scanner);
-    jit_version_release(latest);
+    if (latest) jit_version_release(latest);
     return status;
 }

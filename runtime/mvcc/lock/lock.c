@@ -195,7 +195,25 @@ static inline tenon_status check_era(const connection *self)
     return self->schema.is_fixed ? TENON_OK : TENON_RESTART;
 }
 
-static inline tenon_status declare_intent(connection *self, uint32_t relation, int mode)
+static TENON_COLD tenon_status declare_guarded_intent(connection *self, uint32_t relation, int mode,
+                                                      bool was_shown)
+{
+    _Atomic uint64_t *word = lock_intent_word(self, relation, mode & MODE_MASK);
+    uint64_t bit = (uint64_t)1 << relation % 64;
+
+    if (was_shown) {
+        /* Pairs with lock_intents. */
+        atomic_fetch_and(word, ~bit);
+        wait_writes_ended(self);
+    }
+    TENON_TRY(lock_relation_for_step(self, relation, mode));
+    /* The grant already holds others off. */
+    atomic_fetch_or_explicit(word, bit, memory_order_relaxed);
+    return check_era(self);
+}
+
+static TENON_ALWAYS_INLINE tenon_status declare_intent(connection *self, uint32_t relation,
+                                                       int mode)
 {
     _Atomic uint32_t *guard = &stored_in(self, relation)->guard;
     _Atomic uint64_t *word = lock_intent_word(self, relation, mode & MODE_MASK);
@@ -204,17 +222,12 @@ static inline tenon_status declare_intent(connection *self, uint32_t relation, i
 
     if (intents == others) return TENON_OK;
     self->locks.any = true;
-    if (TENON_LIKELY(!atomic_load_explicit(guard, memory_order_relaxed))) {
-        /* These pair with lock_guard and lock_intents. */
-        atomic_store(word, intents);
-        if (TENON_LIKELY(!atomic_load(guard))) return check_era(self);
-        atomic_store(word, others);
-        wait_writes_ended(self);
-    }
-    TENON_TRY(lock_relation_for_step(self, relation, mode));
-    /* The grant already holds others off. */
-    atomic_store_explicit(word, intents, memory_order_relaxed);
-    return check_era(self);
+    if (atomic_load_explicit(guard, memory_order_relaxed))
+        return declare_guarded_intent(self, relation, mode, false);
+    /* These pair with lock_guard and lock_intents. */
+    atomic_store(word, intents);
+    if (TENON_LIKELY(!atomic_load(guard))) return check_era(self);
+    return declare_guarded_intent(self, relation, mode, true);
 }
 
 tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t relation)

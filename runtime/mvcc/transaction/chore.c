@@ -8,12 +8,12 @@ void tenon_leave_chore(tenon_connection *conn, tenon_chore *chore, void *context
     connection_of(conn)->chore = (pending_chore){chore, context};
 }
 
-tenon_status tenon_do_chore(tenon_connection *conn)
+static TENON_COLD __attribute__((noinline)) tenon_status do_chore(tenon_connection *conn)
 {
     connection *self = connection_of(conn);
     pending_chore chore = self->chore;
 
-    if (!chore.run || self->transaction.state != TRANSACTION_NONE) return TENON_OK;
+    if (self->transaction.state != TRANSACTION_NONE) return TENON_OK;
     struct tenon_drain *drain = conn->drain; /* which awaits the caller's rows */
 
     self->chore.run = NULL;
@@ -23,4 +23,9 @@ tenon_status tenon_do_chore(tenon_connection *conn)
     conn->drain = drain;
     self->chore = status == TENON_OK ? (pending_chore){0} : chore;
     return status;
+}
+
+tenon_status tenon_do_chore(tenon_connection *conn)
+{
+    return TENON_LIKELY(!connection_of(conn)->chore.run) ? TENON_OK : do_chore(conn);
 }

@@ -32,8 +32,8 @@
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/visibility.h"
 
-static void retire_replaced(connection *self, const tenon_write *write, tenon_version *replaced,
-                            bool deleted)
+static TENON_ALWAYS_INLINE void retire_replaced(connection *self, const tenon_write *write,
+                                                tenon_version *replaced, bool deleted)
 {
     const tenon_relation *relation = relation_of(self, write->relation);
 
@@ -161,7 +161,7 @@ static void stamp_writes(connection *self, uint64_t commit)
     atomic_store_explicit(&self->shared.commit_stamp, 0, memory_order_release);
 }
 
-static inline tenon_status try_to_publish(connection *self, bool revises)
+static TENON_ALWAYS_INLINE tenon_status try_to_publish(connection *self, bool revises)
 {
     const durability_hooks *log = self->db->hooks.log;
 
