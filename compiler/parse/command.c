@@ -21,7 +21,7 @@ static bool parse_isolation(reader *in)
         return true;
     }
     return reader_expected(in, "snapshot, serializable, repeatable read, read committed or read "
-                        "uncommitted");
+                               "uncommitted");
 }
 
 static bool parse_mode(reader *in)
@@ -82,7 +82,8 @@ static bool parse_locked_table(reader *in)
         LIST_PUSH(in->memory, in->command->tables, named.table);
         return true;
     }
-    diagnose_sql(in->found, in->sql, start, "42809", "cannot lock view \"%s\"", named.view->name.text)
+    diagnose_sql(in->found, in->sql, start, "42809", "cannot lock view \"%s\"",
+                 named.view->name.text)
         ->hint = "lock the tables that it reads";
     return false;
 }
@@ -108,7 +109,8 @@ static bool parse_lock_mode(reader *in)
         return true;
     }
     return !reader_refuses(in, "share update exclusive mode") &&
-           reader_expected(in, "row share, row exclusive, share, share row exclusive or exclusive mode");
+           reader_expected(
+               in, "row share, row exclusive, share, share row exclusive or exclusive mode");
 }
 
 static bool parse_lock(reader *in)
@@ -132,10 +134,13 @@ static bool parse_any(reader *in)
     }
     if (reader_accept(in, "start transaction")) return parse_modes(in, COMMAND_BEGIN);
     if (reader_accept(in, "commit prepared")) return parse_prepared(in, COMMAND_COMMIT_PREPARED);
-    if (reader_accept(in, "rollback prepared")) return parse_prepared(in, COMMAND_ROLLBACK_PREPARED);
+    if (reader_accept(in, "rollback prepared"))
+        return parse_prepared(in, COMMAND_ROLLBACK_PREPARED);
     if (reader_accept(in, "prepare transaction")) return parse_prepared(in, COMMAND_PREPARE);
-    if (reader_accept(in, "commit") || reader_accept(in, "end")) return parse_ending(in, COMMAND_COMMIT);
-    if (reader_accept(in, "rollback") || reader_accept(in, "abort")) return parse_ending(in, COMMAND_ROLLBACK);
+    if (reader_accept(in, "commit") || reader_accept(in, "end"))
+        return parse_ending(in, COMMAND_COMMIT);
+    if (reader_accept(in, "rollback") || reader_accept(in, "abort"))
+        return parse_ending(in, COMMAND_ROLLBACK);
     if (reader_accept(in, "savepoint")) return reader_named(in, COMMAND_SAVEPOINT);
     if (reader_accept(in, "release")) return parse_savepoint_use(in, COMMAND_RELEASE);
     if (reader_accept(in, "lock")) return parse_lock(in);
@@ -185,8 +190,10 @@ sql_command sql_keep_command(arena *memory, const sql_command *command)
     kept.query = arena_keep_string(memory, kept.query);
     kept.words = keep_strings(memory, kept.words);
     kept.copy.null_text = arena_keep_string(memory, kept.copy.null_text);
-    for (size_t i = 0; i < FORCE_KINDS; i++) kept.copy.forced[i] = keep_strings(memory, kept.copy.forced[i]);
+    for (size_t i = 0; i < FORCE_KINDS; i++)
+        kept.copy.forced[i] = keep_strings(memory, kept.copy.forced[i]);
     kept.tables.capacity = kept.tables.count;
-    kept.tables.items = arena_copy(memory, kept.tables.items, kept.tables.count * sizeof(catalog_table *));
+    kept.tables.items =
+        arena_copy(memory, kept.tables.items, kept.tables.count * sizeof(catalog_table *));
     return kept;
 }

@@ -18,13 +18,17 @@ typedef enum copy_option {
 } copy_option;
 
 /* In parentheses, and in the older syntax. */
-static const char *const option_names[OPTION_COUNT][2] = {
-    {"format", NULL},         {"header", "header"},
-    {"delimiter", "delimiter"}, {"null", "null"},
-    {"quote", "quote"},       {"escape", "escape"},
-    {"encoding", "encoding"}, {"freeze", "freeze"},
-    {"force_quote", "force quote"}, {"force_not_null", "force not null"},
-    {"force_null", "force null"}};
+static const char *const option_names[OPTION_COUNT][2] = {{"format", NULL},
+                                                          {"header", "header"},
+                                                          {"delimiter", "delimiter"},
+                                                          {"null", "null"},
+                                                          {"quote", "quote"},
+                                                          {"escape", "escape"},
+                                                          {"encoding", "encoding"},
+                                                          {"freeze", "freeze"},
+                                                          {"force_quote", "force quote"},
+                                                          {"force_not_null", "force not null"},
+                                                          {"force_null", "force null"}};
 
 typedef struct copy_reader {
     reader *in;
@@ -127,9 +131,11 @@ static int place_of(const char *value, const char *const *words)
 
 static bool settle_words(copy_reader *self)
 {
-    int format = place_of(self->values[OPTION_FORMAT], (const char *[]){"text", "csv", "binary", NULL});
-    int header = place_of(self->values[OPTION_HEADER],
-                          (const char *[]){"off", "on", "match", "false", "true", "match", "0", "1", NULL});
+    int format =
+        place_of(self->values[OPTION_FORMAT], (const char *[]){"text", "csv", "binary", NULL});
+    int header =
+        place_of(self->values[OPTION_HEADER],
+                 (const char *[]){"off", "on", "match", "false", "true", "match", "0", "1", NULL});
 
     if (format < 0) return refuse(self, "22023", "COPY format must be text, csv or binary");
     if (header < 0) return refuse(self, "42601", "header requires a Boolean value or \"match\"");
@@ -164,8 +170,9 @@ static bool check_given(const copy_reader *self, bool is_input)
         else if (option >= OPTION_FORCE && is_input == (option == OPTION_FORCE + FORCE_QUOTE))
             fault = is_input ? "is available only in COPY TO" : "is available only in COPY FROM";
         if (fault)
-            return refuse(self, "0A000",
-                          arena_format(self->in->memory, "COPY %s %s", option_names[option][0], fault));
+            return refuse(
+                self, "0A000",
+                arena_format(self->in->memory, "COPY %s %s", option_names[option][0], fault));
     }
     return true;
 }
@@ -176,17 +183,20 @@ static bool settle_marks(copy_reader *self)
     const char *const *values = self->values;
     bool is_csv = options->format == COPY_CSV;
 
-    options->delimiter = *(values[OPTION_DELIMITER] ? values[OPTION_DELIMITER] : is_csv ? "," : "\t");
+    options->delimiter = *(values[OPTION_DELIMITER] ? values[OPTION_DELIMITER]
+                           : is_csv                 ? ","
+                                                    : "\t");
     options->quote = *(values[OPTION_QUOTE] ? values[OPTION_QUOTE] : "\"");
     options->escape = *(values[OPTION_ESCAPE] ? values[OPTION_ESCAPE] : &options->quote);
     options->null_text = values[OPTION_NULL] ? values[OPTION_NULL] : is_csv ? "" : "\\N";
     if (strchr("\r\n", options->delimiter) || strpbrk(options->null_text, "\r\n"))
-        return refuse(self, "22023", "COPY delimiter and null cannot be newline or carriage return");
+        return refuse(self, "22023",
+                      "COPY delimiter and null cannot be newline or carriage return");
     if (is_csv ? options->delimiter == options->quote
                : strchr("\\.abcdefghijklmnopqrstuvwxyz0123456789", options->delimiter) != NULL)
-        return refuse(self, "22023",
-                      arena_format(self->in->memory, "COPY delimiter cannot be \"%c\"",
-                                   options->delimiter));
+        return refuse(
+            self, "22023",
+            arena_format(self->in->memory, "COPY delimiter cannot be \"%c\"", options->delimiter));
     if (strchr(options->null_text, options->delimiter) ||
         (is_csv && strchr(options->null_text, options->quote)))
         return refuse(self, "0A000", "COPY delimiter and quote must not appear in the null text");
@@ -213,7 +223,8 @@ static bool add_column(reader *in, size_t start, const catalog_table *table, con
         diagnose_sql(in->found, in->sql, start, "42703",
                      "column \"%s\" of relation \"%s\" does not exist", name, CATALOG_BARE(table));
     else if (column->generated.text)
-        diagnose_sql(in->found, in->sql, start, "42P10", "column \"%s\" is a generated column", name);
+        diagnose_sql(in->found, in->sql, start, "42P10", "column \"%s\" is a generated column",
+                     name);
     else if (has_string(&in->command->words, column->name.text))
         diagnose_sql(in->found, in->sql, start, "42701", "column \"%s\" specified more than once",
                      name);
@@ -258,9 +269,9 @@ static bool use_table(reader *in, size_t start, const catalog_table *table,
             LIST_PUSH(in->memory, command->words, column->name.text);
     command->name = CATALOG_BARE(table);
     command->value = table->name.text;
-    command->query = arena_format(in->memory, "select %s from %s",
-                                  select_list(in->memory, &command->words),
-                                  sql_quote_table(in->memory, table));
+    command->query =
+        arena_format(in->memory, "select %s from %s", select_list(in->memory, &command->words),
+                     sql_quote_table(in->memory, table));
     return true;
 }
 
@@ -314,7 +325,7 @@ bool reader_copy_command(reader *in)
     if (!reader_accept(in, "copy")) return true;
     in->command->kind = COMMAND_COPY_TO;
     if (reader_accept(in, "binary")) self.values[OPTION_FORMAT] = "binary";
-    return (reader_peek(in) == '(' ? parse_query(in) : parse_relation(in)) && parse_options(&self) &&
-           settle_words(&self) && check_given(&self, in->command->kind == COMMAND_COPY_FROM) &&
-           settle_marks(&self);
+    return (reader_peek(in) == '(' ? parse_query(in) : parse_relation(in)) &&
+           parse_options(&self) && settle_words(&self) &&
+           check_given(&self, in->command->kind == COMMAND_COPY_FROM) && settle_marks(&self);
 }

@@ -1,4 +1,5 @@
-/* The tokens of a command, which is read by hand. Each function that reads moves past blanks too. */
+/* The tokens of a command, which is read by hand. Each function that reads moves past blanks too.
+ */
 #ifndef COMPILER_PARSE_READER_H
 #define COMPILER_PARSE_READER_H
 

@@ -122,7 +122,8 @@ static void slice_temporary(void *context)
 {
     changer *self = context;
 
-    self->slice = slice_for_edits(self->memory, self->slice.base, &self->temporary, SLICE_TEMPORARY);
+    self->slice =
+        slice_for_edits(self->memory, self->slice.base, &self->temporary, SLICE_TEMPORARY);
 }
 
 /* They come second, because only they can depend on the others. Nobody else can touch them. */

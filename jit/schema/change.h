@@ -19,6 +19,7 @@ typedef struct schema_change {
 } schema_change;
 
 /* Call it from a body that tenon_run runs, and outside any guard. Errors are the connection's. */
-tenon_status schema_change_run(schema_change *change, schema_keeper *keeper, tenon_connection *conn);
+tenon_status schema_change_run(schema_change *change, schema_keeper *keeper,
+                               tenon_connection *conn);
 
 #endif

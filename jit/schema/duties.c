@@ -38,7 +38,8 @@ static void drain(lister *self, size_t id)
 /* Its own declaration stays, but its writes are compiled differently. */
 static void touch_parent(lister *self, const catalog_foreign_key *key)
 {
-    const schema_entry *parent = jit_version_owner(self->lineage->slice.base, key->parent_id.number);
+    const schema_entry *parent =
+        jit_version_owner(self->lineage->slice.base, key->parent_id.number);
 
     if (!parent) return;
     drain(self, key->parent_id.number);
@@ -280,7 +281,8 @@ bool duties_list(const lineage *lineage, schema_duties *duties, diagnostics *fou
     LIST_EACH (one, lineage->all) {
         if (!one.is_owned) continue;
         if (one.declared.kind == DECLARED_VIEW) list_for_view(&self, &one);
-        if (one.declared.kind == DECLARED_TABLE && !list_for_table(&self, &one, found)) return false;
+        if (one.declared.kind == DECLARED_TABLE && !list_for_table(&self, &one, found))
+            return false;
     }
     list_for_dropped(&self);
     return true;

@@ -55,7 +55,8 @@ static void pair(lineage *self)
 static bool keeps_values(const catalog_enum *before, const catalog_enum *now)
 {
     LIST_EACH (label, before->labels)
-        if (label_at >= now->labels.count || strcmp(label.text, now->labels.items[label_at].text) != 0)
+        if (label_at >= now->labels.count ||
+            strcmp(label.text, now->labels.items[label_at].text) != 0)
             return false;
     return true;
 }
@@ -65,8 +66,9 @@ static void continue_enum(lineage *self, const successor *one)
     const catalog_enum *before = one->former ? one->former->piece.declared.labels : NULL;
     catalog_enum *now = one->declared.labels;
 
-    now->id.number = part_hold_id(self->part, LEDGER_ENUM,
-                                  before && keeps_values(before, now) ? before->id.number : LEDGER_ANY);
+    now->id.number =
+        part_hold_id(self->part, LEDGER_ENUM,
+                     before && keeps_values(before, now) ? before->id.number : LEDGER_ANY);
 }
 
 static bool count_alike(const catalog_sequence *a, const catalog_sequence *b)
@@ -108,8 +110,9 @@ static size_t continue_sequence(lineage *self, const successor *one, size_t colu
     size_t id = lineage_take_id(self, TENON_ID_SEQUENCE);
 
     LIST_PUSH(self->memory, self->new_counters,
-              (tenon_sequence_change){(uint32_t)id, NULL, former ? (uint32_t)former->id : TENON_NO_ID,
-                                      counter.restarts, counter.restart});
+              (tenon_sequence_change){(uint32_t)id, NULL,
+                                      former ? (uint32_t)former->id : TENON_NO_ID, counter.restarts,
+                                      counter.restart});
     return id;
 }
 
@@ -205,7 +208,8 @@ static bool are_same_columns(const successor *table, const catalog_key_parts *no
 
 const catalog_foreign_key *lineage_former_key(const lineage *self, const catalog_foreign_key *key)
 {
-    const successor *child = lineage_table(self, key->child), *parent = lineage_table(self, key->parent);
+    const successor *child = lineage_table(self, key->child),
+                    *parent = lineage_table(self, key->parent);
     const catalog_foreign_key *best = NULL;
 
     if (!child->before || !parent->before) return NULL;

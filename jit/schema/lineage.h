@@ -34,9 +34,9 @@ typedef struct lineage {
     const schema_edits *edits;
     schema_slice slice;
     schema_part *part;
-    LIST(successor) all;                     /* in the order of catalog_list */
-    successor *tables;                       /* the first of those */
-    size_list taken[TENON_ID_SEQUENCE + 1];  /* the new ids, by their kinds */
+    LIST(successor) all;                      /* in the order of catalog_list */
+    successor *tables;                        /* the first of those */
+    size_list taken[TENON_ID_SEQUENCE + 1];   /* the new ids, by their kinds */
     LIST(tenon_sequence_change) new_counters; /* without descriptors */
 } lineage;
 

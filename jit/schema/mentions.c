@@ -58,7 +58,9 @@ static void add_inner(arena *memory, word_set *words, catalog_declaration declar
         LIST_EACH (check, declared.domain->checks)
             words_add_text(memory, words, check->condition.text);
         break;
-    case DECLARED_SEQUENCE: words_add_text(memory, words, declared.sequence->owner_table.text); break;
+    case DECLARED_SEQUENCE:
+        words_add_text(memory, words, declared.sequence->owner_table.text);
+        break;
     case DECLARED_TABLE:
         LIST_EACH (column, declared.table->columns) add_column(memory, words, column);
         LIST_EACH (check, declared.table->checks)

@@ -65,7 +65,8 @@ static size_list find_users(const schema_slice *self, size_t used, bool only_vie
     for (size_t place = 0; place < self->base->slot_count; place++) {
         const version_slot *slot = &self->base->slots[place];
 
-        if (only_views && slot->kind != DECLARED_VIEW && slot->kind != DECLARED_PLAIN_VIEW) continue;
+        if (only_views && slot->kind != DECLARED_VIEW && slot->kind != DECLARED_PLAIN_VIEW)
+            continue;
         if (words_may_meet(&name->names, slot->mentions) &&
             mentions_is_named(name, &slot->entry->mentions.all) && is_in_scope(self, place))
             LIST_PUSH(self->memory, found, place);

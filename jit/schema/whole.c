@@ -143,7 +143,8 @@ static void compare(void *context)
         *map_add(self->memory, &places, self->stored[i].name) = i;
         choose(self, &self->stored[i]);
     }
-    for (const version_slot *slot = origin->slots; slot < origin->slots + origin->slot_count; slot++) {
+    for (const version_slot *slot = origin->slots; slot < origin->slots + origin->slot_count;
+         slot++) {
         const tenon_declaration *own = &slot->entry->stored;
         const size_t *place = map_find(&places, own->name);
 
@@ -168,8 +169,8 @@ static tenon_status plan_chosen(void *context, diagnostics *found, tenon_error *
     buffer text = {.memory = part->memory};
 
     (void)error;
-    self->chosen.items =
-        arena_copy(part->memory, self->chosen.items, self->chosen.count * sizeof(tenon_declaration));
+    self->chosen.items = arena_copy(part->memory, self->chosen.items,
+                                    self->chosen.count * sizeof(tenon_declaration));
     LIST_EACH (one, self->chosen) {
         self->chosen.items[one_at] = (tenon_declaration){
             arena_keep_string(part->memory, one.name), arena_keep_string(part->memory, one.source),
@@ -217,8 +218,9 @@ tenon_status keeper_reconcile(tenon_keeper *face, const tenon_declaration *store
     /* An earlier release had no DDL. */
     if (count == 1 && (!stored->name || !*stored->name)) return TENON_OK;
     reconciler self = {arena_create(), keeper, stored, .count = count};
-    tenon_status status =
-        self.memory && arena_guard(self.memory, compare, &self) ? TENON_OK : jit_out_of_memory(error);
+    tenon_status status = self.memory && arena_guard(self.memory, compare, &self)
+                              ? TENON_OK
+                              : jit_out_of_memory(error);
 
     if (status == TENON_OK && self.serves && are_those_of_origin(&self))
         *program = jit_version_acquire(keeper->origin)->program;

@@ -113,7 +113,8 @@ static tenon_status bind_tables(redo_log *log, schema_history *history, byte_buf
     EACH_COMMITTED (log->db, relation_edition, relations, TENON_ID_RELATION, edition) {
         if (!is_table(edition)) continue;
         TENON_TRY(bind_table(edition, find_named(list, 0, edition->declared.name)));
-        if (edition->logged->id != edition->links.id) atomic_store(&log->db->schema.has_program_ids, false);
+        if (edition->logged->id != edition->links.id)
+            atomic_store(&log->db->schema.has_program_ids, false);
         bound++;
     }
     return bound == list->size / sizeof(named) ? TENON_OK : TENON_DATA_CORRUPTED;

@@ -48,7 +48,7 @@ typedef struct redo_log {
     /* A revision changes these as it commits. A checkpoint reads them while the window is closed.
      */
     declaration_set declarations, coming;
-    bool has_unlogged_schema;    /* the files have other declarations, or do not list the tables */
+    bool has_unlogged_schema; /* the files have other declarations, or do not list the tables */
     uint64_t revised_position;
     _Atomic uint32_t next_sequence_key;
     _Atomic uint64_t next_table_id;

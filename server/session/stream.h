@@ -34,7 +34,8 @@ tenon_status stream_raise_lost(session *self);
 bool stream_fail(session *self, tenon_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* The first frees the large buffers of a session that goes idle; the second, after a lull, all it can. */
+/* The first frees the large buffers of a session that goes idle; the second, after a lull, all it
+ * can. */
 void stream_trim(session *self);
 void stream_rest(session *self);
 

@@ -49,7 +49,9 @@ transport_event transport_await_input(const transport *self, int bell, int timeo
     if (self->methods->has_buffered(self)) return TRANSPORT_INPUT;
     poll(events, 2, timeout_ms);
     if (events[1].revents) eventfd_read(bell, &rings);
-    return events[0].revents ? TRANSPORT_INPUT : events[1].revents ? TRANSPORT_BELL : TRANSPORT_LULL;
+    return events[0].revents   ? TRANSPORT_INPUT
+           : events[1].revents ? TRANSPORT_BELL
+                               : TRANSPORT_LULL;
 }
 
 void transport_await_room(const transport *self, int timeout_ms)

@@ -12,7 +12,8 @@ enum { TRANSPORT_LULL_MS = 1000 };
 typedef struct transport transport;
 
 typedef struct transport_methods {
-    /* Gives at least one byte, or 0 if none will ever come, or -1 after TRANSPORT_LULL_MS without. */
+    /* Gives at least one byte, or 0 if none will ever come, or -1 after TRANSPORT_LULL_MS without.
+     */
     ssize_t (*read)(transport *self, char *bytes, size_t capacity);
     /* Never waits. Gives the bytes taken, which may be none, or -1 if the client has gone. */
     ssize_t (*write)(transport *self, const char *bytes, size_t size);

@@ -69,7 +69,8 @@ typedef struct tenon_served {
     int64_t least_message_level;
     int64_t has_iso_intervals;
     uint64_t setting_changes; /* grows whenever one may have changed */
-    int bell; /* once it has listened, an eventfd that is written when notifications arrive; or -1 */
+    int bell; /* once it has listened, an eventfd that is written when notifications arrive; or -1
+               */
 } tenon_served;
 
 /* Tells the connection that it has a server. The result lasts until it disconnects; or is NULL. */

@@ -127,7 +127,7 @@ typedef struct database_schema {
     _Atomic(stored_relation **) stored; /* by id; see ids.c */
     const tenon_program *origin;
     atomic_bool has_program_ids; /* each table's logged id is its id, as `origin` has it */
-    tenon_keeper *keeper; /* once it has been needed */
+    tenon_keeper *keeper;        /* once it has been needed */
 
     platform_mutex mutex; /* guards the rest, and the stores to the above */
     schema_arrays committed;

@@ -1,7 +1,8 @@
 /*
  * `listen` and `notify`. A transaction gathers its requests, and carries them out once it has
  * committed: first it changes its own channels, and then it copies each distinct notification to
- * the queue of every listener. All of that happens under one mutex, so listeners agree on the order.
+ * the queue of every listener. All of that happens under one mutex, so listeners agree on the
+ * order.
  *
  * A request, and an item of a queue, is a header, then the channel and the payload with their NULs.
  */
@@ -123,7 +124,8 @@ static void deliver(session_state *listener, const request *one)
 
 static int compare_texts(const request *a, const request *b)
 {
-    return a->size != b->size ? a->size - b->size : memcmp(a->channel, b->channel, a->size - sizeof *a);
+    return a->size != b->size ? a->size - b->size
+                              : memcmp(a->channel, b->channel, a->size - sizeof *a);
 }
 
 static int compare_requests(const void *left, const void *right)
@@ -207,7 +209,8 @@ static tenon_status ask(connection *self, request_kind kind, tenon_text channel,
     byte_buffer *pending = &self->session->channels.pending;
     size_t size = sizeof(request) + channel.size + payload.size + 2;
 
-    if (!bytes_reserve(pending, size) || (action_can_wait(self) && !join_batch(self, pending->size)))
+    if (!bytes_reserve(pending, size) ||
+        (action_can_wait(self) && !join_batch(self, pending->size)))
         return session_no_memory(self);
     request *made = memset(pending->data + pending->size, 0, size);
 
@@ -259,7 +262,8 @@ tenon_status tenon_listen(tenon_connection *conn, const char *channel)
 
 tenon_status tenon_unlisten(tenon_connection *conn, const char *channel)
 {
-    return ask_about(connection_of(conn), channel ? UNLISTEN : UNLISTEN_ALL, channel ? channel : "");
+    return ask_about(connection_of(conn), channel ? UNLISTEN : UNLISTEN_ALL,
+                     channel ? channel : "");
 }
 
 /* ---- Receiving ---- */

@@ -141,7 +141,8 @@ const char *tenon_get_setting(const tenon_connection *conn, const char *name,
     if (!slot && !definition->get) return definition->initial;
     setting_value value = slot ? get(self, slot) : definition->get(conn);
 
-    if (value.text || is_kept_as_text(definition)) return value.text ? value.text : definition->initial;
+    if (value.text || is_kept_as_text(definition))
+        return value.text ? value.text : definition->initial;
     return definition->type->print(definition, value.number, room);
 }
 
@@ -150,7 +151,10 @@ tenon_setting_info tenon_describe_setting(size_t index)
     if (index >= setting_count) return (tenon_setting_info){0};
     const setting *one = &setting_table[index];
 
-    return (tenon_setting_info){one->name, one->type->name, one->type->unit, one->initial,
+    return (tenon_setting_info){one->name,
+                                one->type->name,
+                                one->type->unit,
+                                one->initial,
                                 (one->flags & SETTING_READ_ONLY) != 0,
                                 (one->flags & SETTING_REPORTED) != 0};
 }
@@ -163,7 +167,8 @@ tenon_status setting_raise_unknown(tenon_connection *conn, const char *name)
                        name);
 }
 
-static tenon_status refuse_value(tenon_connection *conn, const setting *definition, const char *text)
+static tenon_status refuse_value(tenon_connection *conn, const setting *definition,
+                                 const char *text)
 {
     char *hint = tenon_error_of(conn)->hint;
     const char *expected = definition->type->expected;
@@ -173,7 +178,10 @@ static tenon_status refuse_value(tenon_connection *conn, const setting *definiti
     error_print(hint, sizeof((tenon_error *)0)->hint, "expected %s", expected ? expected : "");
     for (const char *const *choice = definition->choices; !expected && *choice; choice++)
         error_print(hint + strlen(hint), sizeof((tenon_error *)0)->hint - strlen(hint), "%s'%s'",
-                    choice == definition->choices ? "" : choice[1] ? ", " : " or ", *choice);
+                    choice == definition->choices ? ""
+                    : choice[1]                   ? ", "
+                                                  : " or ",
+                    *choice);
     return TENON_INVALID_PARAMETER_VALUE;
 }
 
@@ -218,12 +226,13 @@ static bool rollback_undoes_set(const connection *self)
         .postgresql_rules;
 }
 
-static tenon_status replace(connection *self, setting_slot *slot, setting_value value, bool is_local)
+static tenon_status replace(connection *self, setting_slot *slot, setting_value value,
+                            bool is_local)
 {
     bool is_tracked = action_can_wait(self) && !(slot->definition->flags & SETTING_OF_TRANSACTION);
     change *made = is_tracked ? platform_alloc(sizeof *made) : NULL;
-    change record = {{.settle = settle_change}, slot, get(self, slot), is_local,
-                     rollback_undoes_set(self)};
+    change record = {
+        {.settle = settle_change}, slot, get(self, slot), is_local, rollback_undoes_set(self)};
 
     if (is_tracked && !made) return session_no_memory(self);
     bool copies = value.text && is_kept_as_text(slot->definition);
@@ -276,7 +285,8 @@ tenon_status setting_change(connection *self, const char *name, const char *valu
     if (!session_of(self)) return TENON_OUT_OF_MEMORY;
     setting_slot *slot = find_slot(self->session, name);
 
-    if (!slot && !(slot = add_slot(self->session, definition, name))) return session_no_memory(self);
+    if (!slot && !(slot = add_slot(self->session, definition, name)))
+        return session_no_memory(self);
     return change_slot(self, slot, value, scope);
 }
 

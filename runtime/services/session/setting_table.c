@@ -203,8 +203,9 @@ static tenon_status put_zone(tenon_connection *conn, setting_value value)
     return tenon_set_time_zone(conn, value.text);
 }
 
-static const char *const LEVELS[] = {"default",  "read uncommitted", "read committed",
-                                     "repeatable read", "snapshot",         "serializable", NULL};
+static const char *const LEVELS[] = {
+    "default", "read uncommitted", "read committed", "repeatable read", "snapshot", "serializable",
+    NULL};
 
 static setting_value get_default_level(const tenon_connection *conn)
 {
@@ -234,8 +235,8 @@ static setting_value get_default_access(const tenon_connection *conn)
 
 static tenon_status put_default_access(tenon_connection *conn, setting_value value)
 {
-    return tenon_set_default_mode(conn,
-                                  access_of(value) | (tenon_default_mode(conn) & TRANSACTION_LEVEL));
+    return tenon_set_default_mode(conn, access_of(value) |
+                                            (tenon_default_mode(conn) & TRANSACTION_LEVEL));
 }
 
 /* As in PostgreSQL, outside a transaction it does nothing. */
