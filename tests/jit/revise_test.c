@@ -282,8 +282,7 @@ static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
         "create index by_balance on account (balance)",
         "alter table account add constraint in_branch foreign key (branch) references branch",
         "alter table account add constraint sound check (balance >= 0)",
-        "create materialized view j as select balance, name from account, branch b where b.id = "
-        "branch",
+        "create materialized view j as select balance from account join branch b on b.id = branch",
         "alter table account alter note type varchar(3) using note || 'x'",
         "create table side (id serial primary key)",
         "drop materialized view j",
