@@ -254,6 +254,7 @@ static void keep_definition(void *context)
     tenon_jit_statement *statement = work->statement;
 
     statement->routine = &jit_definition;
+    statement->tag = arena_keep_string(statement->memory, statement->tag);
     keep_source(work);
 }
 

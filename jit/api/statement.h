@@ -36,7 +36,7 @@ struct tenon_jit_statement {
     sql_command command;        /* COMMAND_NONE for a routine */
     jit_plan *plan;             /* NULL for a command, and for a procedure compiled ahead of time */
     const tenon_routine *routine;
-    const char *tag; /* of compiled SQL, as PostgreSQL's command tags start; static */
+    const char *tag; /* of compiled SQL, as PostgreSQL's command tags start */
     bool is_call;    /* its arguments are a struct of the routine's shape, and no array of values */
     const jit_column *parameters, *columns;
     size_t parameter_count, column_count;
