@@ -98,3 +98,14 @@ begin;
 select 1 / 0;                                           --> error division_by_zero
 rollback to nowhere;                                    --> error invalid_savepoint_specification
 select 1;                                               --> error in_failed_sql_transaction
+
+-- timeline: a dirty read does not see a row that lacks one of its columns
+a: begin;
+a: alter table region drop name cascade;
+a: insert into region values (3);
+b: begin isolation level read uncommitted;
+b: select count(*) from region;                         --> (2)
+a: commit;
+a: begin;
+a: insert into region values (4);
+b: select count(*) from region;                         --> (4)

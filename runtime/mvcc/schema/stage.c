@@ -159,12 +159,14 @@ void schema_refuse(connection *self, tenon_revision *revision)
 
 tenon_status schema_stage(connection *self, tenon_revision *revision)
 {
+    bool is_first = !self->schema.staged;
     staged_revision *stage = create_stage(self, revision);
 
     if (!stage) {
         schema_refuse(self, revision);
         return no_memory(self);
     }
+    if (is_first) atomic_fetch_add_explicit(&self->db->schema.revisers, 1, memory_order_relaxed);
     tenon_status status = make_editions(self, stage);
 
     if (status == TENON_OK) return status;
@@ -408,6 +410,7 @@ static staged_revision *settle_stages(connection *self)
     staged_revision *earliest = schema_reverse_stages(self->schema.staged);
 
     self->schema.staged = NULL;
+    atomic_fetch_sub_explicit(&self->db->schema.revisers, 1, memory_order_relaxed);
     for (const staged_revision *stage = earliest; stage; stage = stage->earlier)
         (stage->is_undone ? retire_undone : publish_stage)(self, stage);
     self->schema.is_outdated = true;

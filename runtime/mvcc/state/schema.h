@@ -126,6 +126,7 @@ typedef struct database_schema {
     _Atomic(era *) era;
     _Atomic(stored_relation **) stored; /* by id; see ids.c */
     const tenon_program *origin;
+    _Atomic size_t revisers;     /* the open transactions that have staged a revision */
     atomic_bool has_program_ids; /* each table's logged id is its id, as `origin` has it */
     tenon_keeper *keeper;        /* once it has been needed */
 

@@ -84,7 +84,9 @@ static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *
 
     TENON_TRY(transaction_renew(self));
     if (self->schema.is_revised && is_stale(self, routine)) return TENON_STALE;
-    if (!dirty) return body(conn, arguments);
+    /* An uncommitted row may lack a column that this code reads. */
+    if (!dirty || atomic_load_explicit(&self->db->schema.revisers, memory_order_relaxed))
+        return body(conn, arguments);
     uint64_t snapshot = conn->snapshot;
 
     conn->snapshot_per_step = false;
