@@ -58,6 +58,9 @@ static void add_conflict(const planner *self, rewriter *rewrite, plan_write *wri
     conflict->set = assign_update(self, relation, &bound->set, values, effects);
     conflict->where = planner_expr(self, rewrite_expr(rewrite, bound->where));
     write->on_conflict = conflict;
+    /* The row that is in the way is read. */
+    if (!LIST_HAS(self->notes->read, relation))
+        LIST_PUSH(self->memory, self->notes->read, relation);
     LIST_EACH (index, relation->indexes)
         if (LIST_HAS(bound->keys, index->declared))
             LIST_PUSH(self->memory, write->conflict_keys, index);

@@ -146,6 +146,7 @@ static era *take_unused(connection *self)
 void era_reclaim(connection *self)
 {
     size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
+    const tenon_error error = self->error; /* the transaction may be ending because of this */
 
     self->schema.is_fixed = false;
     if (schema_follow(self) == TENON_OK) {
@@ -158,6 +159,7 @@ void era_reclaim(connection *self)
             platform_unlock(&self->db->schema.mutex);
         }
     }
+    self->error = error;
     self->garbage.met_past_era = false;
     heap_allow(self->hot.heap, allowance);
 }

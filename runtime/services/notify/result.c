@@ -167,7 +167,8 @@ tenon_status result_follow(watched_result *self, const commit_note *note)
     tenon_status status = begin_as_of(self, note->stamp);
     if (status == TENON_OK) status = follow(self, note);
     tenon_rollback(self->conn);
-    return status;
+    /* A change of schema has since rebuilt what it reads, which has no versions as old as this. */
+    return status == TENON_SNAPSHOT_CONFLICT ? TENON_RESTART : status;
 }
 
 tenon_status result_start(watched_result *self)

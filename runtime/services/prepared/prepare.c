@@ -92,8 +92,9 @@ static tenon_status copy_locks(connection *self, connection *holder)
     for (const lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner) {
         lock_target target = grant->target;
 
-        /* A view's row is locked only so that a statement may finish, and has no key in the log. */
-        if (!grant->held || lock_is_on_name(target) ||
+        /* A view's row is locked only so that a statement may finish, and has no key in the log.
+         * A table may have been dropped while its lock was awaited. */
+        if (!grant->held || lock_is_on_name(target) || !relation_is_live(self, target.relation) ||
             relation_of(self, target.relation)->kind != TENON_RELATION_TABLE)
             continue;
         /* The row may have changed, or gone, between being read and being locked. */
