@@ -51,6 +51,18 @@ for copy in primary replica; do given "a dump" 0 dump bank.lua --jit tcc --db $c
 holds "equal dumps" diff -r primary.csv replica.csv
 given "a replica's views" 0 verify bank.lua --jit tcc --db replica
 
+given "a backup" 0 backup --db primary -o revised
+given "its replica" 0 backup --db revised -o reviser
+sql "changes of schema" 0 revised "alter table owner add age int default 7;
+     create table note (id serial primary key, body text); insert into note (body) values ('12');
+     alter table note alter body type int using body::int + 1; create index on note (body)"
+link=(--server "nats://$address" --stream revised)
+publish "publishing them" 0 revised
+follow "following them" 0 reviser --until end
+sql "reading what they made" 0 reviser "select age, body from owner, note"
+prints <<<$'age,body\n7,13'
+link=(--server "nats://$address" --stream bank)
+
 follow "following into the primary" 1 primary --until end
 says err "it is not a backup"
 sql "a backup that is written to" 0 altered "insert into owner values (9, 'eve')"

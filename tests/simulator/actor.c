@@ -1,6 +1,7 @@
 /* Performing steps, and writing down what comes of them. */
 #include "tests/simulator/world.h"
 
+#include "runtime/mvcc/state/database.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/report.h"
 #include "tests/simulator/scheduler.h"
@@ -80,7 +81,9 @@ static void begin(actor *self, const step *next)
 
     open_transaction(self, call, next->number);
     end_call(self, call, tenon_begin(self->conn, next->number));
-    self->open->snapshot = self->conn->snapshot;
+    /* Taking up a changed schema needs memory. */
+    self->open->snapshot = call->status == TENON_OK ? self->conn->snapshot : NEVER;
+    if (call->status != TENON_OK) close_transaction(self, call);
 }
 
 static void commit(actor *self, const step *next)
@@ -99,6 +102,15 @@ static void roll_back(actor *self, const step *next)
     close_transaction(self, call);
 }
 
+/* A change of schema may give a later snapshot to a transaction that has read nothing. */
+static void note_renewed_snapshot(actor *self)
+{
+    if (!self->world->has_changed_schema || self->open->level <= TENON_READ_COMMITTED) return;
+    LIST_EACH (call, self->open->events)
+        if (call->step->kind == STEP_STATEMENT && call->status == TENON_OK) return;
+    self->open->snapshot = self->conn->snapshot;
+}
+
 static void run_statement(actor *self, const step *next)
 {
     int mode = tenon_transaction_mode(self->conn);
@@ -109,6 +121,7 @@ static void run_statement(actor *self, const step *next)
     event *call = call_begin(self, next);
     if (self->open) {
         call_execute(self, call);
+        note_renewed_snapshot(self);
         if (one_snapshot) call->snapshot = self->open->snapshot;
         note_event(self, call);
         return;
@@ -116,7 +129,7 @@ static void run_statement(actor *self, const step *next)
     open_transaction(self, call, mode);
     call_execute(self, call);
     self->open->implicit = true;
-    self->open->snapshot = call->snapshot;
+    self->open->snapshot = call->status == TENON_OUT_OF_MEMORY ? NEVER : call->snapshot;
     LIST_PUSH(self->world->memory, self->open->events, call);
     note_commit(self, call);
 }
@@ -132,13 +145,35 @@ static void audit(actor *self, const step *next)
     }
 }
 
-static void lock_table(actor *self, const step *next)
+static void take_lock(actor *self, const step *next)
 {
     event *call = call_begin(self, next);
 
     end_call(self, call, tenon_lock_table(self->conn, next->statement->target->name, next->number));
     report->counts[COUNT_LOCKS] += call->status == TENON_OK;
     note_event(self, call);
+}
+
+static void change_schema(actor *self, const step *next)
+{
+    world *all = self->world;
+    bool is_alone = !self->open;
+    event *call = call_begin(self, next);
+
+    if (is_alone) open_transaction(self, call, tenon_transaction_mode(self->conn));
+    self->open->changes_schema = all->has_changed_schema = true;
+    end_call(self, call,
+             tenon_jit_query(all->schema->jit, self->conn, changes_text(all->memory, next), NULL, 0,
+                             NULL));
+    report->counts[COUNT_SCHEMA_CHANGES] += call->status == TENON_OK;
+    if (!is_alone) {
+        note_renewed_snapshot(self);
+        note_event(self, call);
+        return;
+    }
+    self->open->snapshot = NEVER;
+    self->open->implicit = true;
+    note_commit(self, call);
 }
 
 /* ---- Savepoints ---- */
@@ -313,15 +348,14 @@ static void draw_samples(tenon_db *db)
 {
     enum { SAMPLE_SIZE = 6 };
     tenon_connection *sampler = tenon_connect_sampler(db);
-    const tenon_program *program = sampler ? tenon_program_of(sampler) : NULL;
 
-    for (uint32_t id = 0; program && id < program->relation_count; id++) {
+    for (uint32_t id = 0; sampler && id < tenon_relation_limit(sampler); id++) {
         const void *rows[SAMPLE_SIZE];
         double total;
 
-        if (program->relations[id].kind == TENON_RELATION_NONE) continue;
         for (size_t row = tenon_sample(sampler, id, rows, SAMPLE_SIZE, &total); row-- > 0;)
-            for (size_t column = 0; column < program->relations[id].row.count; column++)
+            for (size_t column = 0; column < relation_of(connection_of(sampler), id)->row.count;
+                 column++)
                 tenon_sampled_value(sampler, id, rows[row], column);
     }
     tenon_disconnect(sampler);
@@ -397,7 +431,8 @@ void actor_perform(actor *self, const step *next)
         [STEP_SAVEPOINT] = {set_savepoint, NEEDS_OPEN},
         [STEP_ROLLBACK_TO] = {use_savepoint, NEEDS_OPEN},
         [STEP_RELEASE] = {use_savepoint, NEEDS_OPEN},
-        [STEP_LOCK_TABLE] = {lock_table, NEEDS_OPEN},
+        [STEP_LOCK_TABLE] = {take_lock, NEEDS_OPEN},
+        [STEP_CHANGE_SCHEMA] = {change_schema, NEEDS_NOTHING},
         [STEP_PREPARE] = {prepare, NEEDS_OPEN},
         [STEP_COMMIT_PREPARED] = {finish_prepared, NEEDS_CLOSED},
         [STEP_ROLLBACK_PREPARED] = {finish_prepared, NEEDS_CLOSED},

@@ -126,7 +126,8 @@ event *call_begin(actor *self, const step *next)
 static bool is_explained(const actor *self, const step *done, tenon_status status)
 {
     const statement *run = done->kind == STEP_STATEMENT ? done->statement : NULL;
-    bool ends = run || done->kind == STEP_COMMIT || done->kind == STEP_PREPARE;
+    bool changes = done->kind == STEP_CHANGE_SCHEMA;
+    bool ends = run || changes || done->kind == STEP_COMMIT || done->kind == STEP_PREPARE;
 
     switch (status) {
     case TENON_OK: return true;
@@ -140,7 +141,13 @@ static bool is_explained(const actor *self, const step *done, tenon_status statu
                (done->kind == STEP_LOCK_TABLE && done->number & TENON_NOWAIT);
     case TENON_READ_ONLY_SQL_TRANSACTION:
         return self->open && self->open->read_only &&
-               (run ? statement_writes(run) || run->lock : done->kind == STEP_LOCK_TABLE);
+               (run ? statement_writes(run) || run->lock
+                    : changes || done->kind == STEP_LOCK_TABLE);
+    case TENON_UNDEFINED_TABLE: return changes;
+    case TENON_UNDEFINED_COLUMN:
+        return changes || (done->kind == STEP_SUBSCRIBE && self->world->has_changed_schema);
+    case TENON_FEATURE_NOT_SUPPORTED:
+        return done->kind == STEP_PREPARE && self->open->changes_schema;
     case TENON_UNDEFINED_OBJECT:
         return done->kind == STEP_COMMIT_PREPARED || done->kind == STEP_ROLLBACK_PREPARED;
     case TENON_DEADLOCK_DETECTED: return ends || done->kind == STEP_LOCK_TABLE;

@@ -38,6 +38,15 @@ static void check_freshness(const history *self, uint64_t snapshot, uint64_t beg
                 "the snapshot of call %" PRIu64 " lacks a commit that had returned", began);
 }
 
+/* What DDL builds or rewrites cannot be read by an earlier snapshot. */
+static bool meets_schema_change(const history *self, const transaction *subject)
+{
+    LIST_EACH (other, self->transactions)
+        if (other->changes_schema && other->began < subject->ended && other->ended > subject->began)
+            return true;
+    return false;
+}
+
 /* Someone was told that these rows, of that moment, are durable. */
 static void promise_rows(history *self, const step *read, row_list rows, size_t position)
 {
@@ -67,7 +76,10 @@ static void compare(const replay *self, const event *call, effect expected)
     const char *where = self->serial ? "run alone at its commit" : "on its snapshot";
 
     if (call->status != TENON_OK) {
-        REQUIRE(expected.violations & VIOLATION(call->status),
+        /* A rewritten table has only the latest rows, whose keys a write must suit. */
+        REQUIRE(expected.violations & VIOLATION(call->status) ||
+                    (self->subject->level > TENON_READ_COMMITTED &&
+                     meets_schema_change(self->history, self->subject)),
                 "call %" PRIu64 " failed with %s, but would not %s", call->began,
                 tenon_status_name(call->status), where);
         return;
@@ -308,8 +320,10 @@ static void check_outcome(history *self, const transaction *subject)
     const char *name = tenon_status_name(subject->outcome);
 
     if (tenon_retryable(subject->outcome))
-        REQUIRE(may_abort(subject) && has_rival(self, subject),
-                "transaction %" PRIu64 " got %s without a cause", subject->began, name);
+        REQUIRE(
+            (may_abort(subject) && has_rival(self, subject)) ||
+                (subject->outcome != TENON_DEADLOCK_DETECTED && meets_schema_change(self, subject)),
+            "transaction %" PRIu64 " got %s without a cause", subject->began, name);
     if (is_violation(subject->outcome) && (!subject->implicit || subject->fails_at_commit))
         REQUIRE(would_violate(self, subject), "transaction %" PRIu64 " got %s, but breaks no rule",
                 subject->began, name);

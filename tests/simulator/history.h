@@ -33,7 +33,7 @@ typedef struct claim {
 
 typedef struct transaction {
     int level;
-    bool read_only, implicit;
+    bool read_only, implicit, changes_schema;
     LIST(event *) events;
     uint64_t began, ending, ended; /* `ending` is the start of the call that ends it */
     uint64_t snapshot, last_snapshot;

@@ -78,7 +78,8 @@ void memory_finish(void)
     for (const allocation *at = blocks; at < blocks + self.count; at++) {
         REQUIRE(at->state != BLOCK_OF_PLATFORM, "a block of %u bytes has leaked", at->size);
         REQUIRE(at->state != BLOCK_FREED || memcmp(at->start, poison, poisoned_size(at)) == 0,
-                "a block of %u bytes was written after it was freed", at->size);
+                "a block of %u bytes at %p was written after it was freed", at->size,
+                (void *)at->start);
     }
 }
 
@@ -252,6 +253,15 @@ WRAP(void, records_free,
         REAL(records_free)(pages, cache, record, size);
     else
         free_for_heap(record, size);
+}
+
+/* The pages of a dropped relation are not used again either. */
+WRAP(void, heap_give_span, (heap_cache * cache, span *pages))
+{
+    if (self.real_heap)
+        REAL(heap_give_span)(cache, pages);
+    else
+        memset(span_start(pages), FREED_BYTE, (size_t)pages->pages * PAGE_BYTES);
 }
 
 /* A database with a limit asks whether it is full, and that is refused like a request. */

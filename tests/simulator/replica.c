@@ -89,8 +89,7 @@ void replica_read(actor *self, const step *next)
     if (!all->follower.db || tenon_connect(all->follower.db, &reader.conn) != TENON_OK) return;
     sighting seen = {.began = call_begin(self, next)->began};
 
-    tenon_begin(reader.conn, TENON_READ_ONLY);
-    if (read_all(&reader, &seen)) {
+    if (tenon_begin(reader.conn, TENON_READ_ONLY) == TENON_OK && read_all(&reader, &seen)) {
         seen.ended = ++all->tick;
         LIST_PUSH(all->memory, all->history.sightings, seen);
     }

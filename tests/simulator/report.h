@@ -19,6 +19,7 @@
     X(SERIAL_COMMITS, "commits replayed serially")                                                 \
     X(ROLLBACKS_TO, "rollbacks to a savepoint")                                                    \
     X(LOCKS, "explicit locks")                                                                     \
+    X(SCHEMA_CHANGES, "statements of DDL")                                                         \
     X(WAITS, "waits")                                                                              \
     X(PREPARED, "prepared transactions")                                                           \
     X(NOTIFICATIONS, "notifications")                                                              \

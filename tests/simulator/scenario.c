@@ -36,6 +36,7 @@ static const struct {
     [STEP_ROLLBACK_TO] = {"rollback to savepoint", 12, 0, 100},
     [STEP_RELEASE] = {"release savepoint", 1, 0, 100},
     [STEP_LOCK_TABLE] = {"lock table", 5, 0, 25},
+    [STEP_CHANGE_SCHEMA] = {"", 3, 10, 4},
     [STEP_PREPARE] = {"prepare transaction", 0, 0, 0},
     [STEP_COMMIT_PREPARED] = {"commit prepared", 0, 8, 80},
     [STEP_ROLLBACK_PREPARED] = {"rollback prepared", 0, 3, 80},
@@ -164,6 +165,7 @@ static int pick_number(planner *self, step_kind kind)
     case STEP_COMMIT_PREPARED:
     case STEP_ROLLBACK_PREPARED:
     case STEP_CANCEL: return dice_below(random, (size_t)self->made->lives[self->life].actor_count);
+    case STEP_CHANGE_SCHEMA: return dice_below(random, changes_count());
     case STEP_FEED_REPLICA: return DICE_PICK(random, 256, 4096);
     case STEP_PAUSE: return DICE_PICK(random, 5, 100, 3000);
     case STEP_SUBSCRIBE: return DICE_PICK(random, 0, 0, 3, 20);
@@ -184,7 +186,7 @@ static void add_step(planner *self, step_kind kind)
         give_statement(self, made,
                        favoured ? self->favourites[dice_below(random, FAVOURITES)]
                                 : pick_statement(self));
-    } else if (kind == STEP_LOCK_TABLE) {
+    } else if (kind == STEP_LOCK_TABLE || kind == STEP_CHANGE_SCHEMA) {
         made->statement = pick_from(self, self->schema->fills);
     } else if (kind == STEP_SUBSCRIBE) {
         const statement *query = pick_from(self, self->schema->reads);
@@ -312,6 +314,7 @@ const char *step_text(arena *memory, const step *described)
     buffer text = {.memory = memory};
     int number = described->number;
 
+    if (described->kind == STEP_CHANGE_SCHEMA) return changes_text(memory, described);
     buffer_printf(&text, "%s", kinds[described->kind].name);
     if (described->kind == STEP_BEGIN || described->kind == STEP_SET_LEVEL) {
         buffer_printf(&text, " %s%s", levels[number & ~(TENON_READ_ONLY | TENON_READ_WRITE)],

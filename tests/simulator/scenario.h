@@ -26,7 +26,8 @@ typedef enum step_kind {
     STEP_SAVEPOINT, /* this and the next two name it by `number` */
     STEP_ROLLBACK_TO,
     STEP_RELEASE,
-    STEP_LOCK_TABLE, /* the statement's target, in the mode `number` */
+    STEP_LOCK_TABLE,    /* the statement's target, in the mode `number` */
+    STEP_CHANGE_SCHEMA, /* of the statement's target, by change `number` */
     STEP_PREPARE,
     STEP_COMMIT_PREPARED, /* `number` picks among those in doubt */
     STEP_ROLLBACK_PREPARED,
@@ -83,5 +84,10 @@ typedef struct scenario {
 
 scenario scenario_create(arena *memory, const schema *tables, uint64_t seed);
 const char *step_text(arena *memory, const step *described);
+
+/* ---- changes.c ---- */
+
+size_t changes_count(void);
+const char *changes_text(arena *memory, const step *change); /* its SQL */
 
 #endif

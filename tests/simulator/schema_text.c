@@ -5,6 +5,9 @@
 static const char *const names[ARGUMENTS] = {"id",  "ref", "val",  "grp",
                                              "tag", "low", "high", "amount"};
 
+/* A `*` would take in the columns that changes.c adds. */
+#define ALL_COLUMNS "id, ref, val, grp, tag"
+
 typedef struct writer {
     const schema *schema;
     buffer text;
@@ -173,7 +176,7 @@ static void put_search(writer *self, const statement *written)
 
 static void put_read(writer *self, const statement *written)
 {
-    PUT(self, "select * from ");
+    PUT(self, "select " ALL_COLUMNS " from ");
     put_source(self, written->source, 'a');
     put_search(self, written);
     if (written->verb == VERB_FIRST)
@@ -235,7 +238,7 @@ static void put_statement(writer *self, const statement *written)
             PUT(self, "%s = %s + %s", changed, changed, parameter(self, AMOUNT));
         put_search(self, written);
     }
-    if (written->returning && self->parameters) PUT(self, " returning *");
+    if (written->returning && self->parameters) PUT(self, " returning " ALL_COLUMNS);
 }
 
 void schema_write_statement(const schema *self, statement *written)

@@ -19,8 +19,8 @@ static row_list rows_of(const history *past, const tenon_notification *news,
         row read = {0};
 
         for (column place = ID; place < COLUMNS; place++)
-            read.cells[place] =
-                values_cell(past->model->schema, news->columns[place].type, *values++);
+            read.cells[place] = values_cell(past->model->schema, news->columns[place].type,
+                                            values[i * news->column_count + place]);
         LIST_PUSH(past->memory, rows, read);
     }
     return rows;
@@ -32,7 +32,13 @@ static void take(subscriber *self, const tenon_notification *news)
 
     if (news->kind == TENON_NOTIFY_FAILED) {
         report_trace("     subscriber %" PRIu64 " fails: %s", self->began, news->error->message);
-        REQUIRE(news->error->status == TENON_OUT_OF_MEMORY ? memory_refusals() : disk_has_faulted(),
+        /* A column that DDL has added may be dropped or retyped. */
+        bool lost_column =
+            news->column_count > COLUMNS && (news->error->status == TENON_UNDEFINED_COLUMN ||
+                                             news->error->status == TENON_FEATURE_NOT_SUPPORTED);
+
+        REQUIRE(lost_column || (news->error->status == TENON_OUT_OF_MEMORY ? memory_refusals()
+                                                                           : disk_has_faulted()),
                 "a subscriber got %s without a cause", news->error->name);
         self->failed = true;
         return;

@@ -191,10 +191,12 @@ static void wind_down(world *self, actor *host)
     }
 }
 
-/* Without memory, garbage may leak. */
+/* Without memory, garbage may leak. A changed schema has other blocks than the first. */
 static void check_leaks(world *self, actor *host, size_t blocks_at_first)
 {
-    if (self->plan->options.path || self->scenario->real_heap || memory_refusals()) return;
+    if (self->plan->options.path || self->scenario->real_heap || memory_refusals() ||
+        self->has_changed_schema)
+        return;
     LIST_EACH (reader, self->history.subscribers) subscriber_stop(reader);
     size_t blocks = leaks_count_other_blocks(host->conn);
 

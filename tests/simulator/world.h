@@ -50,7 +50,7 @@ struct world {
     actor actors[ACTOR_OPENER + 1];
     int running;      /* how many actors are; the host waits on this address */
     bool is_crashing; /* the disk's pending fault is a crash */
-    bool tried_backup;
+    bool tried_backup, has_changed_schema;
     follower follower;
     LIST(copy) copies; /* that have yet to be checked */
     recovered *found;  /* what is being read after an opening */
