@@ -4,6 +4,7 @@
 #include "catalog/model/sequence.h"
 
 #include <string.h>
+#include <strings.h>
 
 static bool cascades(const PgQuery__AlterTableCmd *change)
 {
@@ -77,10 +78,12 @@ static bool drop_not_null(definer *in, const catalog_table *table, catalog_colum
 static bool add_identity(definer *in, const catalog_table *table, catalog_column *column,
                          const PgQuery__Constraint *identity)
 {
-    if (in->is_live && !type_is_integer(column->type))
+    if (in->is_live && (!type_is_integer(column->type) || column->domain))
         return refuse_column(in, "22023", column, "must be an integer to get an identity");
     if (in->is_live && !column->not_null)
         return refuse_column(in, "55000", column, "must be NOT NULL before it gets an identity");
+    if (column->default_value.text && strcasecmp(column->default_value.text, "null") == 0)
+        column->default_value = (sql_text){0};
     if (column->identity || column->default_value.text || column->generated.text)
         return refuse_column(in, "55000", column, "already has a default or an identity");
     return define_identity(in, table, column, identity);

@@ -46,6 +46,8 @@ static void join_named_by_text(marking *self, const char *text, size_t size, con
     for (size_t i = 0; i < size; i++)
         self->is_unknown |= text[i] == '\\' || (i && text[i - 1] == '&' && text[i] == '"');
     words_add_bytes(self->memory, &words, text, size);
+    /* `set constraints` concerns tables that it does not name. */
+    self->is_unknown |= words_have(&words, word_of_name("constraints", strlen("constraints")));
     words_add_text(self->memory, &words, path);
     join_named(self, &words);
 }

@@ -45,6 +45,15 @@ begin;
 insert into till values (9);
 commit;                                                 --> error foreign_key_violation
 
+-- timeline: `set constraints` reaches a key that is newer than its first use
+set constraints all immediate;
+set constraints all immediate;
+set constraints all immediate;
+create table till (shop integer references shop initially deferred);
+begin;
+set constraints all immediate;
+insert into till values (9);                            --> error foreign_key_violation
+
 -- timeline: a table is made from a query, and an identity counts on
 create table copied as select id, staff from shop where staff is not null;
 alter table copied add n integer generated always as identity;
@@ -91,6 +100,11 @@ insert into queue default values;                       --> error undefined_tabl
 create table counted (id integer generated always as identity primary key, note text default '');
 alter table counted alter id drop not null;             --> error syntax_error
 alter table counted alter note add generated always as identity; --> error invalid_parameter_value
+
+-- timeline: a default of null leaves room for an identity
+alter table region alter id set default null;
+alter table region alter id add generated always as identity (start 3);
+insert into region (name) values ('west') returning id; --> (3)
 
 -- timeline: a failed transaction has no savepoint that was never made
 set postgresql_rules = on;
