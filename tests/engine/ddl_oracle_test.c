@@ -1,26 +1,21 @@
 /*
  * Random DDL among writes and reads, on Tenon and on PostgreSQL, which must give the same errors
- * and rows. Names come from small sets, so the same texts meet many schemas. Values are quoted
- * digits, which every type here takes. A materialized view is a plain one in PostgreSQL.
+ * and rows. A materialized view is a plain one in PostgreSQL.
  */
 #include "tests/runtime/seeded.h"
+#include "tests/support/generate_ddl.h"
 #include "tests/support/peer.h"
 
 #include <string.h>
 
 enum { STEPS = 250, STEPS_PER_AUDIT = 25 };
 
-typedef struct known_table {
-    const char *name;
-    string_list columns;
-} known_table;
-
 typedef struct pair {
     trial tenon;
     tenon_connection *conn;
     PGconn *peer;
-    LIST(known_table) tables; /* as PostgreSQL has them now */
-    size_t changes, writes;   /* that succeeded */
+    known_schema known;     /* as PostgreSQL has them now */
+    size_t changes, writes; /* that succeeded */
 } pair;
 
 typedef enum manner {
@@ -69,8 +64,10 @@ static bool blames_a_row(outcome done)
 static bool is_known_limit(outcome done)
 {
     return strstr(done.message, "appears twice in this key") ||
+           strstr(done.message, "which is temporary") ||
            (strstr(done.message, "cannot reference") &&
-            (strstr(done.message, "decimal") || strstr(done.message, "numeric")));
+            (strstr(done.message, "decimal") || strstr(done.message, "double") ||
+             strstr(done.message, "char") || strstr(done.message, "numeric")));
 }
 
 static bool on_both(pair *both, const char *sql, manner how)
@@ -83,7 +80,11 @@ static bool on_both(pair *both, const char *sql, manner how)
     outcome expected = on_peer(both, is_known_limit(found) ? "select 1 / 0" : sql);
 
     buffer_printf(&tenon->script, "%s; -- %s\n", sql, expected.sqlstate);
-    if (is_known_limit(found)) return false;
+    /* Only PostgreSQL refuses to change a table that has deferred checks to come. */
+    bool is_in_use = strcmp(expected.sqlstate, "55006") == 0;
+
+    if (is_in_use) trial_run(tenon, tenon->memory, both->conn, "select 1 / 0");
+    if (is_in_use || is_known_limit(found)) return false;
     if (strstr(sql, "create materialized ") && !*expected.sqlstate)
         expected.row_count = on_peer(both, strstr(sql, "select ")).row_count;
     if (how & BY_ANY_FAULT && *found.sqlstate && *expected.sqlstate) return false;
@@ -100,13 +101,13 @@ static void learn_tables(pair *both)
                     "where relname in ('t0', 't1', 't2', 't3', 'scratch') and attnum > 0 "
                     "and not attisdropped order by relname, attnum");
 
-    both->tables.count = 0;
+    both->known = (known_schema){.in_transaction = PQtransactionStatus(both->peer) != PQTRANS_IDLE};
     for (int at = 0; at < PQntuples(result); at++) {
         const char *name = PQgetvalue(result, at, 0);
 
         if (!at || strcmp(name, PQgetvalue(result, at - 1, 0)) != 0)
-            LIST_PUSH(self->memory, both->tables, (known_table){.name = TEXT("%s", name)});
-        LIST_PUSH(self->memory, both->tables.items[both->tables.count - 1].columns,
+            LIST_PUSH(self->memory, both->known.tables, (known_table){.name = TEXT("%s", name)});
+        LIST_PUSH(self->memory, both->known.tables.items[both->known.tables.count - 1].columns,
                   TEXT("%s", PQgetvalue(result, at, 1)));
     }
     PQclear(result);
@@ -121,201 +122,13 @@ static void audit(pair *both)
 
     LIST_EACH (quoted, names.rows)
         on_both(both, TEXT("select * from %.*s", (int)strlen(quoted) - 2, quoted + 1), EXACTLY);
+    bool is_open = PQtransactionStatus(both->peer) == PQTRANS_INTRANS;
+
+    if (is_open && !(on_both(both, "savepoint audit", EXACTLY) &&
+                     on_both(both, "set constraints all immediate", EXACTLY)))
+        return;
     trial_verify(&both->tenon, both->conn);
-}
-
-/* ---- Parts of statements ---- */
-
-#define TABLE_NAME() ONE_OF("t0", "t1", "t2", "t3")
-#define COLUMN_NAME() ONE_OF("a", "b", "c", "d", "e")
-#define CASCADE() ONE_OF("", " cascade")
-
-static const char *random_digit(generator *self)
-{
-    return random_chance(self, 10) ? "null" : TEXT("'%zu'", 1 + random_below(self, 6));
-}
-
-static const char *random_type(generator *self)
-{
-    return ONE_OF("integer", "integer", "integer", "integer", "bigint", "smallint", "text",
-                  "varchar(3)", "numeric(6, 1)", "numeric", "digit");
-}
-
-static const char *random_reference(generator *self, const char *parent)
-{
-    return TEXT("references %s%s%s", parent,
-                ONE_OF("", " on delete cascade", " on delete set null", " on delete set default"),
-                ONE_OF("", " on update cascade", " on update set null"));
-}
-
-static const char *random_definition(generator *self, const char *name)
-{
-    const char *type = random_type(self);
-
-    switch (random_below(self, 10)) {
-    case 0: return TEXT("%s %s not null default %s", name, type, random_digit(self));
-    case 1:
-    case 2: return TEXT("%s %s default %s", name, type, random_digit(self));
-    case 3: return TEXT("%s %s unique", name, type);
-    case 4: return TEXT("%s %s check (concat(%s) <> '6')", name, type, name);
-    default: return TEXT("%s %s", name, type);
-    }
-}
-
-static bool is_temporary(const known_table *table)
-{
-    return strcmp(table->name, "scratch") == 0;
-}
-
-/* ---- DDL ---- */
-
-static const char *create_table(pair *both)
-{
-    generator *self = both->tenon.random;
-    bool is_scratch = random_chance(self, 15);
-    const char *name = is_scratch ? "scratch" : TABLE_NAME();
-    const char *key = ONE_OF("integer primary key", "integer primary key", "serial primary key",
-                             "bigint generated by default as identity primary key", "integer");
-    const char *second = random_definition(self, "b");
-    const char *third =
-        both->tables.count && random_chance(self, 40)
-            ? TEXT("c integer %s", random_reference(self, ANY_OF(both->tables).name))
-            : random_definition(self, "c");
-
-    return TEXT("create %stable %s (a %s, %s, %s)", is_scratch ? "temporary " : "", name, key,
-                second, third);
-}
-
-static const char *column_action(generator *self, const known_table *table)
-{
-    const char *column = ANY_OF(table->columns), *type = random_type(self);
-
-    switch (random_below(self, 12)) {
-    case 0:
-    case 1:
-    case 2: return TEXT("add %s", random_definition(self, COLUMN_NAME()));
-    case 3:
-        return table->columns.count > 2 ? TEXT("drop %s%s", column, CASCADE()) : "add e integer";
-    case 4: return TEXT("alter %s type %s", column, type);
-    case 5:
-        return TEXT("alter %s drop default, alter %s type %s using %s::text::%s", column, column,
-                    type, column, type);
-    case 6:
-        return TEXT("alter %s drop default, alter %s type bigint using 7 - %s::text::numeric",
-                    column, column, column);
-    case 7: return TEXT("alter %s set default %s", column, random_digit(self));
-    case 8: return TEXT("alter %s drop %s", column, ONE_OF("default", "not null"));
-    case 9: return TEXT("alter %s set not null", column);
-    case 10: return TEXT("alter %s set default nextval('counter')", column);
-    default:
-        return TEXT("alter %s %s", column,
-                    ONE_OF("add generated by default as identity", "drop identity if exists",
-                           "restart with 3"));
-    }
-}
-
-static const char *constraint_action(pair *both, const known_table *table)
-{
-    generator *self = both->tenon.random;
-    const char *name = TEXT("%s_%s", table->name, ONE_OF("k", "l"));
-    const char *column = ANY_OF(table->columns), *other = ANY_OF(table->columns);
-    const char *validity = ONE_OF("", " not valid");
-
-    switch (random_below(self, 10)) {
-    case 0:
-        return TEXT("add constraint %s check (concat(%s) <> '%zu')%s", name, column,
-                    1 + random_below(self, 6), validity);
-    case 1: return TEXT("add constraint %s unique (%s)", name, column);
-    case 2: return TEXT("add unique (%s, %s)", column, other);
-    case 3: return TEXT("add primary key (%s)", column);
-    case 4:
-    case 5:
-        return TEXT("add constraint %s foreign key (%s) %s%s", name, column,
-                    random_reference(self, ANY_OF(both->tables).name), validity);
-    case 6: return TEXT("validate constraint %s", name);
-    case 7: return TEXT("drop constraint %s_pkey%s", table->name, CASCADE());
-    default: return TEXT("drop constraint %s%s", name, CASCADE());
-    }
-}
-
-static const char *view_query(pair *both, const known_table *table)
-{
-    generator *self = both->tenon.random;
-    const known_table *other = &ANY_OF(both->tables);
-    const char *x = ANY_OF(table->columns), *y = ANY_OF(table->columns);
-
-    if (is_temporary(other)) other = table;
-    switch (random_below(self, 6)) {
-    case 0: return TEXT("select %s as x, %s as y from %s", x, y, table->name);
-    case 1: return TEXT("select %s as x, count(%s) as y from %s group by 1", x, y, table->name);
-    case 2:
-        return TEXT("select distinct %s as x, 1 as y from %s where %s is not null", x, table->name,
-                    y);
-    case 3: return TEXT("select x, count(*) as y from %s group by x", ONE_OF("m0", "m1", "v0"));
-    default:
-        return TEXT("select l.%s as x, r.%s as y from %s l %sjoin %s r on l.%s::text = r.%s::text",
-                    x, ANY_OF(other->columns), table->name, ONE_OF("", "left "), other->name, y,
-                    other->columns.items[0]);
-    }
-}
-
-static const char *view_statement(pair *both, const known_table *table)
-{
-    generator *self = both->tenon.random;
-    bool is_stored = !is_temporary(table) && random_chance(self, 65);
-    const char *view = is_stored ? TEXT("materialized view %s", ONE_OF("m0", "m1"))
-                                 : TEXT("view %s", is_temporary(table) ? "v1" : "v0");
-
-    return random_chance(self, 35) ? TEXT("drop %s%s", view, CASCADE())
-                                   : TEXT("create %s as %s", view, view_query(both, table));
-}
-
-static const char *index_statement(generator *self, const known_table *table)
-{
-    const char *name = ONE_OF("i0", "i1", "i2"), *column = ANY_OF(table->columns);
-    const char *other = ANY_OF(table->columns);
-
-    if (random_chance(self, 35)) return TEXT("drop index %s%s", name, CASCADE());
-    return TEXT("create %sindex %s on %s %s", ONE_OF("", "", "unique "), name, table->name,
-                ONE_OF(TEXT("(%s)", column), TEXT("(%s desc, %s)", column, other),
-                       TEXT("(%s) where %s is not null", column, other),
-                       TEXT("((%s is null), %s)", other, column)));
-}
-
-static const char *other_statement(generator *self)
-{
-    return ONE_OF("create sequence counter", "create sequence counter", "drop sequence counter",
-                  "drop sequence counter cascade", "alter sequence counter restart",
-                  "alter sequence counter increment by 2", "alter type digit add value '7'",
-                  "alter type digit add value '0' before '1'",
-                  "alter type digit rename value '0' to '9'", "drop type digit",
-                  "drop type digit cascade",
-                  "create type digit as enum ('6', '5', '4', '1', '2', '3')");
-}
-
-static const char *random_change(pair *both)
-{
-    generator *self = both->tenon.random;
-
-    if (both->tables.count < 2 || random_chance(self, 8)) return create_table(both);
-    const known_table *table = &ANY_OF(both->tables);
-    size_t choice = random_below(self, 100);
-
-    if (choice < 32) return TEXT("alter table %s %s", table->name, column_action(self, table));
-    if (choice < 52) return TEXT("alter table %s %s", table->name, constraint_action(both, table));
-    if (choice < 56)
-        return TEXT("alter table %s %s, %s", table->name, column_action(self, table),
-                    constraint_action(both, table));
-    if (choice < 61)
-        return TEXT("alter table %s rename %s to %s", table->name, ANY_OF(table->columns),
-                    COLUMN_NAME());
-    if (choice < 64 && !is_temporary(table))
-        return TEXT("alter table %s rename to %s", table->name, TABLE_NAME());
-    if (choice < 67) return TEXT("drop table %s%s", table->name, CASCADE());
-    if (choice < 70)
-        return TEXT("truncate %s%s%s", table->name, ONE_OF("", " restart identity"), CASCADE());
-    if (choice < 79) return index_statement(self, table);
-    return choice < 92 ? view_statement(both, table) : other_statement(self);
+    if (is_open) on_both(both, "rollback to audit", EXACTLY);
 }
 
 /* ---- Writes and reads ---- */
@@ -332,7 +145,8 @@ static bool insert(pair *both, const known_table *table)
     }
     return on_both(both,
                    TEXT("insert into %s (%s) values (%s)%s", table->name, joined(self, &names),
-                        joined(self, &values), ONE_OF("", " returning *")),
+                        joined(self, &values),
+                        ONE_OF("", " returning *", " on conflict do nothing")),
                    BY_ANY_ROW);
 }
 
@@ -432,17 +246,17 @@ static void step(pair *both)
         on_both(both, control, EXACTLY);
         if (strcmp(control, "begin") == 0) on_both(both, "savepoint s", EXACTLY);
         learn_tables(both);
-    } else if (!both->tables.count || random_chance(self, 40)) {
-        const char *sql = random_change(both);
+    } else if (!both->known.tables.count || random_chance(self, 30)) {
+        const char *sql = generate_ddl(self, &both->known);
 
         if (strstr(sql, "drop ") && has_twin_keys(both)) return;
         if (!on_both(both, sql, manner_of(sql))) return;
         both->changes++;
         learn_tables(both);
     } else if (random_chance(self, 75)) {
-        both->writes += write_rows(both, &ANY_OF(both->tables));
+        both->writes += write_rows(both, &ANY_OF(both->known.tables));
     } else {
-        read_rows(both, &ANY_OF(both->tables));
+        read_rows(both, &ANY_OF(both->known.tables));
     }
 }
 
@@ -451,6 +265,7 @@ static void play(pair *both)
     on_peer(both, "set client_min_messages = error; discard temp; drop schema public cascade;"
                   "create schema public");
     tenon_set_postgresql_rules(both->conn, true);
+    on_both(both, "create domain small as integer", EXACTLY);
     on_both(both, "create type digit as enum ('1', '2', '3', '4', '5', '6')", EXACTLY);
     for (int i = 1; i <= STEPS && !both->tenon.failed; i++) {
         step(both);
