@@ -295,6 +295,13 @@ void schema_evict(connection *self, connection *idle)
     atomic_store_explicit(&idle->schema.checked, NULL, memory_order_relaxed);
 }
 
+void schema_abandon_garbage(connection *self)
+{
+    platform_lock(&self->db->schema.mutex);
+    garbage_abandon(self);
+    platform_unlock(&self->db->schema.mutex);
+}
+
 bool schema_share(connection *sampler, const connection *owner)
 {
     const connection_schema *shared = &owner->schema;

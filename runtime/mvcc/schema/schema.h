@@ -79,6 +79,9 @@ tenon_status schema_follow(connection *self);
 /* With the mutex: takes from `idle` all that holds its era. `self` may be the same connection. */
 void schema_evict(connection *self, connection *idle);
 
+/* garbage_abandon for a connection between transactions, which another may be evicting. */
+void schema_abandon_garbage(connection *self);
+
 /* Makes room in the connection for every id that has been taken. False without memory. */
 bool schema_fit_connection(connection *self);
 

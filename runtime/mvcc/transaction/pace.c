@@ -20,7 +20,7 @@
  */
 #include "runtime/mvcc/transaction/pace.h"
 
-#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/schema/schema.h"
 
 #ifndef PACE_TRANSACTIONS_PER_LOOK /* the simulator lowers it */
 #define PACE_TRANSACTIONS_PER_LOOK 32U
@@ -76,7 +76,7 @@ static void nap(connection *self, const neighbours *around)
     uint64_t mean_ns = SHORTEST_NAP_NS + turns * PACE_TURN_NS;
     bool was_idle = is_idle(straggler);
 
-    garbage_abandon(self); /* or the dead entries of all who nap would stay in the indexes */
+    schema_abandon_garbage(self); /* or the dead entries of all who nap would stay in the indexes */
     atomic_store_explicit(&self->seat.is_napping, true, memory_order_relaxed);
     platform_sleep_ns((int64_t)(mean_ns / 2 + connection_random(self) % mean_ns));
     atomic_store_explicit(&self->seat.is_napping, false, memory_order_relaxed);

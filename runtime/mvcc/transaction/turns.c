@@ -16,7 +16,7 @@
  */
 #include "runtime/mvcc/transaction/pace.h"
 
-#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/schema/schema.h"
 
 enum { LEAST_COLLISIONS = 3, LONGEST_TRANSACTION_NS = 15000 };
 enum { TRIAL_NS = 4000000, SHORTEST_PHASE_NS = 16000000, LONGEST_PHASE_NS = 256000000 };
@@ -117,7 +117,7 @@ void turns_follow(connection *self)
     int64_t now_ns = pace->looked_ns = platform_monotonic_ns();
 
     if (!pace->is_busy || (now_ns < phase_end_ns(table) && !needs_a_turn(self, now_ns))) return;
-    garbage_abandon(self); /* as before a nap */
+    schema_abandon_garbage(self); /* as before a nap */
     platform_lock(&table->mutex);
     if (now_ns >= phase_end_ns(table)) start_next_phase(self->db, now_ns);
     if (needs_a_turn(self, now_ns)) await_turn(self, now_ns);
