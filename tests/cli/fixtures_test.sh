@@ -38,6 +38,18 @@ given "opening both formats together" 0 sql format-1.lua --db upgraded --format 
     -c "select count(*) from pet"
 says out 4
 
+cp -r format-1 revised
+given "DDL on it" 0 sql --db revised --jit tcc -c "
+    alter table pet add age int default 3; alter table kinds drop note; alter table owner rename to person;
+    insert into person (name) values ('Di'); alter table kinds alter whole type bigint"
+for step in "from the log of both formats" "from a checkpoint"; do
+    given "the changed schema, $step" 0 sql --db revised --jit tcc --format csv -c "
+        select (select sum(age) from pet) as ages, (select max(id) from person) as id, sum(whole) from kinds;
+        checkpoint"
+    says out 15,5,-4294967296
+    given "its views and indexes" 0 verify --db revised --jit tcc
+done
+
 given "its identities go on" 0 sql format-1.lua "${open[@]}" \
     "checkpoint; insert into owner (name) values ('Di') returning id"
 says out 5

@@ -3,8 +3,8 @@
  * a twin in memory, through checkpoints, reopening and crashes.
  */
 #include "tests/jit/scratch.h"
+#include "tests/support/ddl_patterns.h"
 #include "tests/support/disk.h"
-#include "tests/support/generate_ddl.h"
 #include "tests/support/trial.h"
 
 #include <tenon_feed.h>
@@ -399,11 +399,11 @@ static void take_step(world *self)
     else if (roll < 12 && !is_open)
         (roll < 11 ? catch_up : check_backup)(self);
     else if (roll < 15 && is_open)
-        perform(self, roll < 11 ? "savepoint a" : roll < 14 ? "rollback to a" : "rollback");
-    else if (roll < (is_open ? 26 : 19))
+        perform(self, roll < 12 ? "savepoint a" : roll < 14 ? "rollback to a" : "rollback");
+    else if (roll < (is_open ? 23 : 20))
         perform(self, is_open ? "commit" : "begin");
     else
-        perform(self, generate_ddl_or_write(self->random, self->twin.jit, self->twin.conn));
+        perform(self, ddl_patterns_next(self->random, self->twin.jit, self->twin.conn));
 }
 
 static void play(world *self)
@@ -416,7 +416,7 @@ static void play(world *self)
     MUST(self, tenon_backup(self->primary.db, "replica", &error));
     MUST(self, tenon_backup(self->primary.db, "first", &error));
     reopen_node(self, &self->replica, "replica", true);
-    for (const char *const *sql = generate_ddl_prelude; *sql; sql++) perform(self, *sql);
+    for (const char *const *sql = ddl_patterns_prelude; *sql; sql++) perform(self, *sql);
     for (int i = 0; i < STEPS && !self->log.failed; i++) take_step(self);
     if (self->log.failed) return;
     perform(self, "commit");
