@@ -220,6 +220,13 @@ static bool is_inherited(const catalog_table *table, const PgQuery__CreateStmt *
     return statement->n_inh_relations && DEFINE_FIND(table->checks, constraint->conname);
 }
 
+static bool has_like(const PgQuery__CreateStmt *statement)
+{
+    for (size_t i = 0; i < statement->n_table_elts; i++)
+        if (NODE_IS(statement->table_elts[i], TABLE_LIKE_CLAUSE)) return true;
+    return false;
+}
+
 static bool add_items(definer *in, catalog_table *table, const PgQuery__CreateStmt *statement,
                       bool foreign_keys)
 {
@@ -272,7 +279,7 @@ bool define_table(definer *in, const PgQuery__CreateStmt *statement)
         !add_columns(in, table, statement) || !add_items(in, table, statement, false) ||
         !add_items(in, table, statement, true))
         return false;
-    define_merge_keys(in, table);
+    if (!has_like(statement)) define_merge_keys(in, table);
     define_name_items(in, table);
     return true;
 }

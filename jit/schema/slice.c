@@ -216,11 +216,41 @@ schema_slice slice_for_edits(arena *memory, const jit_version *base, const schem
 
 /* ---- Loading ---- */
 
+/* Another connection may have dropped the type of a temporary table's column. */
+static catalog_column *with_known_type(const schema_slice *self, catalog_column *column)
+{
+    const catalog *model = self->base->schema.model;
+    const char *name = column->type_name.text;
+
+    if (!name || catalog_find_enum(model, name) || catalog_find_domain(model, name)) return column;
+    data_type type = column->type;
+
+    if (type_element(type).kind == TYPE_ENUM)
+        type = type_is_array(type) ? type_array_of(PLAIN_TYPE(TYPE_TEXT)) : PLAIN_TYPE(TYPE_TEXT);
+    return ARENA_MAKE(self->memory, catalog_column, column->name, column->id, type,
+                      .not_null = column->not_null);
+}
+
+static void print_temporary_table(const schema_slice *self, const catalog_table *table, buffer *out)
+{
+    catalog_table known = *table;
+
+    known.columns = (catalog_columns){0};
+    LIST_EACH (column, table->columns)
+        LIST_PUSH(self->memory, known.columns, with_known_type(self, column));
+    catalog_print_declaration((catalog_declaration){DECLARED_TABLE, .table = &known}, out);
+}
+
 static void print_member(const schema_slice *self, size_t place, buffer *out)
 {
     const schema_entry *entry = slice_entry(self, place);
 
     if (self->roles[place] == SLICE_GONE) return;
+    if (self->roles[place] > SLICE_CONTEXT && kind_at(self, place) == DECLARED_TABLE &&
+        entry->mentions.is_temporary) {
+        print_temporary_table(self, entry->piece.declared.table, out);
+        return;
+    }
     if (self->roles[place] > SLICE_CONTEXT || kind_at(self, place) != DECLARED_TABLE) {
         buffer_printf(out, "%s", entry->stored.source);
         return;

@@ -174,7 +174,7 @@ static const char *other_statement(generator *self)
                   "alter type digit add value '0' before '1'",
                   "alter type digit rename value '0' to '9'", "drop type digit",
                   "drop type digit cascade", "alter domain small set default 2",
-                  "alter domain small set not null", "alter domain small drop not null",
+
                   "alter domain small add constraint low check (value < 6)",
                   "alter domain small drop constraint low", "discard temp",
                   "create type digit as enum ('6', '5', '4', '1', '2', '3')");

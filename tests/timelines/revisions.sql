@@ -86,6 +86,27 @@ alter type mood rename value 'sad' to 'blue';
 insert into felt values ('wild'), ('calm');
 select mood::text as label from felt order by mood;     --> ('blue'), ('calm'), ('glad'), ('wild')
 
+-- timeline: a temporary table outlasts types that another connection drops
+create type shade as enum ('dark');
+create domain size as integer check (value > 0);
+create temporary table tinted (shade shade default 'dark', shades shade[], size size);
+create temporary table untouched (shade shade);
+insert into tinted values (default, '{dark}', 1);
+b: drop type shade;
+b: drop domain size;
+select shade::text from tinted;                         --> ('dark')
+alter table tinted add note text;
+insert into tinted values ('light', '{pale}', 0);
+select shade, shades[1], size from tinted order by 1;   --> ('dark', 'dark', 1), ('light', 'pale', 0)
+discard temp;
+select from untouched;                                  --> error undefined_table
+
+-- timeline: a table that is like another has all of its keys
+alter table region add unique (id);
+create table area (like region including indexes);
+alter table area drop constraint area_pkey;
+insert into area (id) values (1), (1);                  --> error unique_violation
+
 -- timeline: a temporary table's default follows any connection's changes to a sequence
 create sequence ticket;
 create temporary table queue (n integer default nextval('ticket'));
