@@ -62,7 +62,7 @@ include compiler/bind/system/system.mk jit/jit.mk runtime/package/helpers.mk
 
 EXTRA_LIBS := -lpcre2-8 -lmd -lm
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
-SERVER_LIBS := -lcrypto
+SERVER_LIBS := -lssl -lcrypto
 LIBS = $(SYSTEM_LIBS) $(EXTRA_LIBS) $(SERVER_LIBS) -lcsv -ledit
 
 ARCHIVES := $(call archives,cli server jit compiler dsl catalog nats extra runtime)

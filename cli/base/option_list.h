@@ -41,7 +41,7 @@ CLI_OPTION(OPTION_ALLOW_DATA_LOSS, "--allow-data-loss", NULL,
 CLI_OPTION(OPTION_HOST, "--host", "HOST", "the name or address to listen on (127.0.0.1)")
 CLI_OPTION(OPTION_PORT, "--port", "N", "the port to listen on; 0 takes any that is free (5433)")
 CLI_OPTION(OPTION_ALLOW_PLAINTEXT, "--allow-plaintext", NULL,
-           "listen beyond loopback without encryption")
+           "admit clients without TLS, even beyond loopback")
 CLI_OPTION(OPTION_MAX_CONNECTIONS, "--max-connections", "N", "the most clients at once (2000)")
 CLI_OPTION(OPTION_SERVER, "--server", "URL", "the NATS server; several, with commas between")
 CLI_OPTION(OPTION_STREAM, "--stream", "NAME", "the JetStream stream")

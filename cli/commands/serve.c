@@ -39,7 +39,7 @@ static void announce(const tenon_server *server, const tenon_server_options *opt
                                       : "serving postgresql://tenon%s%s@%s:%d/",
            password ? ":" : "", password ? password : "", options->host, tenon_server_port(server));
     print_escaped(options->name);
-    putchar('\n');
+    puts(options->tls_key_file ? "?sslmode=require" : "");
     fflush(stdout);
 }
 
@@ -67,6 +67,9 @@ static bool read_options(const cli_arguments *given, tenon_server_options *optio
     if (!cli_whole_number(given, OPTION_PORT, 0, UINT16_MAX, &port) ||
         !cli_whole_number(given, OPTION_MAX_CONNECTIONS, 1, MOST_CONNECTIONS, &connections))
         return false;
+    if ((given->values[OPTION_TLS_CERT] || given->values[OPTION_TLS_KEY]) &&
+        !(cli_require(given, OPTION_TLS_CERT) && cli_require(given, OPTION_TLS_KEY)))
+        return false;
     *options =
         (tenon_server_options){.host = host ? host : "127.0.0.1",
                                .name = name ? name : "tenon",
@@ -74,6 +77,8 @@ static bool read_options(const cli_arguments *given, tenon_server_options *optio
                                .directory = given->values[OPTION_DB],
                                .port = port ? (int32_t)port : TENON_ANY_PORT,
                                .max_connections = (uint32_t)connections,
+                               .tls_certificate_file = given->values[OPTION_TLS_CERT],
+                               .tls_key_file = given->values[OPTION_TLS_KEY],
                                .allow_plaintext = given->values[OPTION_ALLOW_PLAINTEXT] != NULL};
     return true;
 }
@@ -105,6 +110,7 @@ const cli_command cli_serve = {
     .files_are_optional = true,
     .options = OPTION_BIT(OPTION_HOST) | OPTION_BIT(OPTION_PORT) | OPTION_BIT(OPTION_NAME) |
                OPTION_BIT(OPTION_ALLOW_PLAINTEXT) | OPTION_BIT(OPTION_MAX_CONNECTIONS) |
-               DB_OPTIONS | EXECUTING_OPTIONS,
+               OPTION_BIT(OPTION_TLS_CERT) | OPTION_BIT(OPTION_TLS_KEY) | DB_OPTIONS |
+               EXECUTING_OPTIONS,
     .run = run_serve,
 };

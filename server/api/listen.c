@@ -80,11 +80,11 @@ static tenon_status listen_at_all(tenon_server *self, const struct addrinfo *all
     int failure = 0;
 
     for (const struct addrinfo *one = all; one; one = one->ai_next)
-        if (!is_loopback(address_of(one)) && !options->allow_plaintext)
+        if (!is_loopback(address_of(one)) && !self->tls.context && !options->allow_plaintext)
             return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                    "\"%s\" is not a loopback address, so others could read what is "
-                                   "sent: to accept that, give --allow-plaintext (in "
-                                   "tenon_server_options, allow_plaintext)",
+                                   "sent: give --tls-cert and --tls-key, or --allow-plaintext (or "
+                                   "the like in tenon_server_options)",
                                    options->host);
     for (const struct addrinfo *one = all; one && self->listener_count < SERVER_MOST_LISTENERS;
          one = one->ai_next) {

@@ -35,6 +35,9 @@ static tenon_status check_options(const tenon_server_options *options, tenon_err
     if (!*options->name || strlen(options->name) >= SESSION_NAME_SIZE)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "a database's name has from 1 to %d bytes", SESSION_NAME_SIZE - 1);
+    if (!options->tls_certificate_file != !options->tls_key_file)
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "TLS needs both a certificate and its key");
     return TENON_OK;
 }
 
@@ -72,7 +75,7 @@ static tenon_server *create(tenon_jit *jit, tenon_db *db, tenon_server_options o
         room = stpcpy(copy, *kept[i]) + 1;
         *kept[i] = copy;
     }
-    options.password = NULL;
+    options.password = options.tls_certificate_file = options.tls_key_file = NULL;
     *made = (tenon_server){jit, db, options, .bell = -1};
     pthread_mutex_init(&made->mutex, NULL);
     TAILQ_INIT(&made->sessions);
@@ -82,6 +85,7 @@ static tenon_server *create(tenon_jit *jit, tenon_db *db, tenon_server_options o
 static void destroy(tenon_server *self)
 {
     listen_close(self);
+    tls_unload(&self->tls);
     if (self->bell >= 0) close(self->bell);
     pthread_mutex_destroy(&self->mutex);
     OPENSSL_cleanse(&self->owner, sizeof self->owner);
@@ -89,15 +93,17 @@ static void destroy(tenon_server *self)
 }
 
 /* The password comes late, since a new one would be lost if the start then failed. */
-static tenon_status start(tenon_server *self, const char *password, tenon_error *error)
+static tenon_status start(tenon_server *self, const tenon_server_options *given, tenon_error *error)
 {
+    if (given->tls_key_file)
+        TENON_TRY(tls_load(&self->tls, given->tls_certificate_file, given->tls_key_file, error));
     TENON_TRY(listen_open(self, error));
     if ((self->bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) < 0)
         return tenon_error_set(error, TENON_IO_ERROR, "could not start the server: %s",
                                strerror(errno));
     if (RAND_bytes(self->decoy_secret, sizeof self->decoy_secret) != 1)
         return tenon_error_set(error, TENON_INTERNAL_ERROR, "OpenSSL has no random bytes");
-    TENON_TRY(owner_establish(&self->owner, self->options.directory, password, error));
+    TENON_TRY(owner_establish(&self->owner, self->options.directory, given->password, error));
     int failure = supervisor_start(self);
 
     if (!failure) return TENON_OK;
@@ -119,7 +125,7 @@ tenon_status tenon_serve(tenon_jit *jit, tenon_db *db, const tenon_server_option
     tenon_server *made = create(jit, db, chosen);
 
     if (!made) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
-    tenon_status status = start(made, chosen.password, error);
+    tenon_status status = start(made, &chosen, error);
 
     if (status == TENON_OK)
         *server = made;

@@ -9,10 +9,14 @@
 
 enum { ITERATIONS = 4096, SALT_SIZE = 16, NONCE_SIZE = 18 };
 
+#define BOUND_HEADER "p=tls-server-end-point,,"
+
+enum { MOST_BINDING = sizeof BOUND_HEADER + SCRAM_MOST_CHANNEL };
+
 typedef unsigned char scram_key[SCRAM_KEY_SIZE];
 
 typedef struct base64 {
-    char text[(SCRAM_MOST_SALT + 2) / 3 * 4 + 1];
+    char text[(MOST_BINDING + 2) / 3 * 4 + 1];
 } base64;
 
 static base64 encode(const void *bytes, size_t size)
@@ -94,7 +98,7 @@ bool scram_make_decoy(scram_verifier *made, const unsigned char secret[SCRAM_KEY
 
 void scram_print_verifier(const scram_verifier *verifier, char text[SCRAM_TEXT_SIZE])
 {
-    snprintf(text, SCRAM_TEXT_SIZE, SCRAM_MECHANISM "$%d:%s$%.44s:%.44s", verifier->iterations,
+    snprintf(text, SCRAM_TEXT_SIZE, SCRAM_MECHANISM "$%d:%.88s$%.44s:%.44s", verifier->iterations,
              encode(verifier->salt, verifier->salt_size).text,
              encode(verifier->stored_key, SCRAM_KEY_SIZE).text,
              encode(verifier->server_key, SCRAM_KEY_SIZE).text);
@@ -125,14 +129,31 @@ static bool is_nonce(tenon_text text)
     return text.size > 0;
 }
 
+/* "y" says that the client saw no offer of binding. If one was made, someone has removed it. */
+static bool accept_header(const scram_exchange *self, wire_reader *in)
+{
+    if (self->is_bound) return accept(in, BOUND_HEADER);
+    return accept(in, "n,,") || (!self->channel.size && accept(in, "y,,"));
+}
+
+static base64 encode_binding(const scram_exchange *self, const char *header, size_t size)
+{
+    char bytes[MOST_BINDING];
+
+    memcpy(bytes, header, size);
+    if (!self->is_bound) return encode(bytes, size);
+    memcpy(bytes + size, self->channel.data, self->channel.size);
+    return encode(bytes, size + self->channel.size);
+}
+
 /* The client names its user in the start-up message, so the name here is ignored. */
 tenon_status scram_challenge(scram_exchange *self, tenon_text first, wire_buffer *out)
 {
     wire_reader in = wire_reader_of(first);
     unsigned char random[NONCE_SIZE];
 
-    if (!accept(&in, "n,,") && !accept(&in, "y,,")) return TENON_PROTOCOL_VIOLATION;
-    base64 binding = encode(first.data, first.size - in.left);
+    if (!accept_header(self, &in)) return TENON_PROTOCOL_VIOLATION;
+    base64 binding = encode_binding(self, first.data, first.size - in.left);
 
     wire_put(&self->signed_text, in.at, in.left);
     if (!accept(&in, "n=")) return TENON_PROTOCOL_VIOLATION;

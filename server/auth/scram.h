@@ -5,8 +5,9 @@
 #include "server/wire/buffer.h"
 
 #define SCRAM_MECHANISM "SCRAM-SHA-256"
+#define SCRAM_BOUND_MECHANISM SCRAM_MECHANISM "-PLUS"
 
-enum { SCRAM_KEY_SIZE = 32, SCRAM_MOST_SALT = 64, SCRAM_TEXT_SIZE = 256 };
+enum { SCRAM_KEY_SIZE = 32, SCRAM_MOST_SALT = 64, SCRAM_MOST_CHANNEL = 64, SCRAM_TEXT_SIZE = 256 };
 
 /* It can check a password, but cannot stand in for one. */
 typedef struct scram_verifier {
@@ -27,9 +28,11 @@ bool scram_make_decoy(scram_verifier *made, const unsigned char secret[SCRAM_KEY
 void scram_print_verifier(const scram_verifier *verifier, char text[SCRAM_TEXT_SIZE]);
 bool scram_parse_verifier(scram_verifier *verifier, const char *text);
 
-/* Start from all zero but `verifier`, and end with scram_end. */
+/* Start from all zero but `verifier` and `channel`, and end with scram_end. */
 typedef struct scram_exchange {
     const scram_verifier *verifier;
+    tenon_text channel; /* the digest of the server's certificate, if binding to it is offered */
+    bool is_bound;      /* the client has chosen SCRAM_BOUND_MECHANISM */
     wire_buffer signed_text;  /* what the RFC calls AuthMessage, so far */
     wire_buffer final_prefix; /* how the client's last message must start */
 } scram_exchange;

@@ -37,8 +37,11 @@ typedef struct tenon_server_options {
     uint32_t authentication_timeout_ms; /* from connecting until logged in: 30 s */
     uint32_t stall_timeout_ms;          /* for a client that takes none of its answer: 10 minutes */
     uint32_t drain_timeout_ms;          /* for open transactions, when the server stops: 5 s */
-    bool allow_plaintext;               /* lets `host` be other than loopback, without TLS */
-    uint64_t reserved[24];
+    bool allow_plaintext;               /* admits clients without TLS, whatever the host */
+    /* PEM files, both or neither. With them, clients must use TLS; without, `host` must be
+     * loopback. */
+    const char *tls_certificate_file, *tls_key_file;
+    uint64_t reserved[22];
 } tenon_server_options;
 
 /*

@@ -35,13 +35,18 @@ static const char *after(const char *string)
 /* ---- Before the start-up message ---- */
 
 /* Bytes that came with the request would count as sent under the encryption that it asks for. */
-static bool answer_encryption_request(session *self, const wire_reader *body)
+static bool answer_encryption_request(session *self, uint32_t kind, const wire_reader *body)
 {
     if (body->left || stream_has_input(self))
         return stream_fail(self, TENON_PROTOCOL_VIOLATION,
                            "received unencrypted data after a request for encryption");
-    wire_put_byte(&self->out, 'N');
-    return true;
+    bool agrees = kind == TLS_REQUEST && self->server->tls.context;
+
+    wire_put_byte(&self->out, agrees ? 'S' : 'N');
+    if (!agrees) return true;
+    self->is_encrypted = stream_flush(self) && tls_accept(&self->server->tls, &self->transport);
+    self->is_lost = !self->is_encrypted;
+    return self->is_encrypted;
 }
 
 static bool pass_on_cancel(session *self, wire_reader *body)
@@ -67,7 +72,7 @@ static bool take_startup_packet(session *self, message *packet, uint32_t *versio
                                "unsupported frontend protocol %u.%u: server supports 3.0",
                                *version >> 16, *version & 0xffff);
         asked |= bit;
-        if (!answer_encryption_request(self, &packet->body)) return false;
+        if (!answer_encryption_request(self, *version, &packet->body)) return false;
     }
     return false;
 }
@@ -125,14 +130,21 @@ static size_t begin_authentication(session *self, int step)
     return place;
 }
 
-static tenon_status take_response(session *self, bool is_first, tenon_text *response)
+static bool choose_mechanism(scram_exchange *exchange, const char *name)
+{
+    exchange->is_bound = exchange->channel.size && strcmp(name, SCRAM_BOUND_MECHANISM) == 0;
+    return exchange->is_bound || strcmp(name, SCRAM_MECHANISM) == 0;
+}
+
+static tenon_status take_response(session *self, scram_exchange *exchange, bool is_first,
+                                  tenon_text *response)
 {
     message received;
 
     if (!stream_take(self, MOST_PASSWORD_BYTES, &received)) return TENON_IO_ERROR;
     wire_reader *body = &received.body;
 
-    if (received.type != 'p' || (is_first && strcmp(wire_take_string(body), SCRAM_MECHANISM) != 0))
+    if (received.type != 'p' || (is_first && !choose_mechanism(exchange, wire_take_string(body))))
         return TENON_PROTOCOL_VIOLATION;
     *response = is_first ? wire_take_field(body) : wire_take(body, body->left);
     return response->data && wire_ended_well(body) ? TENON_OK : TENON_PROTOCOL_VIOLATION;
@@ -143,7 +155,7 @@ static tenon_status take_turn(session *self, scram_exchange *exchange, int step)
     bool is_first = step == SASL_CONTINUE;
     tenon_text response;
 
-    TENON_TRY(take_response(self, is_first, &response));
+    TENON_TRY(take_response(self, exchange, is_first, &response));
     size_t start = self->out.size, place = begin_authentication(self, step);
     tenon_status status =
         (is_first ? scram_challenge : scram_conclude)(exchange, response, &self->out);
@@ -155,9 +167,13 @@ static tenon_status take_turn(session *self, scram_exchange *exchange, int step)
 
 static tenon_status exchange_with(session *self, const scram_verifier *verifier)
 {
-    scram_exchange exchange = {.verifier = verifier};
+    const tls_identity *tls = &self->server->tls;
+    scram_exchange exchange = {
+        .verifier = verifier,
+        .channel = {(const char *)tls->digest, self->is_encrypted ? tls->digest_size : 0}};
     size_t place = begin_authentication(self, SASL_BEGIN);
 
+    if (exchange.channel.size) wire_put_string(&self->out, SCRAM_BOUND_MECHANISM);
     wire_put_string(&self->out, SCRAM_MECHANISM);
     wire_put_byte(&self->out, '\0');
     wire_end_message(&self->out, place);
@@ -243,6 +259,9 @@ static void welcome(session *self)
 
 static bool admit(session *self, const startup *request)
 {
+    if (self->server->tls.context && !self->is_encrypted && !self->server->options.allow_plaintext)
+        return stream_fail(self, TENON_INVALID_AUTHORIZATION_SPECIFICATION,
+                           "this server takes only connections that use TLS");
     negotiate(self, request);
     if (!authenticate(self, request->user)) return false;
     if (strcmp(request->database, self->server->options.name) != 0)

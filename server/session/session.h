@@ -6,7 +6,7 @@
 #include "server/include/tenon_server.h"
 #include "server/session/registry.h"
 #include "server/values/values.h"
-#include "server/wire/transport.h"
+#include "server/wire/tls.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -20,8 +20,9 @@ typedef struct session session;
 struct tenon_server {
     tenon_jit *jit;
     tenon_db *db;
-    tenon_server_options options; /* with its defaults filled in, and without the password */
+    tenon_server_options options; /* with its defaults filled in, and no password or TLS files */
     server_owner owner;
+    tls_identity tls;
     unsigned char decoy_secret[SCRAM_KEY_SIZE];
     int listeners[SERVER_MOST_LISTENERS];
     size_t listener_count;
@@ -69,6 +70,7 @@ struct session {
     session_watch watch;
 
     transport transport;
+    bool is_encrypted;
     wire_buffer in, out;
     size_t in_at;           /* the input before it has been taken */
     uint64_t owed_position; /* of the log, which must be durable before `out` is sent */

@@ -49,6 +49,56 @@ holds "a clean stop" stop INT
 given "what a clean stop has synced" 0 sql "$fixtures/schema.lua" --db shop.db --format csv -c "select name from item"
 prints <<<$'name\n"ink, blue"'
 
+# Usage: certify NAME KIND   Writes NAME.crt and NAME.key.
+certify() {
+    openssl req -x509 -newkey "$2" -nodes -subj /CN=tenon -addext subjectAltName=IP:127.0.0.1 \
+        -out "$1.crt" -keyout "$1.key" 2>err
+}
+shakes_hands() { openssl s_client -starttls postgres -connect "$address" "$@" </dev/null >out 2>err; }
+fails_to_shake_hands() { ! shakes_hands "$@"; }
+
+title="TLS"
+export TENON_PASSWORD=secret PGPASSWORD=secret
+certify rsa rsa:2048
+certify edwards ed25519
+start --db shop.db --tls-cert rsa.crt --tls-key rsa.key
+address=${url#*@} address=${address%/*}
+holds "a URL that works" ask "select 1"
+url="${url%\?*}?sslmode=verify-full&sslrootcert=rsa.crt&channel_binding=require" \
+    holds "a verified and bound login" ask "select 1"
+PGCHANNELBINDING=disable holds "a login that is not bound" ask "select 1"
+PGPASSWORD=wrong holds "a wrong password refused" refused
+url="${url%\?*}?sslmode=disable" holds "plaintext refused" refused
+says err "only connections that use TLS"
+holds "version 1.2" shakes_hands -tls1_2
+holds "no version 1.1" fails_to_shake_hands -tls1_1 -cipher DEFAULT@SECLEVEL=0
+holds "many records in" ask "select length('$(printf '%0100000d' 0)')"
+prints <<<100000
+holds "many records out" ask "select repeat('x', 9999) from generate_series(1, 2000)"
+holds "all of them" test "$(wc -c <out)" = 20000000
+url="$url&options=-c%20idle_in_transaction_session_timeout%3D50"
+psql -XAtqw "$url" -c begin -c '\! sleep 0.7' -c "select 1" >out 2>err
+says err "FATAL"
+holds "a clean stop" stop TERM
+
+title="TLS beside plaintext"
+start --tls-cert edwards.crt --tls-key edwards.key --allow-plaintext
+holds "a certificate that allows no binding" ask "select 1"
+url="${url%\?*}?sslmode=disable" holds "plaintext" ask "select 1"
+holds "a clean stop" stop TERM
+
+openssl pkey -in rsa.key -aes128 -passout pass:secret -out locked.key
+given "a certificate alone" 2 serve --tls-cert rsa.crt
+says err "needs --tls-key"
+given "a missing key" 1 serve --tls-cert rsa.crt --tls-key missing.key
+says err '"missing.key": No such file'
+given "another's key" 1 serve --tls-cert rsa.crt --tls-key edwards.key
+says err "not the certificate's key"
+given "a key with a passphrase" 1 serve --tls-cert rsa.crt --tls-key locked.key
+says err "without a passphrase"
+given "a key for a certificate" 1 serve --tls-cert rsa.key --tls-key rsa.key
+says err "not a certificate"
+
 given "a host that is not loopback" 1 serve bank.lua --host 192.0.2.1
 says err "--allow-plaintext"
 given "a bad port" 2 serve bank.lua --port 65536

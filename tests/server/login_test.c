@@ -2,6 +2,7 @@
 #include "tests/server/script.h"
 #include "tests/server/served.h"
 
+#include <openssl/pem.h>
 #include <unistd.h>
 
 enum { VERSION_3 = 3 << 16, TLS_REQUEST = 80877103, GSS_REQUEST = 80877104 };
@@ -77,7 +78,7 @@ static void a_newer_client_is_told_the_version(void **state)
     served_stop(&server);
 }
 
-static void ask_for_encryption(int socket, int request)
+static void ask_for_encryption(int socket, int request, char expected)
 {
     wire_buffer sent = {0};
     char reply;
@@ -85,7 +86,7 @@ static void ask_for_encryption(int socket, int request)
     put_packet(&sent, request, BYTES(""));
     raw_send(socket, sent.data, sent.size);
     assert_int_equal(read(socket, &reply, 1), 1);
-    assert_int_equal(reply, 'N');
+    assert_int_equal(reply, expected);
     wire_free(&sent);
 }
 
@@ -96,13 +97,69 @@ static void each_kind_of_encryption_is_declined_once(void **state)
     wire_buffer sent = {0};
 
     (void)state;
-    ask_for_encryption(socket, GSS_REQUEST);
-    ask_for_encryption(socket, TLS_REQUEST);
+    ask_for_encryption(socket, GSS_REQUEST, 'N');
+    ask_for_encryption(socket, TLS_REQUEST, 'N');
     put_packet(&sent, TLS_REQUEST, BYTES(""));
     expect_transcript(socket, &sent, "E VFATAL C0A000 \n");
     put_packet(&sent, TLS_REQUEST, BYTES(""));
     put_packet(&sent, VERSION_3, OWNER);
     expect_transcript(served_socket(&server), &sent, "E VFATAL C08P01 \n");
+    served_stop(&server);
+}
+
+/* A nameless file with a new key, and a certificate for it. */
+static FILE *make_identity(void)
+{
+    FILE *file = tmpfile();
+    EVP_PKEY *key = EVP_EC_gen("P-256");
+    X509 *certificate = X509_new();
+
+    assert_true(file && key && certificate);
+    assert_true(X509_gmtime_adj(X509_getm_notBefore(certificate), 0) &&
+                X509_gmtime_adj(X509_getm_notAfter(certificate), 3600) &&
+                X509_set_pubkey(certificate, key) && X509_sign(certificate, key, EVP_sha384()));
+    assert_true(PEM_write_X509(file, certificate) &&
+                PEM_write_PrivateKey(file, key, NULL, NULL, 0, NULL, NULL) && fflush(file) == 0);
+    X509_free(certificate);
+    EVP_PKEY_free(key);
+    return file;
+}
+
+static served start_with_tls(uint32_t timeout_ms)
+{
+    FILE *identity = make_identity();
+    char path[64];
+
+    snprintf(path, sizeof path, "/proc/self/fd/%d", fileno(identity));
+    served server = served_start((tenon_server_options){.authentication_timeout_ms = timeout_ms,
+                                                        .tls_certificate_file = path,
+                                                        .tls_key_file = path});
+
+    fclose(identity);
+    return server;
+}
+
+static void nothing_gets_past_the_handshake(void **state)
+{
+    served server = start_with_tls(0);
+    PGconn *conn = served_try(&server, "sslmode=require channel_binding=require");
+    wire_buffer sent = {0};
+
+    (void)state;
+    assert_string_equal(answer(conn, "select 7"), "7");
+    PQfinish(conn);
+    put_packet(&sent, VERSION_3, OWNER);
+    expect_transcript(served_socket(&server), &sent, "E VFATAL C28000 \n");
+    put_packet(&sent, TLS_REQUEST, BYTES(""));
+    put_packet(&sent, VERSION_3, OWNER);
+    expect_transcript(served_socket(&server), &sent, "E VFATAL C08P01 \n");
+    served_stop(&server);
+
+    server = start_with_tls(1000);
+    int socket = served_socket(&server);
+
+    ask_for_encryption(socket, TLS_REQUEST, 'S');
+    expect_transcript(socket, &sent, "");
     served_stop(&server);
 }
 
@@ -202,6 +259,7 @@ int main(void)
         cmocka_unit_test(only_the_right_password_logs_in),
         cmocka_unit_test(a_newer_client_is_told_the_version),
         cmocka_unit_test(each_kind_of_encryption_is_declined_once),
+        cmocka_unit_test(nothing_gets_past_the_handshake),
         cmocka_unit_test(a_stranger_gets_little_time_and_memory),
         cmocka_unit_test(connections_are_limited),
         cmocka_unit_test(settings_at_the_start_are_the_defaults),
