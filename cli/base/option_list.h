@@ -54,6 +54,9 @@ CLI_OPTION(OPTION_CREDS, "--creds", "FILE",
 CLI_OPTION(OPTION_TLS_CA, "--tls-ca", "FILE", "use TLS, and trust these certificates")
 CLI_OPTION(OPTION_TLS_CERT, "--tls-cert", "FILE", "use TLS, and show this certificate")
 CLI_OPTION(OPTION_TLS_KEY, "--tls-key", "FILE", "that certificate's key")
+CLI_OPTION(OPTION_BROKER_CERT, "--broker-cert", "FILE",
+           "show the broker this one; --tls-cert is for clients, if serving")
+CLI_OPTION(OPTION_BROKER_KEY, "--broker-key", "FILE", "that certificate's key")
 CLI_OPTION(OPTION_DB, "--db", "DIR", "the database's directory")
 CLI_OPTION(OPTION_DURABILITY, "--durability", "sync|async|off",
            "when a commit is on the disk: as it returns, soon after, or at the end")

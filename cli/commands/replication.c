@@ -1,6 +1,7 @@
 /* `publish`, `follow` and `promote`. The first two run until they are done, or a signal stops them.
  */
 #include "cli/commands/commands.h"
+#include "cli/commands/serving.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -123,17 +124,21 @@ static cli_exit stream_prepare(stream_job *job, const cli_arguments *given, cons
 {
     const char *const *values = given->values;
     tenon_nats_options *options = &job->options;
+    /* A follower that serves shows --tls-cert to its own clients. */
+    bool is_apart =
+        serving_is_asked_for(given) || values[OPTION_BROKER_CERT] || values[OPTION_BROKER_KEY];
 
-    *job = (stream_job){.verb = verb,
-                        .options = {.server = values[OPTION_SERVER],
-                                    .stream = values[OPTION_STREAM],
-                                    .credentials_file = values[OPTION_CREDS],
-                                    .user = setting("NATS_USER"),
-                                    .ca_file = values[OPTION_TLS_CA],
-                                    .certificate_file = values[OPTION_TLS_CERT],
-                                    .key_file = values[OPTION_TLS_KEY],
-                                    .report = report,
-                                    .context = job}};
+    *job = (stream_job){
+        .verb = verb,
+        .options = {.server = values[OPTION_SERVER],
+                    .stream = values[OPTION_STREAM],
+                    .credentials_file = values[OPTION_CREDS],
+                    .user = setting("NATS_USER"),
+                    .ca_file = values[OPTION_TLS_CA],
+                    .certificate_file = values[is_apart ? OPTION_BROKER_CERT : OPTION_TLS_CERT],
+                    .key_file = values[is_apart ? OPTION_BROKER_KEY : OPTION_TLS_KEY],
+                    .report = report,
+                    .context = job}};
     /* An error about such a file would show the password in it. */
     LIST_EACH (file, given->files)
         if (strstr(file, "://"))
@@ -182,16 +187,22 @@ static cli_exit follow(const cli_arguments *given)
                              .memory_limit_bytes = given->memory_limit_mib << 20};
     stream_job job;
     tenon_error error;
+    serving service = {0};
+    bool serves = serving_is_asked_for(given);
     cli_exit prepared = stream_prepare(&job, given, "applied");
 
     if (prepared != CLI_DONE) return prepared;
+    if (serves && !serving_prepare(&service, given)) return CLI_BAD_USAGE;
     tenon_jit *jit = engine_compile(given, &given->files);
     if (!jit) return CLI_FAILED;
 
     tenon_status status =
         tenon_replica_open(tenon_jit_program(jit), &options, &job.replica, &error);
-    if (status == TENON_OK) status = tenon_nats_follow(job.replica, &job.options, &error);
-    bool done = stream_finish(&job, status, &error);
+    bool done = cli_succeeded(status, &error, NULL) &&
+                (!serves || serving_start(&service, jit, job.replica)) &&
+                stream_finish(&job, tenon_nats_follow(job.replica, &job.options, &error), &error);
+
+    serving_stop(&service);
     done &= engine_close(job.replica);
     tenon_jit_close(jit);
     return done ? CLI_DONE : CLI_FAILED;
@@ -199,11 +210,13 @@ static cli_exit follow(const cli_arguments *given)
 
 const cli_command cli_follow = {
     .name = "follow",
-    .synopsis = "[FILES] --db DIR --server URL --stream NAME",
-    .summary = "Makes a backup a read-only replica, and keeps it current from a stream",
+    .synopsis = "[FILES] --db DIR --server URL --stream NAME [--port N]",
+    .summary =
+        "Makes a backup a read-only replica, and keeps it current, and with --port serves it",
     .example = "tenon follow shop.lua --db replica.db --server nats://broker:4222 --stream shop",
     .takes_stored_schema = true,
-    .options = STREAM_OPTIONS | DB_OPTIONS | OPTION_BIT(OPTION_MEMORY_LIMIT) |
+    .options = STREAM_OPTIONS | SERVING_OPTIONS | OPTION_BIT(OPTION_BROKER_CERT) |
+               OPTION_BIT(OPTION_BROKER_KEY) | DB_OPTIONS | OPTION_BIT(OPTION_MEMORY_LIMIT) |
                OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = follow,
 };
