@@ -48,6 +48,15 @@ static const cli_command *find_command(arena *memory, const char *name)
     return NULL;
 }
 
+static cli_exit run_command(const invocation *call, const cli_arguments *given)
+{
+    const char *directory = given->command->run_served ? given->values[OPTION_DB] : NULL;
+    int socket = directory ? relay_connect(directory) : -1;
+
+    return socket < 0 ? given->command->run(given)
+                      : relay_forward(socket, call->words, call->count);
+}
+
 static cli_exit dispatch(const invocation *call)
 {
     if (call->count == 0) {
@@ -71,7 +80,7 @@ static cli_exit dispatch(const invocation *call)
     if (!given.command) return CLI_BAD_USAGE;
     if (!help && cli_parse_arguments(&given, call->words + 1, call->count - 1) != CLI_DONE)
         return CLI_BAD_USAGE;
-    if (!given.help) return given.command->run(&given);
+    if (!given.help) return run_command(call, &given);
     cli_print_help(given.command);
     return CLI_DONE;
 }

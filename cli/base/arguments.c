@@ -1,6 +1,7 @@
 /* Options are matched whole, so that adding one never changes what a command line means. */
 #include "cli/base/arguments.h"
 
+#include "cli/base/system.h"
 #include "jit/io/csv/reader.h"
 
 #include <errno.h>
@@ -26,15 +27,15 @@ cli_exit cli_bad_usage(const cli_command *command, const char *format, ...)
 {
     va_list arguments;
 
-    fputs("tenon: ", stderr);
+    fputs("tenon: ", cli_errors());
     va_start(arguments, format);
-    vfprintf(stderr, format, arguments);
+    vfprintf(cli_errors(), format, arguments);
     va_end(arguments);
     if (command)
-        fprintf(stderr, "\nusage: tenon %s %s\nsee: tenon %s --help\n", command->name,
+        fprintf(cli_errors(), "\nusage: tenon %s %s\nsee: tenon %s --help\n", command->name,
                 command->synopsis, command->name);
     else
-        fputs("\nsee: tenon --help\n", stderr);
+        fputs("\nsee: tenon --help\n", cli_errors());
     return CLI_BAD_USAGE;
 }
 

@@ -24,6 +24,7 @@ typedef enum cli_option {
      OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS)
 
 typedef struct cli_arguments cli_arguments;
+typedef struct visit visit;
 
 typedef struct cli_command {
     const char *name;
@@ -37,6 +38,8 @@ typedef struct cli_command {
     uint64_t options;
     const char *formats; /* the choices of --format, as "a|b", the default first */
     cli_exit (*run)(const cli_arguments *given);
+    /* If set, it runs in place of `run`, in the process that serves --db: see visit.h. */
+    cli_exit (*run_served)(const cli_arguments *given, visit *visitor);
 } cli_command;
 
 struct cli_arguments {

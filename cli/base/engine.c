@@ -1,8 +1,10 @@
 #include "cli/base/engine.h"
 
 #include "cli/base/progress.h"
+#include "cli/base/relay.h"
 
 #include <string.h>
+#include <unistd.h>
 
 static tenon_status run_job(void *context, diagnostics *found, tenon_error *error)
 {
@@ -24,7 +26,15 @@ static tenon_status open_database(const cli_arguments *given, tenon_jit *jit, co
                              .must_exist = must_exist,
                              .memory_limit_bytes = given->memory_limit_mib << 20};
 
-    return tenon_open(tenon_jit_program(jit), &options, db, error);
+    tenon_status status = tenon_open(tenon_jit_program(jit), &options, db, error);
+    int socket = status == TENON_OBJECT_IN_USE ? relay_connect(path) : -1;
+
+    if (socket < 0) return status;
+    close(socket);
+    snprintf(error->hint, sizeof error->hint,
+             "it is being served: use `tenon sql` or psql, give this command a copy from "
+             "`tenon backup`, or stop the server");
+    return status;
 }
 
 /* The files' warnings have been printed already. */
@@ -84,10 +94,12 @@ const char *engine_default_name(const cli_arguments *given)
 }
 
 /* Any thread may call this. */
-static void print_notice(void *bar, const char *message)
+static void print_notice(void *context, const char *message)
 {
+    progress *bar = context;
+
     if (bar) progress_clear(bar);
-    fprintf(stderr, "tenon: notice: %s\n", message);
+    fprintf(bar ? bar->out : stderr, "tenon: notice: %s\n", message);
 }
 
 tenon_jit *engine_compile(const cli_arguments *given, const string_list *files)
@@ -174,7 +186,7 @@ static void mention_prepared(tenon_connection *conn)
                      count == 1 ? " is" : "s are");
 }
 
-static bool load_files(const cli_arguments *given, tenon_jit *jit, tenon_connection *conn)
+bool engine_load(const cli_arguments *given, tenon_jit *jit, tenon_connection *conn)
 {
     tenon_jit_csv_options options = given->csv;
     progress bar = progress_start("loading");
@@ -183,9 +195,6 @@ static bool load_files(const cli_arguments *given, tenon_jit *jit, tenon_connect
     options.notice = print_notice;
     options.progress = progress_show;
     options.context = &bar;
-    fflush(stdout); /* so that notices come after it */
-    /* Only a transaction in doubt can be in the way, and nobody is there to finish it. */
-    tenon_set_lock_timeout(conn, 1);
     tenon_status status =
         tenon_jit_load_csv(jit, conn, given->loads.items, given->loads.count, &options, &report);
     progress_clear(&bar);
@@ -200,20 +209,22 @@ tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
     tenon_connection *conn = engine_connect(db);
 
     if (conn) mention_prepared(conn);
-    bool loaded = conn && (given->loads.count == 0 || load_files(given, jit, conn));
+    /* Only a transaction in doubt can be in the way, and nobody is there to finish it. */
+    if (conn) tenon_set_lock_timeout(conn, 1);
+    bool loaded = conn && (given->loads.count == 0 || engine_load(given, jit, conn));
     tenon_disconnect(conn);
     if (loaded) return db;
     tenon_close(db);
     return NULL;
 }
 
-tenon_status engine_verify(tenon_db *db, tenon_fault_visitor *visit, tenon_error *error)
+tenon_status engine_verify(tenon_db *db, tenon_fault_visitor *on_fault, tenon_error *error)
 {
     tenon_connection *conn;
     tenon_status status = tenon_connect(db, &conn);
 
     if (status != TENON_OK) return tenon_error_set(error, status, "could not connect");
-    status = tenon_verify_each(conn, visit, NULL);
+    status = tenon_verify_each(conn, on_fault, NULL);
     if (status != TENON_OK) *error = *tenon_last_error(conn);
     tenon_disconnect(conn);
     return status;
@@ -232,7 +243,7 @@ bool engine_print_verification(const cli_arguments *given, tenon_jit *jit, tenon
     tenon_status status = engine_verify(db, print_fault, &error);
 
     (void)given, (void)jit;
-    if (status == TENON_OK) puts("verify: ok");
+    if (status == TENON_OK) fputs("verify: ok\n", cli_output());
     if (status != TENON_DATA_CORRUPTED) return cli_succeeded(status, &error, NULL);
     if (*error.hint) fprintf(cli_errors(), "hint: %s\n", error.hint);
     return false;

@@ -30,6 +30,9 @@ tenon_jit *engine_compile(const cli_arguments *given, const string_list *files);
 /* Opens --db, or a database in memory, and loads each --load. */
 tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit);
 
+/* Loads each --load, in one transaction. */
+bool engine_load(const cli_arguments *given, tenon_jit *jit, tenon_connection *conn);
+
 /* It gives false after a failure that it has printed. */
 typedef bool engine_use(const cli_arguments *given, tenon_jit *jit, tenon_db *db);
 
@@ -41,8 +44,8 @@ bool engine_close(tenon_db *db);
 
 tenon_connection *engine_connect(tenon_db *db);
 
-/* On a connection of its own. Prints nothing. `visit` may be NULL. */
-tenon_status engine_verify(tenon_db *db, tenon_fault_visitor *visit, tenon_error *error);
+/* On a connection of its own. Prints nothing. `on_fault` may be NULL. */
+tenon_status engine_verify(tenon_db *db, tenon_fault_visitor *on_fault, tenon_error *error);
 
 /* Verifies the database, and prints each fault or that there is none. */
 engine_use engine_print_verification;

@@ -9,7 +9,10 @@ enum { INTERVAL_NS = 100000000, BAR_WIDTH = 30 };
 
 progress progress_start(const char *label)
 {
-    return (progress){label, jit_now_ns() + INTERVAL_NS, isatty(STDERR_FILENO), false};
+    FILE *out = cli_errors();
+
+    return (progress){label, jit_now_ns() + INTERVAL_NS, out == stderr && isatty(STDERR_FILENO),
+                      false, out};
 }
 
 void progress_show(void *context, uint64_t done, uint64_t total, uint64_t rows)
@@ -20,7 +23,7 @@ void progress_show(void *context, uint64_t done, uint64_t total, uint64_t rows)
     if (total == 0) progress_clear(bar);
     if (total == 0 || !bar->enabled || jit_now_ns() < bar->next_ns) return;
     double part = done < total ? (double)done / (double)total : 1;
-    fprintf(stderr, "\r%s [%-*.*s] %3d%%  %" PRIu64 " rows\033[K", bar->label, BAR_WIDTH,
+    fprintf(bar->out, "\r%s [%-*.*s] %3d%%  %" PRIu64 " rows\033[K", bar->label, BAR_WIDTH,
             (int)(part * BAR_WIDTH), full, (int)(part * 100), rows);
     bar->next_ns = jit_now_ns() + INTERVAL_NS;
     bar->drawn = true;
@@ -28,6 +31,6 @@ void progress_show(void *context, uint64_t done, uint64_t total, uint64_t rows)
 
 void progress_clear(progress *bar)
 {
-    if (bar->drawn) fputs("\r\033[K", stderr);
+    if (bar->drawn) fputs("\r\033[K", bar->out);
     bar->drawn = false;
 }

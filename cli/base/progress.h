@@ -4,11 +4,13 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 
 typedef struct progress {
     const char *label;
     uint64_t next_ns; /* when to draw again */
     bool enabled, drawn;
+    FILE *out; /* cli_errors(), of the thread that started it */
 } progress;
 
 progress progress_start(const char *label);

@@ -52,10 +52,23 @@ char *text_stream_close(text_stream *stream)
     return stream->text;
 }
 
+static _Thread_local FILE *own_output, *own_errors;
+
+void cli_redirect(FILE *output, FILE *errors)
+{
+    own_output = output;
+    own_errors = errors;
+}
+
+FILE *cli_output(void)
+{
+    return own_output ? own_output : stdout;
+}
+
 FILE *cli_errors(void)
 {
-    fflush(stdout);
-    return stderr;
+    fflush(cli_output());
+    return own_errors ? own_errors : stderr;
 }
 
 bool cli_complain(const char *format, ...)

@@ -25,6 +25,11 @@ typedef struct text_stream {
 FILE *text_stream_open(text_stream *stream);
 char *text_stream_close(text_stream *stream);
 
+/* Replaces the two streams below, for this thread. NULL restores the process's. */
+void cli_redirect(FILE *output, FILE *errors);
+
+FILE *cli_output(void); /* standard output */
+
 /* Standard error, once standard output is flushed, so that the two stay in order. */
 FILE *cli_errors(void);
 

@@ -73,10 +73,11 @@ static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db
     if (drafted) identities_describe_sequences(&self.identities, self.conn, model);
     drafted = drafts_finish(
         &self.output, drafted && identities_draft(&self.output, self.folder, &self.identities));
+    tenon_disconnect(self.conn);
     jit_version_release(version);
     if (!cli_task_succeeded(&task) || !drafted) return false;
-    printf("dumped %" PRIu64 " row%s of %zu table%s to \"%s\"\n", self.rows, cli_plural(self.rows),
-           count, cli_plural(count), self.folder);
+    fprintf(cli_output(), "dumped %" PRIu64 " row%s of %zu table%s to \"%s\"\n", self.rows,
+            cli_plural(self.rows), count, cli_plural(count), self.folder);
     return true;
 }
 
@@ -84,6 +85,13 @@ static cli_exit dump(const cli_arguments *given)
 {
     if (!cli_require(given, OPTION_DB) || !cli_require(given, OPTION_OUTPUT)) return CLI_BAD_USAGE;
     return engine_with_database(given, given->values[OPTION_DB], dump_tables);
+}
+
+static cli_exit dump_served(const cli_arguments *given, visit *visitor)
+{
+    if (!cli_require(given, OPTION_OUTPUT)) return CLI_BAD_USAGE;
+    visit_ignore_files(&given->files);
+    return dump_tables(given, visitor->jit, visitor->db) ? CLI_DONE : CLI_FAILED;
 }
 
 const cli_command cli_dump = {
@@ -94,4 +102,5 @@ const cli_command cli_dump = {
     .takes_stored_schema = true,
     .options = DB_OPTIONS | OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = dump,
+    .run_served = dump_served,
 };

@@ -22,11 +22,32 @@ static tenon_status migrate_directory(tenon_jit *jit, const char *path, int flag
     return TENON_OK;
 }
 
-static cli_exit migrate(const cli_arguments *given)
+static int flags_of(const cli_arguments *given)
+{
+    return (given->values[OPTION_DRY_RUN] ? TENON_JIT_DRY_RUN : 0) |
+           (given->values[OPTION_ALLOW_DATA_LOSS] ? TENON_JIT_ALLOW_DATA_LOSS : 0);
+}
+
+/* Frees the plan. */
+static cli_exit report(const cli_arguments *given, tenon_status status, const tenon_error *error,
+                       char *plan)
 {
     const char *path = given->values[OPTION_DB];
-    int flags = (given->values[OPTION_DRY_RUN] ? TENON_JIT_DRY_RUN : 0) |
-                (given->values[OPTION_ALLOW_DATA_LOSS] ? TENON_JIT_ALLOW_DATA_LOSS : 0);
+
+    if (plan) fputs(plan, cli_output());
+    bool done = cli_succeeded(status, error, NULL);
+    if (done && plan && !*plan)
+        fprintf(cli_output(), "nothing to do: \"%s\" has this schema\n", path);
+    else if (done && given->values[OPTION_DRY_RUN])
+        fputs("dry run: the rows fit, and nothing was changed\n", cli_output());
+    else if (done)
+        fprintf(cli_output(), "migrated \"%s\"\n", path);
+    free(plan);
+    return done ? CLI_DONE : CLI_FAILED;
+}
+
+static cli_exit migrate(const cli_arguments *given)
+{
     tenon_error error;
     char *plan;
 
@@ -34,18 +55,30 @@ static cli_exit migrate(const cli_arguments *given)
     tenon_jit *jit = engine_compile(given, &given->files);
     if (!jit) return CLI_FAILED;
 
-    tenon_status status = migrate_directory(jit, path, flags, &error, &plan);
-    if (plan) fputs(plan, stdout);
-    bool done = cli_succeeded(status, &error, NULL);
-    if (done && plan && !*plan)
-        printf("nothing to do: \"%s\" has this schema\n", path);
-    else if (done && (flags & TENON_JIT_DRY_RUN))
-        puts("dry run: the rows fit, and nothing was changed");
-    else if (done)
-        printf("migrated \"%s\"\n", path);
-    free(plan);
+    tenon_status status =
+        migrate_directory(jit, given->values[OPTION_DB], flags_of(given), &error, &plan);
+
     tenon_jit_close(jit);
-    return done ? CLI_DONE : CLI_FAILED;
+    return report(given, status, &error, plan);
+}
+
+static cli_exit migrate_served(const cli_arguments *given, visit *visitor)
+{
+    tenon_jit *declared = engine_compile(given, &given->files);
+    tenon_connection *conn = declared ? visit_connect(visitor) : NULL;
+    cli_exit outcome = CLI_FAILED;
+    tenon_error error;
+    char *plan;
+
+    if (conn) {
+        tenon_status status =
+            tenon_jit_migrate_open(visitor->jit, conn, declared, flags_of(given), &error, &plan);
+
+        outcome = report(given, status, &error, plan);
+    }
+    visit_disconnect(visitor, conn);
+    tenon_jit_close(declared);
+    return outcome;
 }
 
 const cli_command cli_migrate = {
@@ -56,4 +89,5 @@ const cli_command cli_migrate = {
     .options = DB_OPTIONS | OPTION_BIT(OPTION_DRY_RUN) | OPTION_BIT(OPTION_ALLOW_DATA_LOSS) |
                OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = migrate,
+    .run_served = migrate_served,
 };

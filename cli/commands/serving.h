@@ -3,6 +3,7 @@
 #define CLI_COMMANDS_SERVING_H
 
 #include "cli/base/engine.h"
+#include "cli/base/visit.h"
 #include "server/include/tenon_server.h"
 
 /* The server also takes --tls-cert and --tls-key. */
@@ -13,6 +14,7 @@
 typedef struct serving {
     tenon_server_options options;
     tenon_server *server;
+    reception *commands; /* of other processes */
 } serving;
 
 bool serving_is_asked_for(const cli_arguments *given); /* by any of SERVING_OPTIONS */

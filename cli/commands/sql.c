@@ -21,23 +21,25 @@ static void print_json(const shell_report *report)
     static const char *const states[] = {
         [SHELL_OK] = "ok", [SHELL_WAITING] = "waiting", [SHELL_ERROR] = "error"};
 
-    fputs("{\"connection\":", stdout);
-    format_json_string(stdout, report->connection);
-    printf(",\"step\":%zu,\"status\":\"%s\"", report->step, states[report->state]);
+    fputs("{\"connection\":", cli_output());
+    format_json_string(cli_output(), report->connection);
+    fprintf(cli_output(), ",\"step\":%zu,\"status\":\"%s\"", report->step, states[report->state]);
     if (report->result)
-        printf(",\"row_count\":%" PRIu64, tenon_jit_result_row_count(report->result));
+        fprintf(cli_output(), ",\"row_count\":%" PRIu64,
+                tenon_jit_result_row_count(report->result));
     if (report->result && tenon_jit_result_rolled_back(report->result))
-        fputs(",\"command\":\"ROLLBACK\"", stdout);
+        fputs(",\"command\":\"ROLLBACK\"", cli_output());
     if (report->result && tenon_jit_result_has_rows(report->result)) {
-        putchar(',');
-        format_json(stdout, report->result);
+        fputc(',', cli_output());
+        format_json(cli_output(), report->result);
     }
     if (report->error) {
-        printf(",\"error\":\"%s\",\"sqlstate\":\"%s\",\"message\":", report->error->name,
-               report->error->sqlstate);
-        format_json_string(stdout, report->error->message);
+        fprintf(cli_output(),
+                ",\"error\":\"%s\",\"sqlstate\":\"%s\",\"message\":", report->error->name,
+                report->error->sqlstate);
+        format_json_string(cli_output(), report->error->message);
     }
-    puts("}");
+    fputs("}\n", cli_output());
     if (report->mistakes) fputs(report->mistakes, cli_errors());
 }
 
@@ -71,16 +73,17 @@ static void print_success(const printer *self, const shell_report *report)
     uint64_t count = tenon_jit_result_row_count(report->result);
 
     if (self->format == FORMAT_CSV) {
-        if (has_rows) format_csv(stdout, report->result, self->guards_formulas);
+        if (has_rows) format_csv(cli_output(), report->result, self->guards_formulas);
         return;
     }
-    print_label(stdout, report, has_rows ? "\n" : " ");
+    print_label(cli_output(), report, has_rows ? "\n" : " ");
     if (has_rows)
-        format_table(stdout, report->result);
+        format_table(cli_output(), report->result);
     else if (report->is_command)
-        puts(tenon_jit_result_rolled_back(report->result) ? "ROLLBACK" : "ok");
+        fprintf(cli_output(), "%s\n",
+                tenon_jit_result_rolled_back(report->result) ? "ROLLBACK" : "ok");
     else
-        printf("ok, %" PRIu64 " row%s\n", count, cli_plural(count));
+        fprintf(cli_output(), "ok, %" PRIu64 " row%s\n", count, cli_plural(count));
 }
 
 static void print_notices(const shell_report *report)
@@ -107,8 +110,8 @@ static void print_report(void *context, const shell_report *report)
     else if (report->state == SHELL_OK)
         print_success(self, report);
     else
-        print_label(self->format == FORMAT_CSV ? cli_errors() : stdout, report, " waiting\n");
-    fflush(stdout);
+        print_label(self->format == FORMAT_CSV ? cli_errors() : cli_output(), report, " waiting\n");
+    fflush(cli_output());
 }
 
 /* Returns false if the script cannot go on. At a prompt, the user may still free the connection. */
@@ -158,18 +161,25 @@ static bool survives_interrupt(script *input)
     return input->interactive || cli_complain("interrupted");
 }
 
-static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input)
+static void cancel_statements(void *connections)
+{
+    shell_interrupt(connections);
+}
+
+/* `visitor` is NULL unless this is a server's process, whose signals are not the script's. */
+static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input,
+                       visit *visitor)
 {
     printer out = {(sql_format)given->format,
                    .names_places = !input->interactive && !given->values[OPTION_COMMAND],
                    .guards_formulas = !given->values[OPTION_NO_FORMULA_GUARD]};
     shell *connections = shell_create(jit, db, print_report, &out);
-    watch_list watches = {jit, db, out.format == FORMAT_CSV ? stderr : stdout,
+    watch_list watches = {jit, db, out.format == FORMAT_CSV ? cli_errors() : cli_output(),
                           .as_json = out.format == FORMAT_JSON};
     backslash_state settings = {.db = db,
                                 .connections = connections,
                                 .watches = &watches,
-                                .out = out.format == FORMAT_TABLE ? stdout : stderr};
+                                .out = out.format == FORMAT_TABLE ? cli_output() : cli_errors()};
     script_statement statement;
     bool going = true;
 
@@ -177,23 +187,31 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
     input->on_idle = attend;
     input->context = &settings;
     input->news = shell_news(connections);
-    interrupt_watch(connections, input->interactive);
+    if (visitor)
+        visit_on_abandon(visitor, cancel_statements, connections);
+    else
+        interrupt_watch(connections, input->interactive);
     jit_version *first = shell_version(connections);
 
     if (input->input == STDIN_FILENO)
         input->terminal = prompt_open(given->memory, first->schema.model);
     if (input->terminal)
         fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
-              stderr);
+              cli_errors());
+    /* The input of a command that has gone may end in the middle of a statement. */
     while (going && !settings.quitting && script_next(input, &statement))
-        going = run_next(input, &statement, &settings, &out) && !ferror(stdout) &&
+        going = !(visitor && visit_is_abandoned(visitor)) &&
+                run_next(input, &statement, &settings, &out) && !ferror(cli_output()) &&
                 !(out.failed && given->values[OPTION_BAIL]) && survives_interrupt(input);
     prompt_close(input->terminal);
     jit_version_release(first);
     if (input->interactive && !settings.quitting) fputc('\n', cli_errors());
     if (going && shell_waiting_step(connections))
         cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));
-    interrupt_unwatch();
+    if (visitor)
+        visit_on_abandon(visitor, NULL, NULL);
+    else
+        interrupt_unwatch();
     shell_cancel(connections);
     watch_report(&watches);
     watch_stop_all(&watches);
@@ -201,28 +219,62 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
     return going && !out.failed && !watches.failed && !input->failed;
 }
 
-static bool open_input(const cli_arguments *given, script *input)
+static bool open_visitors_input(const cli_arguments *given, visit *visitor, const char *path,
+                                script *input)
+{
+    relay_form form;
+
+    *input = (script){.input = -1};
+    if (!visit_ask_for_input(visitor, path, &form) ||
+        !script_open_copy(input, path ? path : "<stdin>", visitor->socket, form == RELAY_FILE,
+                          given->memory))
+        return false;
+    input->interactive = form == RELAY_TERMINAL;
+    return true;
+}
+
+static bool open_input(const cli_arguments *given, visit *visitor, script *input)
 {
     const char *text = given->values[OPTION_COMMAND], *path = given->values[OPTION_FILE];
 
-    if (!text) return script_open(input, path && strcmp(path, "-") ? path : NULL, given->memory);
+    if (path && strcmp(path, "-") == 0) path = NULL;
+    if (!text && visitor) return open_visitors_input(given, visitor, path, input);
+    if (!text) return script_open(input, path, given->memory);
     script_open_text(input, &(source_file){"<command line>", text, strlen(text)});
     return true;
+}
+
+static bool has_one_input(const cli_arguments *given)
+{
+    if (!given->values[OPTION_COMMAND] || !given->values[OPTION_FILE]) return true;
+    cli_bad_usage(given->command, "give -c or -f, not both");
+    return false;
 }
 
 static cli_exit run_sql(const cli_arguments *given)
 {
     script input;
 
-    if (given->values[OPTION_COMMAND] && given->values[OPTION_FILE])
-        return cli_bad_usage(given->command, "give -c or -f, not both");
-
-    tenon_jit *jit = open_input(given, &input) ? engine_compile(given, &given->files) : NULL;
+    if (!has_one_input(given)) return CLI_BAD_USAGE;
+    tenon_jit *jit = open_input(given, NULL, &input) ? engine_compile(given, &given->files) : NULL;
     tenon_db *db = jit ? engine_open(given, jit) : NULL;
-    bool done = db && run_script(given, jit, db, &input);
+    bool done = db && run_script(given, jit, db, &input, NULL);
 
     done &= engine_close(db);
     tenon_jit_close(jit);
+    script_close(&input);
+    return done ? CLI_DONE : CLI_FAILED;
+}
+
+static cli_exit run_served_sql(const cli_arguments *given, visit *visitor)
+{
+    script input;
+
+    if (!has_one_input(given)) return CLI_BAD_USAGE;
+    visit_ignore_files(&given->files);
+    bool done = open_input(given, visitor, &input) && visit_load(visitor, given) &&
+                run_script(given, visitor->jit, visitor->db, &input, visitor);
+
     script_close(&input);
     return done ? CLI_DONE : CLI_FAILED;
 }
@@ -238,4 +290,5 @@ const cli_command cli_sql = {
                EXECUTING_OPTIONS,
     .formats = "table|csv|json",
     .run = run_sql,
+    .run_served = run_served_sql,
 };

@@ -126,6 +126,15 @@ bool script_open(script *reader, const char *path, arena *memory)
     return !S_ISREG(about.st_mode) || read_whole(reader);
 }
 
+bool script_open_copy(script *reader, const char *name, int input, bool is_file, arena *memory)
+{
+    *reader = (script){.file = {name, "", 0},
+                       .memory = memory,
+                       .input = fcntl(input, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)};
+    if (reader->input < 0) return cli_complain("could not read \"%s\": %s", name, strerror(errno));
+    return !is_file || read_whole(reader);
+}
+
 static script_statement make_statement(const source_file *file, size_t start, size_t end)
 {
     script_statement statement = {"main", sizeof "main" - 1, .start = start};

@@ -39,6 +39,8 @@ void script_open_text(script *reader, const source_file *file);
  * It prints why it fails, and must be closed either way.
  */
 bool script_open(script *reader, const char *path, arena *memory);
+/* The same for a copy of the descriptor `input`, which is read whole if `is_file`. */
+bool script_open_copy(script *reader, const char *name, int input, bool is_file, arena *memory);
 void script_close(script *reader);
 
 /* False at the end. Empty statements are passed over, and the last needs no `;`. */
