@@ -37,7 +37,14 @@ title="the README"
 mkdir -p checkout/docs
 ln -s "$build" checkout/build
 ln -s "$top/examples" checkout/examples
-holds "it to work" plays "$top/README.md" checkout
+# Its server gets a port that is free, and its Python is the one that has Debian's packages.
+mkdir bin
+ln -s /usr/bin/python3 bin
+port=$(bin/python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
+sed "s/5433/$port/g" "$top/README.md" >README.md
+unset "${!PG@}"
+PATH=$scratch/bin:$PATH holds "it to work" plays "$scratch/README.md" checkout
+says out "the bank serves 14.90"
 says out "the bank holds 9.90"
 
 title="the page on C functions"
