@@ -77,14 +77,18 @@ static bool on_both(pair *both, const char *sql, manner how)
     if (tenon->failed) return false;
     outcome found =
         how & PREPARED ? run_prepared(both, sql) : trial_run(tenon, tenon->memory, both->conn, sql);
-    outcome expected = on_peer(both, is_known_limit(found) ? "select 1 / 0" : sql);
+    /* A rewrite first checks the transaction's deferred keys. */
+    bool is_refused = is_known_limit(found) ||
+                      (both->known.in_transaction && strstr(sql, "alter ") &&
+                       strstr(found.message, "as foreign key") && !strstr(sql, "foreign key"));
+    outcome expected = on_peer(both, is_refused ? "select 1 / 0" : sql);
 
     buffer_printf(&tenon->script, "%s; -- %s\n", sql, expected.sqlstate);
     /* Only PostgreSQL refuses to change a table that has deferred checks to come. */
     bool is_in_use = strcmp(expected.sqlstate, "55006") == 0;
 
     if (is_in_use) trial_run(tenon, tenon->memory, both->conn, "select 1 / 0");
-    if (is_in_use || is_known_limit(found)) return false;
+    if (is_in_use || is_refused) return false;
     if (strstr(sql, "create materialized ") && !*expected.sqlstate)
         expected.row_count = on_peer(both, strstr(sql, "select ")).row_count;
     if (how & BY_ANY_FAULT && *found.sqlstate && *expected.sqlstate) return false;

@@ -16,14 +16,16 @@ const char *random_digit(generator *self)
 static const char *random_type(generator *self)
 {
     return ONE_OF("integer", "integer", "integer", "integer", "bigint", "smallint", "text",
-                  "varchar(3)", "numeric(6, 1)", "numeric", "digit", "digit", "small", "char(2)",
+                  "varchar(3)", "numeric(6)", "numeric", "digit", "digit", "small", "char(2)",
                   "float8");
 }
 
-static const char *random_reference(generator *self, const char *parent)
+/* A statement that fails leaves a counter wherever it had got to, so no action draws on one. */
+static const char *random_reference(generator *self, const char *parent, bool may_count)
 {
     return TEXT("references %s%s%s", parent,
-                ONE_OF("", " on delete cascade", " on delete set null", " on delete set default"),
+                ONE_OF("", " on delete cascade", " on delete set null",
+                       may_count ? "" : " on delete set default"),
                 ONE_OF("", " on update cascade", " on update set null", " initially deferred"));
 }
 
@@ -58,7 +60,7 @@ static const char *create_table(generator *self, const known_schema *known)
     const char *second = random_definition(self, "b");
     const char *third =
         known->tables.count && random_chance(self, 40)
-            ? TEXT("c integer %s", random_reference(self, ANY_OF(known->tables).name))
+            ? TEXT("c integer %s", random_reference(self, ANY_OF(known->tables).name, false))
             : random_definition(self, "c");
 
     return TEXT("create %stable %s (a %s, %s, %s)", is_scratch ? "temporary " : "", name, key,
@@ -115,8 +117,10 @@ static const char *constraint_action(generator *self, const known_schema *known,
     case 5:
         /* The two test a transaction's own earlier rows against such a key at different times. */
         if (known->in_transaction) validity = "";
-        return TEXT("add constraint %s foreign key (%s) %s%s", name, column,
-                    random_reference(self, ANY_OF(known->tables).name), validity);
+        return TEXT(
+            "add constraint %s foreign key (%s) %s%s", name, column,
+            random_reference(self, ANY_OF(known->tables).name, column == table->columns.items[0]),
+            validity);
     case 6: return TEXT("validate constraint %s", name);
     case 7: return TEXT("drop constraint %s_pkey%s", table->name, CASCADE());
     default: return TEXT("drop constraint %s%s", name, CASCADE());
