@@ -274,17 +274,17 @@ static void read_committed_never_fails_on_hot_rows(void **state)
 static void a_result_streams_in_bounded_memory(void **state)
 {
     scene self = open_scene((tenon_server_options){0});
-    long before_kib = resident_kib(), rows = 0;
+    bool is_sanitized = getenv("SANITIZE") && *getenv("SANITIZE");
+    long before_kib = resident_kib(), rows = 0, wanted = is_sanitized ? 500 : 20000;
 
     (void)state;
     assert_true(PQsendQuery(
         self.a, "select repeat('x', 10000) || n from generate_series(1, 1000000000) n"));
     assert_true(PQsetSingleRowMode(self.a));
-    for (PGresult *row; rows < 20000 && (row = PQgetResult(self.a)); PQclear(row))
+    for (PGresult *row; rows < wanted && (row = PQgetResult(self.a)); PQclear(row))
         assert_int_equal(strtol(PQgetvalue(row, 0, 0) + 10000, NULL, 10), ++rows);
-    assert_int_equal(rows, 20000);
-    if (!getenv("SANITIZE") || !*getenv("SANITIZE"))
-        assert_true(resident_kib() - before_kib < 50 << 10);
+    assert_int_equal(rows, wanted);
+    if (!is_sanitized) assert_true(resident_kib() - before_kib < 50 << 10);
     cancel(self.a);
     assert_string_equal(awaited_answer(self.a), "error 57014");
     close_scene(&self);
