@@ -24,7 +24,6 @@ typedef struct world {
     trial log; /* for its script and its failure */
     generator *random;
     arena *memory;
-    const char *file;
     node twin, primary, replica;
     tenon_shipper *shipper;
     LIST(tenon_text) messages;
@@ -67,11 +66,20 @@ static outcome ask(world *self, const node *on, const char *sql)
 
 /* ---- Opening and comparing ---- */
 
+#define KEPT "table 'kept' { integer 'id' :primary_key(), text 'note' }\n"
+
+/* A procedure may come and go without a change of schema. The next change then lists everything. */
+static const char *any_file(generator *self)
+{
+    return ONE_OF(KEPT, KEPT "procedure 'size' { result 'select count(*) from kept' }");
+}
+
 static void open_node(world *self, node *made, const char *path, bool is_replica, bool from_file)
 {
     tenon_options options = {.path = path, .checkpoint_bytes = -1};
+    const char *file = write_scratch("schema.lua", any_file(self->random));
 
-    MUST(self, from_file ? tenon_jit_open(&self->file, 1, &quick, &made->jit, &error, NULL)
+    MUST(self, from_file ? tenon_jit_open(&file, 1, &quick, &made->jit, &error, NULL)
                          : tenon_jit_open_stored(path, &quick, &made->jit, &error));
     MUST(self, (is_replica ? tenon_replica_open : tenon_open)(tenon_jit_program(made->jit),
                                                               &options, &made->db, &error));
@@ -440,9 +448,7 @@ static void what_is_stored_agrees_with_a_twin(void **state)
         generator *random = generator_create(seed);
         world self = {{seed, random, random->memory, .script.memory = random->memory},
                       random,
-                      random->memory,
-                      .file = write_scratch("schema.lua", "table 'kept' { integer 'id' "
-                                                          ":primary_key(), text 'note' }")};
+                      .memory = random->memory};
 
         random->lua.size = 0;
         disk_install(seed);
