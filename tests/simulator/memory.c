@@ -258,10 +258,15 @@ WRAP(void, records_free,
 /* The pages of a dropped relation are not used again either. */
 WRAP(void, heap_give_span, (heap_cache * cache, span *pages))
 {
-    if (self.real_heap)
+    size_t size = (size_t)pages->pages * PAGE_BYTES;
+
+    if (self.real_heap) {
         REAL(heap_give_span)(cache, pages);
-    else
-        memset(span_start(pages), FREED_BYTE, (size_t)pages->pages * PAGE_BYTES);
+        return;
+    }
+    ASAN_UNPOISON_MEMORY_REGION(span_start(pages), size);
+    memset(span_start(pages), FREED_BYTE, size);
+    ASAN_POISON_MEMORY_REGION(span_start(pages), size);
 }
 
 /* A database with a limit asks whether it is full, and that is refused like a request. */
