@@ -144,3 +144,12 @@ a: commit;
 a: begin;
 a: insert into region values (4);
 b: select count(*) from region;                         --> (4)
+
+-- timeline: an insert cannot miss a key that its snapshot has and a rewrite has dropped
+create table tag (id integer primary key, n integer);
+insert into tag values (1, 1), (2, 2);
+a: begin isolation level serializable;
+a: select count(*) from region;                         --> (2)
+b: delete from tag where id = 1;
+b: alter table tag alter n type bigint;
+a: insert into tag values (1, 1);                       --> error snapshot_conflict

@@ -58,9 +58,6 @@ static void add_conflict(const planner *self, rewriter *rewrite, plan_write *wri
     conflict->set = assign_update(self, relation, &bound->set, values, effects);
     conflict->where = planner_expr(self, rewrite_expr(rewrite, bound->where));
     write->on_conflict = conflict;
-    /* The row that is in the way is read. */
-    if (!LIST_HAS(self->notes->read, relation))
-        LIST_PUSH(self->memory, self->notes->read, relation);
     LIST_EACH (index, relation->indexes)
         if (LIST_HAS(bound->keys, index->declared))
             LIST_PUSH(self->memory, write->conflict_keys, index);
@@ -82,6 +79,9 @@ static const plan_node *insert_rows(const planner *self, rewriter *rewrite,
                                  .row = statement->input};
     insert->cost = insert->input->cost;
     effects[relation->id].inserts = true;
+    /* The rows that are in the way are read. */
+    if (!LIST_HAS(self->notes->read, relation))
+        LIST_PUSH(self->memory, self->notes->read, relation);
     if (statement->on_conflict)
         add_conflict(self, rewrite, &insert->write, statement->on_conflict, effects);
     return insert;
