@@ -232,7 +232,8 @@ static sql_expr *bind_sequence_id(binder *bind, scope *in, const parse_node *nod
     const catalog_sequence *sequence =
         read_name(bind, at, text, &wanted) ? find_sequence(bind, at, wanted) : NULL;
 
-    if (sequence && bind->is_for_temporary && strcmp(wanted.schema, CATALOG_TEMPORARY) != 0)
+    if (sequence && bind->is_for_temporary &&
+        (!wanted.schema || strcmp(wanted.schema, CATALOG_TEMPORARY) != 0))
         return id_for_temporary(bind, at, wanted);
     return sequence ? id_of(bind, sequence) : NULL;
 }
