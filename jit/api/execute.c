@@ -307,6 +307,15 @@ tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const ch
     return prepare_for(jit, conn, runs_once, sql, parameter_kinds, statement, NULL);
 }
 
+/* For a statement that was prepared for one run. Without a result, it is freed. */
+static inline void give_to_result(tenon_jit_statement *statement, tenon_jit_result **result)
+{
+    if (result && *result)
+        (*result)->owned = statement;
+    else
+        tenon_jit_statement_free(statement);
+}
+
 tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
                              const tenon_value *arguments, size_t count, tenon_jit_result **result)
 {
@@ -317,10 +326,7 @@ tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char 
     TENON_TRY(prepare_for(jit, conn, true, sql, NULL, &statement, NULL));
 
     tenon_status status = execute(statement, conn, arguments, count, result, true);
-    if (result && *result)
-        (*result)->owned = statement;
-    else
-        tenon_jit_statement_free(statement);
+    give_to_result(statement, result);
     return status;
 }
 
@@ -335,10 +341,7 @@ static tenon_status call_later(tenon_jit *jit, tenon_connection *conn, const cha
         return jit_refuse(conn, &error);
     tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
 
-    if (result && *result)
-        (*result)->owned = statement;
-    else
-        tenon_jit_statement_free(statement);
+    give_to_result(statement, result);
     return status;
 }
 
@@ -414,6 +417,11 @@ tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_loa
 
 /* ---- Results ---- */
 
+static const tenon_jit_statement *statement_that_ran(const tenon_jit_result *result)
+{
+    return result->successor ? result->successor : result->statement;
+}
+
 const tenon_connection *jit_result_connection(const tenon_jit_result *result)
 {
     return result->conn;
@@ -441,8 +449,7 @@ size_t tenon_jit_result_column_count(const tenon_jit_result *result)
 
 const tenon_jit_column *tenon_jit_result_column(const tenon_jit_result *result, size_t index)
 {
-    const tenon_jit_statement *statement =
-        result->successor ? result->successor : result->statement;
+    const tenon_jit_statement *statement = statement_that_ran(result);
 
     return index < statement->column_count ? &statement->columns[index].shown : NULL;
 }
@@ -452,8 +459,7 @@ tenon_value tenon_jit_result_value(const tenon_jit_result *result, size_t row, s
     if (row >= result->rows.count || column >= result->statement->column_count)
         return (tenon_value){.null = true};
 
-    const tenon_shape *shape =
-        (result->successor ? result->successor : result->statement)->routine->result;
+    const tenon_shape *shape = statement_that_ran(result)->routine->result;
     return tenon_field_get(&shape->fields[column],
                            (const char *)result->rows.rows + row * shape->size);
 }

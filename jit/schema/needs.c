@@ -1,9 +1,11 @@
 /*
  * Code *needs* the declarations that its text may name, those that they may name, and so on. If it
- * writes, it also needs the tables and stored views that may name one of those. A *mark* sums up
- * their serials, so two versions with the same mark give the same code.
+ * writes, it also needs the tables and stored views that may name one of those. A *mark* is a hash
+ * of their serials, so two versions with the same mark give the same code.
  */
 #include "jit/schema/needs.h"
+
+#include "catalog/base/map.h"
 
 #include <stdatomic.h>
 #include <string.h>
@@ -69,13 +71,6 @@ static void join_followers(marking *self, const schema_mentions *written)
     }
 }
 
-static uint64_t scramble(uint64_t serial)
-{
-    serial = (serial ^ serial >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
-    serial = (serial ^ serial >> 27) * UINT64_C(0x94d049bb133111eb);
-    return serial ^ serial >> 31;
-}
-
 static void find_members(void *context)
 {
     marking *self = context;
@@ -86,7 +81,7 @@ static void find_members(void *context)
         const version_slot *slot = self->members.items[i];
         const schema_entry *entry = slot->entry;
 
-        self->mark += scramble(slot->serial + scramble(entry->serial));
+        self->mark = map_mix(map_mix(self->mark, entry->serial), slot->serial);
         if (slot->kind == DECLARED_PROCEDURE)
             join_named_by_text(self, entry->stored.source, strlen(entry->stored.source), NULL);
         else if (slot->kind != DECLARED_C)

@@ -62,25 +62,12 @@ uint64_t jit_version_serial(const jit_version *version, const char *key)
     return slot ? slot->serial : 0;
 }
 
-static const version_slot *slot_of_relation(const jit_version *version, size_t id)
-{
-    size_t number = id < version->slot_of_relation.count ? version->slot_of_relation.items[id] : 0;
-
-    return number ? &version->slots[number - 1] : NULL;
-}
-
-uint64_t jit_version_relation_serial(const jit_version *version, size_t id)
-{
-    const version_slot *slot = slot_of_relation(version, id);
-
-    return slot ? slot->serial : 0;
-}
-
 const schema_entry *jit_version_owner(const jit_version *version, size_t relation)
 {
-    const version_slot *slot = slot_of_relation(version, relation);
+    const size_list *places = &version->slot_of_relation;
+    size_t number = relation < places->count ? places->items[relation] : 0;
 
-    return slot ? slot->entry : NULL;
+    return number ? version->slots[number - 1].entry : NULL;
 }
 
 const schema_entry *jit_version_c(const jit_version *version)

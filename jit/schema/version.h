@@ -73,7 +73,6 @@ const version_slot *jit_version_find(const jit_version *version, const char *key
  * with the foreign keys that reference it, and with the stored views that read it.
  */
 uint64_t jit_version_serial(const jit_version *version, const char *key);
-uint64_t jit_version_relation_serial(const jit_version *version, size_t id);
 
 const schema_entry *jit_version_owner(const jit_version *version, size_t relation); /* or NULL */
 const schema_entry *jit_version_c(const jit_version *version);                      /* or NULL */
