@@ -66,6 +66,10 @@ $(BENCH)/joins: $(call bench_objects,joins) $(BUILD)/tests/support/cluster.o
 BENCH_PROGRAMS += $(BENCH)/reports
 $(BENCH)/reports: $(call bench_objects,reports) $(BUILD)/tests/support/cluster.o
 
+BENCH_PROGRAMS += $(BENCH)/served
+$(BENCH)/served: $(call bench_objects,served) $(addprefix $(BENCH)/objects/orders/,client.o inputs.o postgresql.o) \
+    $(BUILD)/tests/support/cluster.o | $(BUILD)/tenon
+
 BENCH_PROGRAMS += $(BENCH)/schema
 $(BENCH)/schema: $(call bench_objects,schema)
 

@@ -110,8 +110,14 @@ double bench_now_s(void)
 
 double bench_resident_mib(void)
 {
-    char line[128] = "", *after_size;
-    FILE *file = fopen("/proc/self/statm", "r");
+    return bench_resident_mib_of(getpid());
+}
+
+double bench_resident_mib_of(pid_t process)
+{
+    char path[32], line[128] = "", *after_size;
+    snprintf(path, sizeof path, "/proc/%d/statm", (int)process);
+    FILE *file = fopen(path, "r");
     if (!file) return 0;
     bool read = fgets(line, sizeof line, file);
     fclose(file);

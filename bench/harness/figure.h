@@ -10,6 +10,7 @@
 #define BENCH_HARNESS_FIGURE_H
 
 #include <stddef.h>
+#include <sys/types.h>
 
 typedef struct bench_target {
     const char *sense; /* "at least", "at most", or NULL for no target */
@@ -40,5 +41,6 @@ unsigned bench_size(unsigned full, unsigned tiny);
 
 double bench_now_s(void);
 double bench_resident_mib(void); /* of this process; 0 where the system does not say */
+double bench_resident_mib_of(pid_t process);
 
 #endif

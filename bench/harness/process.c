@@ -37,7 +37,8 @@ process_outcome process_run(const char *const *arguments)
         outcome.last_line_s = bench_now_s() - start_s;
         if (outcome.first_line_s == 0) outcome.first_line_s = outcome.last_line_s;
     }
-    if (waitpid(child, &status, 0) != child || status != 0) bench_fail("%s failed", arguments[0]);
+    if (waitpid(child, &status, 0) != child || status != 0)
+        bench_fail("%s failed after: %s", arguments[0], outcome.last_line);
     outcome.exit_s = bench_now_s() - start_s;
     outcome.last_line[strcspn(outcome.last_line, "\r\n")] = '\0';
     fclose(output);

@@ -7,6 +7,7 @@
 #include <glob.h>
 #include <grp.h>
 #include <limits.h>
+#include <netinet/in.h>
 #include <pwd.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -26,12 +27,13 @@ static struct {
     char directory[sizeof DIRECTORY_PATTERN]; /* empty without a cluster */
     const struct passwd *owner;               /* NULL unless we are root, whom PostgreSQL refuses */
     pid_t server;
+    char port[sizeof "65535"], port_option[sizeof "--port=65535"];
     const char *command[MAX_ARGUMENTS]; /* that starts the server */
 } cluster;
 
 static const char *const connection_keys[] = {"host", "port", "user", "dbname", NULL};
-static const char *const connection_values[] = {cluster.directory, "5432", "tenon", "postgres",
-                                                NULL};
+static const char *const connection_values[] = {cluster.directory, cluster.port, "tenon",
+                                                "postgres", NULL};
 
 /* Debian keeps the server's programs off the path. */
 static void locate(const char *program, char path[PATH_MAX])
@@ -110,15 +112,23 @@ static void forget_environment(void)
     }
 }
 
-void cluster_start(const char *const *settings)
+static void start(uint16_t port, const char *addresses_option, const char *const *settings)
 {
     if (cluster.directory[0]) errx(EXIT_FAILURE, "only one PostgreSQL cluster runs at a time");
+    snprintf(cluster.port, sizeof cluster.port, "%u", port);
+    snprintf(cluster.port_option, sizeof cluster.port_option, "--port=%u", port);
     forget_environment();
     make_directory();
     /* Only its owner can enter the directory, so whoever reaches the socket is trusted. */
-    const char *const initdb[] = {
-        "initdb",     "--pgdata=data",   "--username=tenon", "--auth=trust",
-        "--locale=C", "--encoding=UTF8", "--no-sync",        NULL};
+    const char *const initdb[] = {"initdb",
+                                  "--pgdata=data",
+                                  "--username=tenon",
+                                  "--auth-local=trust",
+                                  "--auth-host=scram-sha-256",
+                                  "--locale=C",
+                                  "--encoding=UTF8",
+                                  "--no-sync",
+                                  NULL};
     int status;
     if (waitpid(spawn(initdb), &status, 0) < 0 || status != 0) errx(EXIT_FAILURE, "initdb failed");
 
@@ -126,8 +136,8 @@ void cluster_start(const char *const *settings)
                                          "-Ddata",
                                          "-k",
                                          cluster.directory,
-                                         "--port=5432",
-                                         "--listen_addresses=",
+                                         cluster.port_option,
+                                         addresses_option,
                                          "--fsync=off",
                                          "--synchronous_commit=off",
                                          "--full_page_writes=off",
@@ -137,6 +147,30 @@ void cluster_start(const char *const *settings)
         if (!server[i]) server[i] = *settings++;
     memcpy((void *)cluster.command, (const void *)server, sizeof server);
     cluster_restart();
+}
+
+void cluster_start(const char *const *settings)
+{
+    start(5432, "--listen_addresses=", settings);
+}
+
+static uint16_t free_port(void)
+{
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    socklen_t size = sizeof address;
+    int probe = socket(AF_INET, SOCK_STREAM, 0);
+    if (probe < 0 || bind(probe, (struct sockaddr *)&address, size) != 0 ||
+        getsockname(probe, (struct sockaddr *)&address, &size) != 0)
+        err(EXIT_FAILURE, "cannot find a free port");
+    close(probe);
+    return ntohs(address.sin_port);
+}
+
+int cluster_start_on_loopback(const char *const *settings)
+{
+    uint16_t port = free_port();
+    start(port, "--listen_addresses=127.0.0.1", settings);
+    return port;
 }
 
 void cluster_crash(void)

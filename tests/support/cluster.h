@@ -1,5 +1,5 @@
 /*
- * A PostgreSQL cluster of a test's or a benchmark's own, which listens on a Unix socket alone. Any
+ * A PostgreSQL cluster of a test's or a benchmark's own, which listens on a Unix socket. Any
  * failure ends the program.
  */
 #ifndef TESTS_SUPPORT_CLUSTER_H
@@ -14,6 +14,9 @@
 void cluster_start(const char *const *settings);
 PGconn *cluster_connect(void);
 void cluster_stop(void);
+
+/* It also listens on the port that this returns, for roles that have been given a password. */
+int cluster_start_on_loopback(const char *const *settings);
 
 /* Ends all of the server's processes as a crash does; and starts it again, with the same options.
  */
