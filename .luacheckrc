@@ -8,7 +8,7 @@ read_globals = {
   "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
   "interval",
   "json", "jsonb", "numeric",
-  "citext", "enum", "enum_of", "domain", "domain_of", "schema",
+  "citext", "enum", "enum_of", "domain", "domain_of", "system_type", "schema",
   "rowversion",
   "primary_key", "unique", "index", "check", "foreign_key",
   "params", "rows", "let", "each", "when", "fail", "result",

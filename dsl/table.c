@@ -52,12 +52,28 @@ static catalog_column *build_declared_name(builder *out, const dsl_phrase *phras
     return is_whole ? column : NULL;
 }
 
+/* These types have no words of their own, since files use `name` for other things. */
+static catalog_column *build_system_name(builder *out, const dsl_phrase *phrase)
+{
+    static const type_kind kinds[] = {TYPE_OID, TYPE_NAME, TYPE_LETTER};
+    catalog_column *column = build_declared_name(out, phrase);
+
+    for (size_t i = 0; column && i < COUNT_OF(kinds); i++)
+        if (strcmp(column->type_name.text, type_describe(kinds[i])->name) == 0)
+            return ARENA_MAKE(out->memory, catalog_column, column->name, .type.kind = kinds[i]);
+    if (column)
+        diagnose(out->found, column->type_name.at, "42704",
+                 "the type must be 'oid', 'name' or '\"char\"'");
+    return NULL;
+}
+
 catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
 {
     const dsl_word *word = phrase->word;
     const dsl_terms *arguments = &phrase->head.arguments;
     type_kind kind = word->role == WORD_UNKNOWN ? TYPE_TEXT : (type_kind)word->variant;
     if (kind == TYPE_ENUM) return build_declared_name(out, phrase);
+    if (kind == TYPE_OID) return build_system_name(out, phrase);
     size_t sizes = 0;
     catalog_column *column = ARENA_NEW(out->memory, catalog_column);
 

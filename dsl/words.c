@@ -26,6 +26,7 @@ const dsl_word dsl_words[] = {
     /* clang-format on */
     {"enum_of", WORD_TYPE, TYPE_ENUM, "enum_of \"enum\" \"name\""},
     {"domain_of", WORD_TYPE, TYPE_ENUM, "domain_of \"domain\" \"name\""},
+    {"system_type", WORD_TYPE, TYPE_OID, "system_type \"type\" \"name\""},
     {"primary_key", WORD_INDEX, INDEX_PRIMARY, "primary_key { \"column\", ... }"},
     {"unique", WORD_INDEX, INDEX_UNIQUE, "unique { \"column\", ... }"},
     {"index", WORD_INDEX, INDEX_PLAIN, "index { \"column\", ... }"},

@@ -234,6 +234,9 @@ static void print_typed_name(buffer *out, const catalog_column *column)
         print_head(out, column->domain || column->element_domain ? "domain_of" : "enum_of",
                    column->type_name.text);
         word = "";
+    } else if (type_is_system(column->type)) {
+        print_head(out, "system_type", word);
+        word = "";
     }
     print_head(out, word, column->name.text);
     if (type_is_array(column->type) && !column->domain) buffer_printf(out, " :array()");

@@ -15,10 +15,11 @@
 static const struct {
     const char *name;
     type_kind kind;
-} type_names[] = {TENON_COLUMN_TYPES(NAMES)};
+} type_names[] = {
+    {"oid", TYPE_OID}, {"name", TYPE_NAME}, {"char", TYPE_LETTER}, TENON_COLUMN_TYPES(NAMES)};
 
 static const char unsupported_types[] =
-    " bit cidr daterange int4range int8range jsonpath macaddr money name numrange oid"
+    " bit cidr daterange int4range int8range jsonpath macaddr money numrange"
     " point record regclass regtype rowversion timetz tsquery tsrange tstzrange tsvector varbit "
     "xml ";
 
@@ -237,7 +238,8 @@ sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
             typed && typed != expr && typing_is_value(typed) && !type_is_text(typed->type);
 
         return convert(typing, typed, was_read ? type_unrounded(type) : type,
-                       context == CAST_EXPLICIT);
+                       context == CAST_EXPLICIT ||
+                           (context == CAST_ASSIGNMENT && type_is_system(type)));
     }
 
     const char *from = typing_type_name(typing, expr);

@@ -235,6 +235,11 @@ function citext(name) end
 ---@return tenon.Type
 function enum_of(type) end
 
+---A value of a type from PostgreSQL's catalogs: `system_type "oid" "column"`.
+---@param type "oid"|"name"|'"char"'
+---@return tenon.Type
+function system_type(type) end
+
 ---A value of a domain: `domain_of "email" "column"`.
 ---@param type string
 ---@return tenon.Type
