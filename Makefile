@@ -9,6 +9,7 @@
 # make format     formats the C
 # make coverage   runs the tests, and reports the lines that they miss
 # make fuzz       runs the fuzzers; docs/testing.md has the options
+# make regress    runs PostgreSQL's regression files on Tenon and on PostgreSQL, and compares the answers
 # make faults     plants faults one at a time, and requires the tests to catch each
 #
 # make BUILD=build-asan SANITIZE=address,undefined test

@@ -79,6 +79,7 @@ include tests/sharing/sharing.mk
 include tests/load/load.mk
 include tests/arm64/arm64.mk
 include tests/faults/faults.mk
+include tests/regress/regress.mk
 
 $(BUILD)/tests/compiler/long_lists_test: private LDLIBS += \
     $(foreach name,sql_expr_equal tree_is_equality tree_sources_read,-Wl,--wrap=$(name))
