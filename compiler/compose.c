@@ -56,23 +56,17 @@ typedef struct composer {
     LIST(sql_query *) readings;
 } composer;
 
-static void note_timing(catalog *model, catalog_timing timing)
-{
-    if (timing.deferrable && timing.number >= model->deferrable_count)
-        model->deferrable_count = timing.number + 1;
-}
-
 static void add_table(composer *self, plan_relation *relation)
 {
     const sql_table *table = relation->table;
+    size_t timings = catalog_timing_limit(table->declared);
 
     LIST_PUSH(self->memory, self->plan->relations, relation);
     LIST_PUSH(self->memory, self->bound->tables, (sql_table *)table);
     tree_append(self->memory, &self->bound->indexed_with_constants, &table->indexed_with_constants);
     tree_append(self->memory, &self->bound->compared_with_constants,
                 &table->compared_with_constants);
-    LIST_EACH (index, table->declared->indexes) note_timing(self->model, index->timing);
-    LIST_EACH (key, table->declared->foreign_keys) note_timing(self->model, key->timing);
+    if (timings > self->model->deferrable_count) self->model->deferrable_count = timings;
 }
 
 static void add_view(composer *self, const compiler_piece *piece)
@@ -108,7 +102,7 @@ static int compare_numbers(const void *left, const void *right)
     return (a->id > b->id) - (a->id < b->id);
 }
 
-const compiler_schema *compiler_compose(arena *memory, const compiler_schema *like,
+const compiler_schema *compiler_compose(arena *memory, const char *name, compiler_detect detect,
                                         const compiler_piece *const *pieces, size_t count)
 {
     catalog *model = ARENA_MAKE(memory, catalog, .memory = memory);
@@ -120,6 +114,5 @@ const compiler_schema *compiler_compose(arena *memory, const compiler_schema *li
         qsort((void *)self.of_views.items, self.of_views.count, sizeof(void *), compare_numbers);
     LIST_EACH (relation, self.of_views) LIST_PUSH(memory, self.plan->relations, relation);
     self.plan->readings = self.readings.items;
-    return ARENA_MAKE(memory, compiler_schema, arena_format(memory, "%s", like->name), like->detect,
-                      .plan = self.plan);
+    return ARENA_MAKE(memory, compiler_schema, name, detect, .plan = self.plan);
 }

@@ -21,11 +21,11 @@ typedef struct compiler_piece {
 compiler_piece *compiler_cut(arena *memory, const compiler_schema *schema, size_t *count);
 
 /*
- * A schema as compiler_prepare_storage gives one, with the name and the options of `like`. The
+ * A schema as compiler_prepare_storage gives one, and which keeps `name`. The
  * pieces of each kind are in order of name. A stored view comes from the same schema as all that it
  * reads, and the tables of a foreign key have the ids and the columns that the key knows them by.
  */
-const compiler_schema *compiler_compose(arena *memory, const compiler_schema *like,
+const compiler_schema *compiler_compose(arena *memory, const char *name, compiler_detect detect,
                                         const compiler_piece *const *pieces, size_t count);
 
 #endif

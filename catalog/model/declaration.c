@@ -39,3 +39,17 @@ const char *catalog_key(arena *memory, catalog_declaration declared)
     if (declared.kind == DECLARED_C) return CATALOG_KEY_OF_C;
     return arena_format(memory, "%s %s", namespaces[declared.kind], declared.name->text);
 }
+
+static size_t limit_with(size_t limit, catalog_timing timing)
+{
+    return timing.deferrable && timing.number >= limit ? timing.number + 1 : limit;
+}
+
+size_t catalog_timing_limit(const catalog_table *table)
+{
+    size_t limit = 0;
+
+    LIST_EACH (index, table->indexes) limit = limit_with(limit, index->timing);
+    LIST_EACH (key, table->foreign_keys) limit = limit_with(limit, key->timing);
+    return limit;
+}

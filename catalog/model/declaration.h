@@ -41,6 +41,9 @@ catalog_declarations catalog_list(arena *memory, const catalog *model);
 /* Appends to the catalog's list of that kind. */
 void catalog_add(catalog *model, catalog_declaration declared);
 
+/* One more than the greatest number among a table's deferrable keys, or 0 if it has none. */
+size_t catalog_timing_limit(const catalog_table *table);
+
 #define CATALOG_KEY_OF_C "functions C"
 
 /* As tenon_declaration.name: "relation orders", "type state" or "procedure pay". */

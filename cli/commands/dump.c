@@ -55,7 +55,10 @@ static bool dump_table(dumper *self, const catalog_table *table)
 static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db)
 {
     jit_version *version = keeper_latest(&jit->keeper);
-    const catalog *model = version->schema.model;
+    const jit_schema *schema = jit_version_schema(version);
+
+    if (!schema) arena_run_out(given->memory);
+    const catalog *model = schema->model;
     size_t count = model->tables.count;
     io_task task = {.memory = given->memory};
     dumper self = {given->memory,

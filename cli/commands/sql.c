@@ -193,8 +193,12 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
         interrupt_watch(connections, input->interactive);
     jit_version *first = shell_version(connections);
 
-    if (input->input == STDIN_FILENO)
-        input->terminal = prompt_open(given->memory, first->schema.model);
+    if (input->input == STDIN_FILENO) {
+        const jit_schema *schema = jit_version_schema(first);
+
+        if (!schema) arena_run_out(given->memory);
+        input->terminal = prompt_open(given->memory, schema->model);
+    }
     if (input->terminal)
         fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
               cli_errors());

@@ -137,7 +137,7 @@ static tenon_status dispatch(void *context, diagnostics *found, tenon_error *err
     char *text = arena_string(found->memory, given->line->text, given->line->size);
     size_t size = strlen(text);
 
-    (void)error;
+    if (!given->state->schema) return jit_out_of_memory(error);
     while (strchr(BLANKS ";", text[size - 1])) text[--size] = '\0';
     size_t name_size = strcspn(text, BLANKS), start = name_size + strspn(text + name_size, BLANKS);
     position at = {given->line->start.file, given->line->start.offset + start};
@@ -168,7 +168,7 @@ bool backslash_run(backslash_state *state, const sql_text *line)
     char *report;
     jit_version *version = shell_version(state->connections);
 
-    state->schema = &version->schema;
+    state->schema = jit_version_schema(version);
     tenon_status status =
         jit_run_job(NULL, dispatch, &(request){.state = state, .line = line}, &error, &report);
 

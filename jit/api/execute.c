@@ -380,8 +380,11 @@ typedef struct load_request {
 static tenon_status compile_load(void *context, diagnostics *found, tenon_error *error)
 {
     load_request *request = context;
-    const compiler_unit *unit = compiler_load(found->memory, request->version->schema.planned,
-                                              request->targets, request->count);
+    const jit_schema *schema = jit_version_schema(request->version);
+
+    if (!schema) return jit_out_of_memory(error);
+    const compiler_unit *unit =
+        compiler_load(found->memory, schema->planned, request->targets, request->count);
 
     return jit_plan_acquire(request->jit->plans, unit->source,
                             request->heavy ? JIT_FOR_LONG_RUN : JIT_FOR_RUNS, &request->plan,

@@ -18,7 +18,7 @@ const tenon_jit_column *tenon_host_column(const tenon_jit_statement *statement, 
 }
 
 typedef struct load_search {
-    const catalog *model;
+    const jit_version *version;
     const sql_command *copy;
     tenon_type *types;
     compiler_load_target target;
@@ -28,12 +28,14 @@ typedef struct load_search {
 static tenon_status find_target(void *context, diagnostics *found, tenon_error *error)
 {
     load_search *self = context;
-    const catalog_table *table = catalog_find_table(self->model, self->copy->value);
+    const schema_entry *entry = jit_version_find(
+        self->version, arena_format(found->memory, "relation %s", self->copy->value));
 
-    if (!table)
+    if (!entry || entry->piece.declared.kind != DECLARED_TABLE)
         return tenon_error_set(error, TENON_UNDEFINED_TABLE, "relation \"%s\" does not exist",
                                self->copy->value);
-    self->target.table = table;
+    const catalog_table *table = self->target.table = entry->piece.declared.table;
+
     LIST_EACH (name, self->copy->words) {
         size_t place = 0;
 
@@ -52,7 +54,7 @@ static tenon_status find_target(void *context, diagnostics *found, tenon_error *
 static tenon_status load_once(tenon_jit *jit, const jit_version *version, tenon_connection *conn,
                               const sql_command *copy, tenon_type *types, tenon_load *load)
 {
-    load_search search = {version->schema.model, copy, .types = types};
+    load_search search = {version, copy, .types = types};
     arena *memory = arena_create();
     tenon_error *error = tenon_error_of(conn);
     tenon_status status =

@@ -24,6 +24,7 @@ typedef struct preparation {
     const jit_version *version; /* NULL for the latest */
     bool is_follow_up;
     sql_text sql;
+    const jit_schema *schema;
     const sql_shape *shape; /* for a template */
     const char *name;       /* of the procedure to call */
     const compiler_unit *unit;
@@ -214,8 +215,7 @@ static void keep_command(void *context)
 static const compiler_schema *schema_of(const preparation *work, arena *memory)
 {
     const compiler_schema *schema =
-        jit_informed_schema(memory, &work->statement->version->schema,
-                            work->variant ? work->variant->statistics : NULL);
+        jit_informed_schema(memory, work->schema, work->variant ? work->variant->statistics : NULL);
 
     return work->reader
                ? compiler_with_veto(memory, schema, (plan_veto){is_too_young, work->reader})
@@ -261,7 +261,6 @@ static void keep_definition(void *context)
 static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *error)
 {
     preparation *work = context;
-    const jit_schema *schema = &work->statement->version->schema;
     sql_command command = {0};
 
     if (!check_text(&work->sql, found)) return TENON_SYNTAX_ERROR;
@@ -271,7 +270,8 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
         return arena_guard(work->statement->memory, keep_definition, work)
                    ? TENON_OK
                    : jit_out_of_memory(error);
-    if (!sql_parse_command(found->memory, schema->model, &work->sql, &command, found))
+    work->schema = needs_schema(found->memory, work->statement->version, &work->sql);
+    if (!sql_parse_command(found->memory, work->schema->model, &work->sql, &command, found))
         return TENON_SYNTAX_ERROR;
     if (command.kind != COMMAND_NONE) {
         if (!jit_check_setting(&command, &work->sql, found)) return TENON_SYNTAX_ERROR;
@@ -299,7 +299,9 @@ static tenon_status compile_call(void *context, diagnostics *found, tenon_error 
 {
     preparation *work = context;
     tenon_jit_statement *statement = work->statement;
-    const jit_schema *schema = &statement->version->schema;
+    const jit_schema *schema = work->schema =
+        needs_schema(found->memory, statement->version,
+                     &(sql_text){.text = work->name, .size = strlen(work->name)});
     const tenon_program *program = statement->version->program;
     const catalog_procedure *procedure =
         catalog_need_procedure(schema->model, (catalog_name){.text = work->name}, found);
@@ -317,7 +319,7 @@ static tenon_status compile_call(void *context, diagnostics *found, tenon_error 
     return finish_routine(work, error);
 }
 
-static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
+static tenon_status attempt(tenon_jit *jit, jit_job compile, preparation work,
                             tenon_jit_statement **statement, tenon_error *error, char **report)
 {
     *statement = NULL;
@@ -325,9 +327,7 @@ static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
     work.statement = malloc(sizeof *work.statement);
     if (!work.statement) return jit_out_of_memory(error);
     *work.statement = (tenon_jit_statement){
-        .memory = arena_create(),
-        .jit = jit,
-        .version = work.version ? jit_version_acquire(work.version) : keeper_latest(&jit->keeper)};
+        .memory = arena_create(), .jit = jit, .version = jit_version_acquire(work.version)};
 
     tenon_status status = work.statement->memory ? jit_run_job(NULL, compile, &work, error, report)
                                                  : jit_out_of_memory(error);
@@ -335,6 +335,25 @@ static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
         *statement = work.statement;
     else
         tenon_jit_statement_free(work.statement);
+    return status;
+}
+
+/* A mistake is reported from the whole schema, where the name that was meant can be found. */
+static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
+                            tenon_jit_statement **statement, tenon_error *error, char **report)
+{
+    jit_version *latest = work.version ? NULL : keeper_latest(&jit->keeper);
+
+    if (latest) work.version = latest;
+    bool had_whole = atomic_load_explicit(&work.version->whole, memory_order_relaxed);
+    tenon_status status = attempt(jit, compile, work, statement, error, report);
+
+    if (status != TENON_OK && status != TENON_OUT_OF_MEMORY && !had_whole &&
+        jit_version_schema(work.version)) {
+        if (report) free(*report);
+        status = attempt(jit, compile, work, statement, error, report);
+    }
+    jit_version_release(latest);
     return status;
 }
 

@@ -71,9 +71,10 @@ static tenon_status compile(void *context, diagnostics *found, tenon_error *erro
 {
     watched_query *self = context;
     tenon_jit *jit = self->statement->jit;
+    const jit_schema *schema = jit_version_schema(self->statement->version);
 
-    self->compiled = compiler_subscription(found->memory, self->statement->version->schema.planned,
-                                           self->sql, found);
+    if (!schema) return jit_out_of_memory(error);
+    self->compiled = compiler_subscription(found->memory, schema->planned, self->sql, found);
     if (!self->compiled) return TENON_FEATURE_NOT_SUPPORTED;
     if (!arena_guard(self->statement->memory, allocate, self)) return jit_out_of_memory(error);
     if (!self->compiled->projection) return TENON_OK;
@@ -186,7 +187,10 @@ typedef struct named_watch {
 static tenon_status watch_by_query(void *context, diagnostics *found, tenon_error *error)
 {
     const named_watch *self = context;
-    const catalog *model = self->version->schema.model;
+    const jit_schema *schema = jit_version_schema(self->version);
+
+    if (!schema) return jit_out_of_memory(error);
+    const catalog *model = schema->model;
     buffer sql = {.memory = found->memory};
     tenon_jit_statement *statement;
 

@@ -11,47 +11,22 @@
 typedef struct actions {
     arena *memory;
     tenon_connection *conn;
-    const catalog *model;
+    const jit_version *version;
     const char *drop, *truncate;
 } actions;
-
-/* The tables are sorted, so the temporary ones lie together. */
-static size_t first_temporary(const catalog *model)
-{
-    size_t low = 0;
-
-    for (size_t high = model->tables.count; low < high;) {
-        size_t middle = low + (high - low) / 2;
-
-        if (strcmp(model->tables.items[middle]->name.text, CATALOG_TEMPORARY ".") < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-/* The next table that has an action, from `*place` on; or NULL. */
-static const catalog_table *next_with_action(const catalog *model, size_t *place)
-{
-    while (*place < model->tables.count) {
-        const catalog_table *table = model->tables.items[(*place)++];
-
-        if (!catalog_is_temporary(table->name.text)) break;
-        if (table->on_commit) return table;
-    }
-    return NULL;
-}
 
 /* Tables are emptied all together, since they may reference each other. */
 static void write_statements(void *context)
 {
     actions *self = context;
-    size_t place = first_temporary(self->model);
     buffer dropped = {.memory = self->memory}, emptied = {.memory = self->memory};
     bool has_rows = false;
 
-    for (const catalog_table *table; (table = next_with_action(self->model, &place));) {
+    ROSTER_EACH (item, self->version->entries, ROSTER_TEMPORARY, 0) {
+        catalog_declaration declared = item->entry->piece.declared;
+
+        if (declared.kind != DECLARED_TABLE || !declared.table->on_commit) continue;
+        const catalog_table *table = declared.table;
         bool drops = table->on_commit == ON_COMMIT_DROP;
 
         buffer_printf(drops ? &dropped : &emptied, ",%s", sql_quote_table(self->memory, table));
@@ -85,7 +60,7 @@ static tenon_status do_actions(void *context, tenon_connection *conn)
     tenon_jit *jit = context;
 
     if (jit_check_open(jit, NULL) != TENON_OK) return TENON_OK;
-    actions self = {arena_create(), conn, .model = jit_version_on(jit, conn)->schema.model};
+    actions self = {arena_create(), conn, .version = jit_version_on(jit, conn)};
     tenon_status status = self.memory && arena_guard(self.memory, write_statements, &self)
                               ? perform(jit, &self)
                               : jit_out_of_memory(tenon_error_of(conn));
@@ -96,10 +71,7 @@ static tenon_status do_actions(void *context, tenon_connection *conn)
 
 void jit_note_write(tenon_jit *jit, tenon_connection *conn)
 {
-    const catalog *model = jit_version_on(jit, conn)->schema.model;
-    size_t place = first_temporary(model);
-
-    if (next_with_action(model, &place)) tenon_leave_chore(conn, do_actions, jit);
+    if (jit_version_on(jit, conn)->has_actions) tenon_leave_chore(conn, do_actions, jit);
 }
 
 /* A pool sends `discard all` for each of its clients, so this is cheap if there are none. */
@@ -107,8 +79,6 @@ tenon_status jit_discard_temporaries(tenon_jit *jit, tenon_connection *conn)
 {
     const jit_version *version = jit_version_on(jit, conn);
 
-    for (size_t i = 0; version != jit->keeper.origin && i < version->slot_count; i++)
-        if (version->slots[i].entry->mentions.is_temporary)
-            return tenon_jit_query(jit, conn, "discard temp", NULL, 0, NULL);
-    return TENON_OK;
+    if (!roster_first(version->entries, (roster_heading){ROSTER_TEMPORARY, 0})) return TENON_OK;
+    return tenon_jit_query(jit, conn, "discard temp", NULL, 0, NULL);
 }

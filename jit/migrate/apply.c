@@ -93,10 +93,12 @@ static tenon_status carry_counters(void *context, diagnostics *found, tenon_erro
 {
     const migration *work = context;
     tenon_connection *conn = work->stored.conn;
-    migration_counters all =
-        migration_list_counters(work, jit_version_on(work->stored.jit, conn)->schema.model);
+    const jit_schema *schema = jit_version_schema(jit_version_on(work->stored.jit, conn));
 
-    (void)found, (void)error;
+    (void)found;
+    if (!schema) return jit_out_of_memory(error);
+    migration_counters all = migration_list_counters(work, schema->model);
+
     LIST_EACH (counter, all) {
         uint32_t from = (uint32_t)counter.stored->id.number,
                  to = (uint32_t)counter.declared->id.number;

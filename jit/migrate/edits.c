@@ -86,9 +86,9 @@ static const schema_entry *find_former(const lister *self, catalog_declaration d
         if (source == MIGRATION_NEW) return NULL;
         declared.sequence = stored->sequences.items[source];
     }
-    const version_slot *slot = jit_version_find(whole->base, catalog_key(self->memory, declared));
+    const schema_entry *entry = jit_version_find(whole->base, catalog_key(self->memory, declared));
 
-    return slot && slot->kind == declared.kind ? slot->entry : NULL;
+    return entry && entry->piece.declared.kind == declared.kind ? entry : NULL;
 }
 
 static void note_restart(const lister *self, schema_edit *edit, const catalog_sequence *sequence,
@@ -159,7 +159,7 @@ void migration_list_edits(const migration *whole, schema_edits *edits)
     LIST_EACH (declared, before) {
         if (declared.kind == DECLARED_C) continue;
         const schema_entry *entry =
-            jit_version_find(whole->base, catalog_key(self.memory, declared))->entry;
+            jit_version_find(whole->base, catalog_key(self.memory, declared));
 
         if (!map_find_by(&self.continued, &MAP_ADDRESSES, entry))
             edits_drop(self.memory, edits, entry);

@@ -14,11 +14,8 @@ static const catalog *lasting_model(arena *memory, const jit_version *version)
 {
     catalog *model = ARENA_MAKE(memory, catalog, .memory = memory);
 
-    for (size_t i = 0; i < version->slot_count; i++) {
-        const schema_entry *entry = version->slots[i].entry;
-
-        if (!entry->mentions.is_temporary) catalog_add(model, entry->piece.declared);
-    }
+    ROSTER_EACH (item, version->entries, ROSTER_ALL, 0)
+        if (!item->entry->mentions.is_temporary) catalog_add(model, item->entry->piece.declared);
     return model;
 }
 
@@ -139,7 +136,7 @@ static tenon_status compile_stored_schema(migration *self, const char *path)
 
     options.notice = NULL;
     TENON_TRY(tenon_jit_open_stored(path, &options, &self->stored.jit, self->error));
-    if (self->stored.jit->keeper.origin->slot_count) return TENON_OK;
+    if (self->stored.jit->keeper.origin->part->entry_count) return TENON_OK;
     /* Where there is no database, that has given an empty schema. */
     tenon_status status = tenon_recorded_source(path, &source, self->error);
 

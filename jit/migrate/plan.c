@@ -320,8 +320,8 @@ static string_list made_by_ddl(const migration *self)
 {
     string_list subjects = {0};
 
-    for (size_t i = 0; i < self->base->slot_count; i++) {
-        const schema_entry *entry = self->base->slots[i].entry;
+    ROSTER_EACH (item, self->base->entries, ROSTER_ALL, 0) {
+        const schema_entry *entry = item->entry;
         catalog_declaration declared = entry->piece.declared;
         buffer before = {.memory = self->memory}, after = {.memory = self->memory};
 
@@ -353,19 +353,17 @@ static void compare_sources(migration *self)
         if (!catalog_find_procedure(self->declared.model, procedure->name.text))
             add_step(self, HARMLESS, "drop procedure %s",
                      sql_quote_name(self->memory, procedure->name.text));
-    for (const version_slot *slot = declared->slots; slot < declared->slots + declared->slot_count;
-         slot++) {
-        const tenon_declaration *now = &slot->entry->stored;
-        const version_slot *known = jit_version_find(self->base, now->name);
+    ROSTER_EACH (item, declared->entries, ROSTER_ALL, 0) {
+        const tenon_declaration *now = &item->entry->stored;
+        catalog_kind kind = item->entry->piece.declared.kind;
+        const schema_entry *known = jit_version_find(self->base, now->name);
 
-        if (slot->kind == DECLARED_C ||
-            (known && !strcmp(known->entry->stored.source, now->source)))
-            continue;
-        const char *name = sql_quote_name(self->memory, slot->entry->piece.declared.name->text);
+        if (kind == DECLARED_C || (known && !strcmp(known->stored.source, now->source))) continue;
+        const char *name = sql_quote_name(self->memory, item->entry->piece.declared.name->text);
 
-        if (slot->kind == DECLARED_PROCEDURE)
+        if (kind == DECLARED_PROCEDURE)
             add_step(self, HARMLESS, "%s procedure %s", known ? "change" : "add", name);
-        else if (known && !strcmp(known->entry->stored.description, now->description))
+        else if (known && !strcmp(known->stored.description, now->description))
             add_step(self, HARMLESS, "change the defaults, names or comments of %s", name);
     }
 }

@@ -47,11 +47,9 @@ static void want(changer *self, const char *key, bool is_exclusive)
 
 static void list_locks(changer *self)
 {
-    const schema_slice *slice = &self->slice;
-
     self->wanted.count = 0;
-    LIST_EACH (place, slice->members)
-        want(self, slice_entry(slice, place)->stored.name, slice->roles[place] > SLICE_CONTEXT);
+    LIST_EACH (member, self->slice.members)
+        want(self, member->entry->stored.name, member->role > SLICE_CONTEXT);
     LIST_EACH (edit, self->lasting.all) {
         if (!edit.declared.object) continue;
         string_list inner = mentions_inner_relations(self->memory, edit.model, edit.declared);

@@ -9,7 +9,7 @@
 
 /* A declaration of the draft, as it was before the statement. */
 typedef struct drafted {
-    size_t place; /* of its slot */
+    const schema_entry *entry;
     const char *source;
     bool remains;
 } drafted;
@@ -22,7 +22,7 @@ typedef struct draft {
     LIST(drafted) before;
     hash_map numbers; /* from a declaration's address to its place in `before`, from 1 */
     define_outcome *outcome;
-    size_list wanted; /* the entries that the next attempt must have whole */
+    schema_entries wanted; /* the entries that the next attempt must have whole */
 } draft;
 
 /* ---- Choosing ---- */
@@ -31,16 +31,17 @@ typedef struct draft {
 static void add_members_of_schemas(schema_slice *slice, const word_set *words)
 {
     bool names_public = words_have(words, word_of_name(CATALOG_PUBLIC, strlen(CATALOG_PUBLIC)));
+    schema_entries entries = names_public
+                                 ? jit_version_entries(slice->memory, slice->base)
+                                 : jit_version_mentioning(slice->memory, slice->base, words);
 
-    for (size_t place = 0; place < slice->base->slot_count; place++) {
-        const schema_entry *entry = slice_entry(slice, place);
-
+    LIST_EACH (entry, entries) {
         if (entry->piece.declared.kind == DECLARED_C) continue;
         const char *name = entry->piece.declared.name->text, *dot = strchr(name, '.');
 
         if ((names_public && !entry->mentions.schema) ||
             (dot && words_have(words, word_of_name(name, (size_t)(dot - name)))))
-            slice_add(slice, place, SLICE_CHANGED);
+            slice_add(slice, entry, SLICE_CHANGED);
     }
 }
 
@@ -58,37 +59,28 @@ static void choose(draft *self, const jit_version *base)
         add_members_of_schemas(slice, &words);
     words_add_text(self->memory, &words, sql->search_path);
     words_add_text(self->memory, &words, SQL_USER_NAME);
-    size_list named = slice_find_named(slice, &words);
+    schema_entries named = slice_find_named(slice, &words);
 
-    LIST_EACH (place, named)
-        slice_add(slice, place, class.only_creates ? SLICE_WHOLE : SLICE_CHANGED);
-    LIST_EACH (place, self->wanted) slice_add(slice, place, SLICE_CHANGED);
+    LIST_EACH (entry, named)
+        slice_add(slice, entry, class.only_creates ? SLICE_WHOLE : SLICE_CHANGED);
+    LIST_EACH (entry, self->wanted) slice_add(slice, entry, SLICE_CHANGED);
     slice_add_context(slice, &(word_set){0});
 }
 
-/* Gives the entries outside the draft that may be called so. */
-static size_list find_outside(const draft *self, const char *name)
-{
-    word_set words = {0};
-    size_list outside = {0};
-
-    words_add_text(self->memory, &words, name);
-    size_list named = slice_find_named(&self->slice, &words);
-
-    LIST_EACH (place, named)
-        if (self->slice.roles[place] == SLICE_OUTSIDE) LIST_PUSH(self->memory, outside, place);
-    return outside;
-}
-
+/* Whether an entry outside the draft is called so. */
 static bool has_relation(void *context, const char *name)
 {
     const draft *self = context;
-    size_list outside = find_outside(self, name);
-    catalog others = {self->memory, .schemas = self->slice.base->schema.model->schemas};
+    catalog others = {.memory = self->memory};
+    word_set words = {0};
 
-    others.schemas.capacity = others.schemas.count;
-    LIST_EACH (place, outside)
-        catalog_add(&others, slice_entry(&self->slice, place)->piece.declared);
+    words_add_text(self->memory, &words, name);
+    schema_entries named = slice_find_named(&self->slice, &words);
+
+    LIST_EACH (entry, named)
+        if (entry->piece.declared.kind == DECLARED_SCHEMA ||
+            slice_role_of(&self->slice, entry) == SLICE_OUTSIDE)
+            catalog_add(&others, entry->piece.declared);
     return define_find_relation(&others, name).kind != RELATION_NONE;
 }
 
@@ -100,12 +92,11 @@ static void remember(draft *self)
 
     LIST_EACH (declared, all) {
         if (declared.kind == DECLARED_C) continue;
-        const jit_version *base = self->slice.base;
-        const version_slot *slot = jit_version_find(base, catalog_key(self->memory, declared));
+        const schema_entry *entry =
+            jit_version_find(self->slice.base, catalog_key(self->memory, declared));
 
-        LIST_PUSH(
-            self->memory, self->before,
-            (drafted){(size_t)(slot - base->slots), edit_print(self->memory, declared), false});
+        LIST_PUSH(self->memory, self->before,
+                  (drafted){entry, edit_print(self->memory, declared), false});
         *map_add_by(self->memory, &self->numbers, &MAP_ADDRESSES, declared.object) =
             self->before.count;
     }
@@ -136,18 +127,17 @@ static bool follow_columns(draft *self, schema_edit *edit)
     return has_fill;
 }
 
-static void want(draft *self, size_t place)
+static void want(draft *self, const schema_entry *entry)
 {
-    LIST_PUSH(self->memory, self->wanted, place);
+    LIST_PUSH(self->memory, self->wanted, entry);
 }
 
 /* The statement may have made up a name, or copied one, that something outside the draft has. */
 static void check_name(draft *self, const schema_edit *edit)
 {
-    const version_slot *slot = jit_version_find(self->slice.base, edit->key);
-    size_t place = slot ? (size_t)(slot - self->slice.base->slots) : 0;
+    const schema_entry *namesake = jit_version_find(self->slice.base, edit->key);
 
-    if (slot && self->slice.roles[place] == SLICE_OUTSIDE) want(self, place);
+    if (namesake && slice_role_of(&self->slice, namesake) == SLICE_OUTSIDE) want(self, namesake);
 }
 
 /* A change of what lasts plans nothing temporary again, so such a user needs an edit of its own. */
@@ -168,7 +158,7 @@ static void compare(draft *self, catalog_declaration declared, schema_edits *edi
 {
     const size_t *number = map_find_by(&self->numbers, &MAP_ADDRESSES, declared.object);
     drafted *before = number ? &self->before.items[*number - 1] : NULL;
-    const schema_entry *former = before ? slice_entry(&self->slice, before->place) : NULL;
+    const schema_entry *former = before ? before->entry : NULL;
     schema_edit *edit = edits_add(self->memory, edits, self->model, declared, former);
     bool has_fill = declared.kind == DECLARED_TABLE && follow_columns(self, edit);
 
@@ -187,8 +177,8 @@ static void compare(draft *self, catalog_declaration declared, schema_edits *edi
     if (!has_lineage && strcmp(edit->source, before->source) == 0 &&
         !is_temporary_user(former, edits))
         edits->all.count--;
-    else if (self->slice.roles[before->place] == SLICE_CONTEXT)
-        want(self, before->place);
+    else if (slice_role_of(&self->slice, former) == SLICE_CONTEXT)
+        want(self, former);
 }
 
 static void list_edits(draft *self, schema_edits *edits)
@@ -199,8 +189,8 @@ static void list_edits(draft *self, schema_edits *edits)
         if (declared.kind != DECLARED_C) compare(self, declared, edits);
     LIST_EACH (before, self->before) {
         if (before.remains) continue;
-        edits_drop(self->memory, edits, slice_entry(&self->slice, before.place));
-        if (self->slice.roles[before.place] < SLICE_CHANGED) want(self, before.place);
+        edits_drop(self->memory, edits, before.entry);
+        if (slice_role_of(&self->slice, before.entry) < SLICE_CHANGED) want(self, before.entry);
     }
 }
 
@@ -227,7 +217,7 @@ static bool attempt(draft *self, const jit_version *base, schema_edits *edits, d
 void draft_statement(const jit_version *base, const sql_text *sql, schema_edits *edits,
                      define_outcome *outcome, diagnostics *found)
 {
-    for (size_list wanted = {0};;) {
+    for (schema_entries wanted = {0};;) {
         draft self = {found->memory, sql, .outcome = outcome, .wanted = wanted};
         bool succeeded = attempt(&self, base, edits, found);
 

@@ -263,11 +263,10 @@ static void list_for_dropped(lister *self)
     LIST_EACH (one, self->lineage->all)
         if (one.keeps_rows || one.before)
             map_add_by(self->memory, &continued, &MAP_ADDRESSES, one.former);
-    LIST_EACH (place, slice->members) {
-        const schema_entry *entry = slice_entry(slice, place);
+    LIST_EACH (member, slice->members) {
+        const schema_entry *entry = member->entry;
 
-        if (slice->roles[place] < SLICE_WHOLE || map_find_by(&continued, &MAP_ADDRESSES, entry))
-            continue;
+        if (member->role < SLICE_WHOLE || map_find_by(&continued, &MAP_ADDRESSES, entry)) continue;
         LIST_EACH (relation, entry->piece.relations) drain_beneath(self, relation);
         if (entry->piece.declared.kind == DECLARED_TABLE)
             LIST_EACH (key, entry->piece.declared.table->foreign_keys) touch_parent(self, key);

@@ -17,9 +17,9 @@ typedef struct follower {
 
 static const schema_entry *find_entry(const follower *self, const char *key, catalog_kind kind)
 {
-    const version_slot *slot = jit_version_find(self->base, key);
+    const schema_entry *entry = jit_version_find(self->base, key);
 
-    return slot && slot->kind == kind ? slot->entry : NULL;
+    return entry && entry->piece.declared.kind == kind ? entry : NULL;
 }
 
 static const schema_entry *find_relation(const follower *self, const char *name, catalog_kind kind)
@@ -59,16 +59,15 @@ static bool load_draft(follower *self, diagnostics *found)
 
     for (size_t i = 0; i < self->logged->declaration_count; i++) {
         const tenon_declaration *logged = &self->logged->declarations[i];
-        const version_slot *slot = jit_version_find(self->base, logged->name);
+        const schema_entry *entry = jit_version_find(self->base, logged->name);
 
         if (strcmp(logged->name, CATALOG_KEY_OF_C) == 0) {
-            if (slot && logged->source && !strcmp(logged->source, slot->entry->stored.source))
-                continue;
+            if (entry && logged->source && !strcmp(logged->source, entry->stored.source)) continue;
             diagnose(found, (position){0}, "0A000",
                      "a running replica cannot change its C functions");
             return false;
         }
-        if (slot) slice_add(&slice, (size_t)(slot - self->base->slots), SLICE_GONE);
+        if (entry) slice_add(&slice, entry, SLICE_GONE);
         if (logged->source) buffer_printf(&text, "%s", logged->source);
         words_add_text(self->memory, &words, logged->source);
         words_add_text(self->memory, &words, logged->name);
@@ -77,11 +76,10 @@ static bool load_draft(follower *self, diagnostics *found)
         words_add_text(self->memory, &words, owner_of(&self->logged->sequences[i]));
     for (size_t i = 0; i < self->logged->table_count; i++)
         words_add_text(self->memory, &words, self->logged->tables[i].name);
-    size_list named = slice_find_named(&slice, &words);
+    schema_entries named = slice_find_named(&slice, &words);
 
-    LIST_EACH (place, named)
-        if (is_logged(self, slice_entry(&slice, place)->piece.declared))
-            slice_add(&slice, place, SLICE_WHOLE);
+    LIST_EACH (entry, named)
+        if (is_logged(self, entry->piece.declared)) slice_add(&slice, entry, SLICE_WHOLE);
     slice_add_context(&slice, &words);
     self->model = slice_load(&slice, self->memory, buffer_string(&text), found);
     return self->model != NULL;
@@ -187,10 +185,10 @@ static tenon_status list_edits(void *context, diagnostics *found, tenon_error *e
 
     for (size_t i = 0; i < self->logged->declaration_count; i++) {
         const tenon_declaration *logged = &self->logged->declarations[i];
-        const version_slot *slot = jit_version_find(self->base, logged->name);
+        const schema_entry *entry = jit_version_find(self->base, logged->name);
 
         *map_add(self->memory, &places, logged->name) = i;
-        if (slot && !logged->source) edits_drop(self->memory, &self->edits, slot->entry);
+        if (entry && !logged->source) edits_drop(self->memory, &self->edits, entry);
     }
     LIST_EACH (declared, all) {
         const char *key = catalog_key(self->memory, declared);
@@ -199,7 +197,7 @@ static tenon_status list_edits(void *context, diagnostics *found, tenon_error *e
         if (place)
             add_edit(self, declared, self->logged->declarations[*place].from_files);
         else if (is_logged(self, declared))
-            add_edit(self, declared, jit_version_find(self->base, key)->entry->stored.from_files);
+            add_edit(self, declared, jit_version_find(self->base, key)->stored.from_files);
     }
     LIST_EACH (edit, self->edits.all)
         if (edit.sources) follow_enums(self, &edit);

@@ -36,11 +36,10 @@ static void pair(lineage *self)
     LIST_EACH (declared, all) {
         successor made = {declared, .key = catalog_key(self->memory, declared)};
         const size_t *place = map_find(&edited, made.key);
-        const version_slot *slot = place ? NULL : jit_version_find(base, made.key);
 
         made.edit = place ? &self->edits->all.items[*place] : NULL;
-        made.former = place ? made.edit->former : slot->entry;
-        made.is_owned = place || self->slice.roles[slot - base->slots] >= SLICE_WHOLE;
+        made.former = place ? made.edit->former : jit_version_find(base, made.key);
+        made.is_owned = place || slice_role_of(&self->slice, made.former) >= SLICE_WHOLE;
         if (place && declared.kind == DECLARED_TABLE)
             declared.table->on_commit = made.edit->declared.table->on_commit;
         LIST_PUSH(self->memory, self->all, made);
@@ -302,7 +301,7 @@ static catalog *load(lineage *self, diagnostics *found)
 
 bool lineage_prepare(lineage *self, diagnostics *found)
 {
-    const compiler_schema *like = self->slice.base->schema.planned;
+    const jit_version *base = self->slice.base;
     schema_part *part = self->part;
     catalog *model = load(self, found);
     size_t count;
@@ -312,7 +311,7 @@ bool lineage_prepare(lineage *self, diagnostics *found)
     pair(self);
     LIST_EACH (one, self->all) number_for_binding(self, &one);
     if (model->enums.count && !catalog_validate(model, found)) return false;
-    part->planned = compiler_prepare_storage(model, like->name, like->detect, found);
+    part->planned = compiler_prepare_storage(model, base->name, base->detect, found);
     if (!part->planned) return false;
 
     plan_schema *plan = (plan_schema *)part->planned->plan;

@@ -1,8 +1,14 @@
-/* Whether code that was compiled for one version of the schema serves another. */
+/* The declarations that code needs, and so whether code for one version serves another. */
 #ifndef JIT_SCHEMA_NEEDS_H
 #define JIT_SCHEMA_NEEDS_H
 
 #include "jit/schema/version.h"
+
+/*
+ * A schema in which to compile the text. Unless the version's whole one has been composed, it has
+ * only what the text may need. It runs under the guard of `memory`.
+ */
+const jit_schema *needs_schema(arena *memory, const jit_version *version, const sql_text *source);
 
 enum { NEEDS_VERDICTS = 4 };
 

@@ -77,7 +77,10 @@ static tenon_status compile_for_old_views(void *context, diagnostics *found, ten
 {
     const old_views *job = context;
     schema_revision *self = job->revision;
-    const char *source = compiler_task(found->memory, job->version->schema.planned,
+    const jit_schema *schema = jit_version_schema(job->version);
+
+    if (!schema) return jit_out_of_memory(error);
+    const char *source = compiler_task(found->memory, schema->planned,
                                        &(plan_revision){.built = self->built}, TASK_KEEP_OLD);
 
     if (!source) return TENON_OK;
@@ -282,9 +285,8 @@ static tenon_status describe_storage(maker *self, tenon_error *error)
     add_relations(self, &out);
     LIST_EACH (one, lineage->all)
         if (one.is_owned) add_sequences(self, &one, &out);
-    LIST_EACH (place, lineage->slice.members)
-        if (lineage->slice.roles[place] >= SLICE_WHOLE)
-            add_drops(self, slice_entry(&lineage->slice, place), &out);
+    LIST_EACH (member, lineage->slice.members)
+        if (member->role >= SLICE_WHOLE) add_drops(self, member->entry, &out);
     if (out.relations.count || out.sequences.count)
         TENON_TRY(jit_tcc_compile(
             compiler_storage(lineage->memory, part->planned, &out.relations, &out.sequences), NULL,
@@ -341,15 +343,13 @@ static void publish(maker *self)
         if (one.edit || differs || lineage->slice.scope == SLICE_TEMPORARY)
             LIST_PUSH(memory, changed, made);
     }
-    LIST_EACH (place, lineage->slice.members) {
-        const char *key = slice_entry(&lineage->slice, place)->stored.name;
+    LIST_EACH (member, lineage->slice.members) {
+        const char *key = member->entry->stored.name;
 
-        if (lineage->slice.roles[place] != SLICE_GONE || map_find(&published, key)) continue;
+        if (member->role != SLICE_GONE || map_find(&published, key)) continue;
         LIST_PUSH(lineage->part->memory, *dropped, keep_text(self, key));
         LIST_PUSH(memory, changed, (tenon_declaration){.name = dropped->items[dropped->count - 1]});
     }
-    if (dropped->count)
-        qsort((void *)dropped->items, dropped->count, sizeof(char *), compare_strings);
     if (changed.count) qsort(changed.items, changed.count, sizeof *changed.items, compare_strings);
     part_publish(lineage->part, pieces.items, stored.items, pieces.count);
     self->made->revision.declarations = KEEP(self, changed);

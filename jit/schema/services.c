@@ -1,9 +1,10 @@
 /* The routines that the runtime calls in a version's program. Each is compiled on first use. */
 #include "compiler/revision.h"
 #include "jit/base/job.h"
-#include "jit/schema/version.h"
+#include "jit/schema/needs.h"
 
 #include <stdatomic.h>
+#include <string.h>
 #include <tenon/state.h>
 
 /* Stands in a slot for a routine that has nothing to do. */
@@ -17,19 +18,35 @@ typedef struct service_request {
     jit_plan *plan;
 } service_request;
 
+static const char *write_deferred_checks(arena *memory, const service_request *request)
+{
+    const schema_entry *owner = jit_version_owner(request->version, request->relation);
+
+    if (!owner) return NULL; /* the transaction has dropped it */
+    const char *table = owner->piece.declared.name->text;
+    const jit_schema *schema =
+        needs_schema(memory, request->version, &(sql_text){.text = table, .size = strlen(table)});
+
+    return compiler_deferred_checks(memory, schema->planned, request->relation);
+}
+
+static const char *write_service(arena *memory, const service_request *request)
+{
+    const jit_schema *schema = jit_version_schema(request->version);
+
+    if (!schema) arena_run_out(memory);
+    const compiler_unit *unit = compiler_service_unit(memory, schema->planned, request->service);
+
+    return unit ? unit->source : NULL;
+}
+
 static tenon_status compile_service(void *context, diagnostics *found, tenon_error *error)
 {
     service_request *request = context;
-    const compiler_schema *planned = request->version->schema.planned;
-    const char *source;
+    const char *source = request->relation == PLAN_NONE
+                             ? write_service(found->memory, request)
+                             : write_deferred_checks(found->memory, request);
 
-    if (request->relation == PLAN_NONE) {
-        const compiler_unit *unit = compiler_service_unit(found->memory, planned, request->service);
-
-        source = unit ? unit->source : NULL;
-    } else {
-        source = compiler_deferred_checks(found->memory, planned, request->relation);
-    }
     request->plan = NOTHING;
     if (!source) return TENON_OK;
     return jit_plan_acquire(request->version->plans, source, JIT_FOR_RUNS, &request->plan, error);
@@ -96,12 +113,12 @@ static tenon_status check_each_table(tenon_connection *conn, const void *argumen
     size_t start = arguments ? *(const size_t *)arguments : 0;
 
     for (size_t least = 0, id;; least = id + 1) {
-        id = version->slot_of_relation.count;
+        id = version->id_limit;
         for (size_t at = start; at < conn->write_count && id > least; at++)
             if (conn->writes[at].version && conn->writes[at].relation >= least &&
                 conn->writes[at].relation < id)
                 id = conn->writes[at].relation;
-        if (id == version->slot_of_relation.count) return TENON_OK;
+        if (id == version->id_limit) return TENON_OK;
         TENON_TRY(serve_from(&version->deferred_checks[id],
                              (service_request){version, SERVICE_CHECK_DEFERRED, .relation = id},
                              conn, arguments));
@@ -110,14 +127,15 @@ static tenon_status check_each_table(tenon_connection *conn, const void *argumen
 
 void version_add_routines(jit_version *version, jit_plans *plans, _Atomic(tenon_keeper *) *keeper)
 {
-    const catalog *model = version->schema.model;
     tenon_program *own = &version->own;
+    bool has_views = roster_first(version->entries, (roster_heading){ROSTER_KINDS, DECLARED_VIEW});
+    bool has_timings = roster_last(version->entries, ROSTER_TIMINGS);
 
     own->fill_views = fill_views;
-    own->keep_views = model->views.count ? keep_views : NULL;
-    own->check_deferred = version->deferred_checks  ? check_each_table
-                          : model->deferrable_count ? check_deferred
-                                                    : NULL;
+    own->keep_views = has_views ? keep_views : NULL;
+    own->check_deferred = version->deferred_checks ? check_each_table
+                          : has_timings            ? check_deferred
+                                                   : NULL;
     own->verify = verify;
     own->project_view = project_view;
     own->keeper = keeper;
@@ -129,6 +147,6 @@ void version_release_routines(jit_version *version)
 {
     for (size_t i = 0; i < JIT_SERVICE_COUNT; i++)
         release(atomic_load_explicit(&version->services[i], memory_order_relaxed));
-    for (size_t id = 0; version->deferred_checks && id < version->slot_of_relation.count; id++)
+    for (size_t id = 0; version->deferred_checks && id < version->id_limit; id++)
         release(atomic_load_explicit(&version->deferred_checks[id], memory_order_relaxed));
 }

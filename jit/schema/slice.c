@@ -9,97 +9,95 @@
  */
 #include "jit/schema/slice.h"
 
-#include <assert.h>
-
 enum { WALKED_UP = 1, WALKED_DOWN = 2 }; /* from inputs to views, and from views to inputs */
 
 schema_slice slice_begin(arena *memory, const jit_version *base, slice_scope scope)
 {
-    return (schema_slice){memory, base, scope, ARENA_ARRAY(memory, unsigned char, base->slot_count),
-                          .walked = ARENA_ARRAY(memory, unsigned char, base->slot_count)};
+    return (schema_slice){memory, base, .scope = scope};
 }
 
-size_t slice_place(const schema_slice *self, const schema_entry *entry)
+slice_role slice_role_of(const schema_slice *self, const schema_entry *entry)
 {
-    const version_slot *slot = jit_version_find(self->base, entry->stored.name);
+    const size_t *number = map_find_by(&self->numbers, &MAP_ADDRESSES, entry);
 
-    assert(slot && slot->entry == entry);
-    return (size_t)(slot - self->base->slots);
+    return number ? self->met.items[*number - 1]->role : SLICE_OUTSIDE;
 }
 
-static catalog_kind kind_at(const schema_slice *self, size_t place)
+static slice_member *meet(schema_slice *self, const schema_entry *entry)
 {
-    return self->base->slots[place].kind;
+    size_t *number = map_add_by(self->memory, &self->numbers, &MAP_ADDRESSES, entry);
+
+    if (!*number) {
+        LIST_PUSH(self->memory, self->met, ARENA_MAKE(self->memory, slice_member, .entry = entry));
+        *number = self->met.count;
+    }
+    return self->met.items[*number - 1];
 }
 
-static bool is_in_scope(const schema_slice *self, size_t place)
+static catalog_kind kind_of(const schema_entry *entry)
+{
+    return entry->piece.declared.kind;
+}
+
+static bool is_in_scope(const schema_slice *self, const schema_entry *entry)
 {
     return self->scope == SLICE_ANY ||
-           slice_entry(self, place)->mentions.is_temporary == (self->scope == SLICE_TEMPORARY);
+           entry->mentions.is_temporary == (self->scope == SLICE_TEMPORARY);
 }
 
 /* ---- Searching ---- */
 
 /* No SQL of a declaration names a procedure, and what lasts names nothing temporary. */
-size_list slice_find_named(const schema_slice *self, const word_set *words)
+schema_entries slice_find_named(const schema_slice *self, const word_set *words)
 {
-    size_list found = {0};
+    schema_entries named = jit_version_named(self->memory, self->base, words), found = {0};
 
-    for (size_t place = 0; words->sorted.count && place < self->base->slot_count; place++) {
-        const version_slot *slot = &self->base->slots[place];
-
-        if (slot->kind != DECLARED_PROCEDURE && words_may_meet(words, slot->names) &&
-            mentions_is_named(&slot->entry->mentions, words) &&
-            (self->scope != SLICE_LASTING || is_in_scope(self, place)))
-            LIST_PUSH(self->memory, found, place);
-    }
+    LIST_EACH (entry, named)
+        if (kind_of(entry) != DECLARED_PROCEDURE &&
+            (self->scope != SLICE_LASTING || is_in_scope(self, entry)))
+            LIST_PUSH(self->memory, found, entry);
     return found;
 }
 
-static size_list find_users(const schema_slice *self, size_t used, bool only_views)
+static schema_entries find_users(const schema_slice *self, const schema_entry *used)
 {
-    const schema_mentions *name = &slice_entry(self, used)->mentions;
-    size_list found = {0};
+    schema_entries found = {0};
 
-    if (kind_at(self, used) == DECLARED_PROCEDURE) return found;
-    for (size_t place = 0; place < self->base->slot_count; place++) {
-        const version_slot *slot = &self->base->slots[place];
+    if (kind_of(used) == DECLARED_PROCEDURE) return found;
+    schema_entries all = jit_version_mentioning(self->memory, self->base, &used->mentions.names);
 
-        if (only_views && slot->kind != DECLARED_VIEW && slot->kind != DECLARED_PLAIN_VIEW)
-            continue;
-        if (words_may_meet(&name->names, slot->mentions) &&
-            mentions_is_named(name, &slot->entry->mentions.all) && is_in_scope(self, place))
-            LIST_PUSH(self->memory, found, place);
-    }
+    LIST_EACH (user, all)
+        if (mentions_is_named(&used->mentions, &user->mentions.all) && is_in_scope(self, user))
+            LIST_PUSH(self->memory, found, user);
     return found;
 }
 
 /* ---- Adding ---- */
 
 /* Returns whether the entry has just come to count as changed. */
-static bool raise_role(schema_slice *self, size_t place, slice_role role)
+static bool raise_role(schema_slice *self, const schema_entry *entry, slice_role role)
 {
-    slice_role before = self->roles[place];
+    slice_member *member = meet(self, entry);
+    slice_role before = member->role;
 
     if (before >= role) return false;
-    if (before == SLICE_OUTSIDE) LIST_PUSH(self->memory, self->members, place);
-    self->roles[place] = (unsigned char)role;
+    if (before == SLICE_OUTSIDE) LIST_PUSH(self->memory, self->members, member);
+    member->role = role;
     return before < SLICE_CHANGED && role >= SLICE_CHANGED;
 }
 
 /* What is in a schema does not depend on how that is declared. */
-void slice_add(schema_slice *self, size_t place, slice_role role)
+void slice_add(schema_slice *self, const schema_entry *entry, slice_role role)
 {
-    size_list changed = {0};
+    schema_entries changed = {0};
 
-    if (raise_role(self, place, role)) LIST_PUSH(self->memory, changed, place);
+    if (raise_role(self, entry, role)) LIST_PUSH(self->memory, changed, entry);
     LIST_EACH (used, changed) {
-        if (kind_at(self, used) == DECLARED_SCHEMA) continue;
-        size_list users = find_users(self, used, false);
+        if (kind_of(used) == DECLARED_SCHEMA) continue;
+        schema_entries users = find_users(self, used);
 
         LIST_EACH (user, users) {
-            bool references =
-                kind_at(self, used) == DECLARED_TABLE && kind_at(self, user) == DECLARED_TABLE;
+            bool references = kind_of(used) == DECLARED_TABLE && kind_of(user) == DECLARED_TABLE;
 
             if (raise_role(self, user, references ? SLICE_WHOLE : SLICE_CHANGED))
                 LIST_PUSH(self->memory, changed, user);
@@ -114,65 +112,66 @@ void slice_add_context(schema_slice *self, const word_set *more)
     words_add_all(self->memory, &wanted, more);
     for (size_t done = 0;; wanted = (word_set){0}) {
         for (; done < self->members.count; done++) {
-            size_t place = self->members.items[done];
-            const schema_mentions *mentions = &slice_entry(self, place)->mentions;
+            const slice_member *member = self->members.items[done];
+            const schema_mentions *mentions = &member->entry->mentions;
 
-            if (self->roles[place] == SLICE_GONE) continue;
+            if (member->role == SLICE_GONE) continue;
             words_add_all(self->memory, &wanted,
-                          self->roles[place] == SLICE_CONTEXT ? &mentions->inner : &mentions->all);
+                          member->role == SLICE_CONTEXT ? &mentions->inner : &mentions->all);
         }
         if (!wanted.sorted.count) return;
-        size_list named = slice_find_named(self, &wanted);
+        schema_entries named = slice_find_named(self, &wanted);
 
-        LIST_EACH (place, named) raise_role(self, place, SLICE_CONTEXT);
+        LIST_EACH (entry, named) raise_role(self, entry, SLICE_CONTEXT);
     }
 }
 
 /* ---- Groups ---- */
 
-static bool walks(schema_slice *self, size_t place, unsigned char direction)
+static bool walks(schema_slice *self, const schema_entry *entry, unsigned direction)
 {
-    bool is_new = !(self->walked[place] & direction);
+    slice_member *member = meet(self, entry);
+    bool is_new = !(member->walked & direction);
 
-    self->walked[place] |= direction;
+    member->walked |= direction;
     return is_new;
 }
 
 /* Both walk through plain views, to the stored relations on their other side. */
-static void add_inputs(schema_slice *self, const word_set *mentioned, size_list *group)
+static void add_inputs(schema_slice *self, const word_set *mentioned, schema_entries *group)
 {
-    size_list named = slice_find_named(self, mentioned);
+    schema_entries named = slice_find_named(self, mentioned);
 
-    LIST_EACH (place, named) {
-        catalog_kind kind = kind_at(self, place);
+    LIST_EACH (entry, named) {
+        catalog_kind kind = kind_of(entry);
 
-        if (kind == DECLARED_TABLE || kind == DECLARED_VIEW) LIST_PUSH(self->memory, *group, place);
-        if (kind == DECLARED_PLAIN_VIEW && walks(self, place, WALKED_DOWN))
-            add_inputs(self, &slice_entry(self, place)->mentions.all, group);
+        if (kind == DECLARED_TABLE || kind == DECLARED_VIEW) LIST_PUSH(self->memory, *group, entry);
+        if (kind == DECLARED_PLAIN_VIEW && walks(self, entry, WALKED_DOWN))
+            add_inputs(self, &entry->mentions.all, group);
     }
 }
 
-static void add_readers(schema_slice *self, size_t input, size_list *group)
+static void add_readers(schema_slice *self, const schema_entry *input, schema_entries *group)
 {
-    size_list readers = find_users(self, input, true);
+    schema_entries users = find_users(self, input);
 
-    LIST_EACH (place, readers) {
-        if (kind_at(self, place) == DECLARED_VIEW)
-            LIST_PUSH(self->memory, *group, place);
-        else if (walks(self, place, WALKED_UP))
-            add_readers(self, place, group);
+    LIST_EACH (user, users) {
+        if (kind_of(user) == DECLARED_VIEW) LIST_PUSH(self->memory, *group, user);
+        if (kind_of(user) == DECLARED_PLAIN_VIEW && walks(self, user, WALKED_UP))
+            add_readers(self, user, group);
     }
 }
 
 static void add_groups(schema_slice *self, const schema_edits *edits)
 {
-    bool has_views = self->base->schema.model->views.count > 0, plans_views = false;
-    size_list group = {0};
+    bool plans_views = false;
+    schema_entries group = {0};
 
-    LIST_EACH (place, self->members) {
-        catalog_kind kind = kind_at(self, place);
+    LIST_EACH (member, self->members) {
+        catalog_kind kind = kind_of(member->entry);
 
-        if (kind == DECLARED_TABLE || kind == DECLARED_VIEW) LIST_PUSH(self->memory, group, place);
+        if (kind == DECLARED_TABLE || kind == DECLARED_VIEW)
+            LIST_PUSH(self->memory, group, member->entry);
         plans_views |= kind == DECLARED_VIEW;
     }
     LIST_EACH (edit, edits->all) plans_views |= edit.declared.kind == DECLARED_VIEW;
@@ -184,12 +183,11 @@ static void add_groups(schema_slice *self, const schema_edits *edits)
 
         add_inputs(self, &mentions.all, &group);
     }
-    LIST_EACH (place, group) {
-        if (!walks(self, place, WALKED_UP)) continue;
-        raise_role(self, place, SLICE_WHOLE);
-        if (has_views) add_readers(self, place, &group);
-        if (kind_at(self, place) == DECLARED_VIEW)
-            add_inputs(self, &slice_entry(self, place)->mentions.all, &group);
+    LIST_EACH (entry, group) {
+        if (!walks(self, entry, WALKED_UP)) continue;
+        raise_role(self, entry, SLICE_WHOLE);
+        add_readers(self, entry, &group);
+        if (kind_of(entry) == DECLARED_VIEW) add_inputs(self, &entry->mentions.all, &group);
     }
 }
 
@@ -200,10 +198,10 @@ schema_slice slice_for_edits(arena *memory, const jit_version *base, const schem
     word_set mentioned = {0};
 
     LIST_EACH (edit, edits->all) {
-        const version_slot *namesake = jit_version_find(base, edit.key);
+        const schema_entry *namesake = jit_version_find(base, edit.key);
 
-        if (edit.former) slice_add(&self, slice_place(&self, edit.former), SLICE_GONE);
-        if (namesake) slice_add(&self, (size_t)(namesake - base->slots), SLICE_GONE);
+        if (edit.former) slice_add(&self, edit.former, SLICE_GONE);
+        if (namesake) slice_add(&self, namesake, SLICE_GONE);
         if (!edit.declared.object) continue;
         schema_mentions mentions = mentions_of(memory, edit.model, edit.declared);
 
@@ -219,10 +217,10 @@ schema_slice slice_for_edits(arena *memory, const jit_version *base, const schem
 /* Another connection may have dropped the type of a temporary table's column. */
 static catalog_column *with_known_type(const schema_slice *self, catalog_column *column)
 {
-    const catalog *model = self->base->schema.model;
     const char *name = column->type_name.text;
 
-    if (!name || catalog_find_enum(model, name) || catalog_find_domain(model, name)) return column;
+    if (!name || jit_version_find(self->base, arena_format(self->memory, "type %s", name)))
+        return column;
     data_type type = column->type;
 
     if (type_element(type).kind == TYPE_ENUM)
@@ -241,17 +239,17 @@ static void print_temporary_table(const schema_slice *self, const catalog_table 
     catalog_print_declaration((catalog_declaration){DECLARED_TABLE, .table = &known}, out);
 }
 
-static void print_member(const schema_slice *self, size_t place, buffer *out)
+static void print_member(const schema_slice *self, const slice_member *member, buffer *out)
 {
-    const schema_entry *entry = slice_entry(self, place);
+    const schema_entry *entry = member->entry;
 
-    if (self->roles[place] == SLICE_GONE) return;
-    if (self->roles[place] > SLICE_CONTEXT && kind_at(self, place) == DECLARED_TABLE &&
+    if (member->role == SLICE_GONE) return;
+    if (member->role > SLICE_CONTEXT && kind_of(entry) == DECLARED_TABLE &&
         entry->mentions.is_temporary) {
         print_temporary_table(self, entry->piece.declared.table, out);
         return;
     }
-    if (self->roles[place] > SLICE_CONTEXT || kind_at(self, place) != DECLARED_TABLE) {
+    if (member->role > SLICE_CONTEXT || kind_of(entry) != DECLARED_TABLE) {
         buffer_printf(out, "%s", entry->stored.source);
         return;
     }
@@ -267,16 +265,19 @@ catalog *slice_load(const schema_slice *self, arena *memory, const char *more, d
 {
     buffer text = {.memory = self->memory};
 
-    LIST_EACH (place, self->members) print_member(self, place, &text);
+    LIST_EACH (member, self->members) print_member(self, member, &text);
     if (*more) buffer_printf(&text, "%s", more);
     catalog *model = schema_load(memory, &text, jit_version_c(self->base), found);
 
     if (!model) return NULL;
     /* The DSL cannot say this, since files have no temporary tables. */
     LIST_EACH (table, model->tables) {
-        const catalog_table *known = catalog_find_table(self->base->schema.model, table->name.text);
+        const schema_entry *known = jit_version_find(
+            self->base,
+            catalog_key(self->memory, (catalog_declaration){DECLARED_TABLE, .table = table}));
 
-        if (known) table->on_commit = known->on_commit;
+        if (known && kind_of(known) == DECLARED_TABLE)
+            table->on_commit = known->piece.declared.table->on_commit;
     }
     return model;
 }

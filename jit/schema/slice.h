@@ -6,6 +6,7 @@
 #ifndef JIT_SCHEMA_SLICE_H
 #define JIT_SCHEMA_SLICE_H
 
+#include "catalog/base/map.h"
 #include "jit/schema/edit.h"
 
 /* Each includes the ones before it. */
@@ -19,28 +20,30 @@ typedef enum slice_role {
 
 typedef enum slice_scope { SLICE_ANY, SLICE_LASTING, SLICE_TEMPORARY } slice_scope;
 
+typedef struct slice_member {
+    const schema_entry *entry;
+    slice_role role;
+    unsigned walked;
+} slice_member;
+
 typedef struct schema_slice {
     arena *memory;
     const jit_version *base;
     slice_scope scope; /* the entries that may be more than context */
-    unsigned char *roles, *walked;
-    size_list members; /* the places of their slots */
+    LIST(slice_member *) members;
+    LIST(slice_member *) met; /* those, and others that a search has passed through */
+    hash_map numbers;         /* from an entry to its place among those, from 1 */
 } schema_slice;
 
 schema_slice slice_begin(arena *memory, const jit_version *base, slice_scope scope);
 
-static inline const schema_entry *slice_entry(const schema_slice *self, size_t place)
-{
-    return self->base->slots[place].entry;
-}
+slice_role slice_role_of(const schema_slice *self, const schema_entry *entry);
 
-size_t slice_place(const schema_slice *self, const schema_entry *entry);
-
-/* The places of the entries that a text with these words may name. */
-size_list slice_find_named(const schema_slice *self, const word_set *words);
+/* The entries that a text with these words may name. */
+schema_entries slice_find_named(const schema_slice *self, const word_set *words);
 
 /* Gives an entry at least this role. From SLICE_CHANGED on, that adds its users. */
-void slice_add(schema_slice *self, size_t place, slice_role role);
+void slice_add(schema_slice *self, const schema_entry *entry, slice_role role);
 
 /* Adds what the members need, and what texts with the words `more` do. */
 void slice_add_context(schema_slice *self, const word_set *more);

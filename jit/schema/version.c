@@ -1,8 +1,9 @@
 #include "jit/schema/version.h"
 
+#include "catalog/base/map.h"
+
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <string.h>
 
 jit_version *jit_version_acquire(const jit_version *version)
 {
@@ -22,7 +23,9 @@ void jit_version_release(const jit_version *version)
 
     if (self->system_catalog) self->system_catalog->destroy(self->system_catalog);
     version_release_routines(self);
-    LIST_EACH (part, self->parts) part_release(part);
+    if (self->whole && !self->part) arena_destroy(self->whole->memory);
+    roster_release(self->entries);
+    part_release(self->part);
     arena_destroy(self->memory);
     free(self);
     if (keeper) keeper->release(keeper);
@@ -30,114 +33,190 @@ void jit_version_release(const jit_version *version)
 
 /* ---- Finding ---- */
 
-/* The place of the first slot whose key is not less. */
-static size_t place_of(const version_slot *slots, size_t count, const char *key)
+static const roster_heading ALL = {ROSTER_ALL, 0};
+
+const schema_entry *jit_version_find(const jit_version *version, const char *key)
 {
-    size_t low = 0;
+    const roster_item *item = roster_find(version->entries, ALL, key);
 
-    for (size_t high = count; low < high;) {
-        size_t middle = low + (high - low) / 2;
-
-        if (strcmp(slots[middle].entry->stored.name, key) < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-const version_slot *jit_version_find(const jit_version *version, const char *key)
-{
-    size_t place = place_of(version->slots, version->slot_count, key);
-
-    return place < version->slot_count && !strcmp(version->slots[place].entry->stored.name, key)
-               ? &version->slots[place]
-               : NULL;
+    return item ? item->entry : NULL;
 }
 
 uint64_t jit_version_serial(const jit_version *version, const char *key)
 {
-    const version_slot *slot = jit_version_find(version, key);
+    const roster_item *item = roster_find(version->entries, ALL, key);
 
-    return slot ? slot->serial : 0;
+    return item ? item->serial : 0;
 }
 
 const schema_entry *jit_version_owner(const jit_version *version, size_t relation)
 {
-    const size_list *places = &version->slot_of_relation;
-    size_t number = relation < places->count ? places->items[relation] : 0;
+    const roster_item *item =
+        roster_first(version->entries, (roster_heading){ROSTER_RELATIONS, relation});
 
-    return number ? version->slots[number - 1].entry : NULL;
+    return item ? item->entry : NULL;
 }
 
 const schema_entry *jit_version_c(const jit_version *version)
 {
-    const version_slot *slot = jit_version_find(version, CATALOG_KEY_OF_C);
-
-    return slot ? slot->entry : NULL;
+    return jit_version_find(version, CATALOG_KEY_OF_C);
 }
 
-/* ---- Slots ---- */
-
-static version_slot slot_of(const schema_entry *entry)
+schema_entries jit_version_entries(arena *memory, const jit_version *version)
 {
-    return (version_slot){entry, entry->serial, entry->mentions.names.filter,
-                          entry->mentions.all.filter, entry->piece.declared.kind};
+    schema_entries all = {0};
+
+    ROSTER_EACH (item, version->entries, ROSTER_ALL, 0) LIST_PUSH(memory, all, item->entry);
+    return all;
 }
 
-/* Copies the slots of `from` that come before `key`, and passes over one that has it. */
-static void copy_up_to(jit_version *self, const version_slot **from, const version_slot *end,
-                       const char *key)
+static int compare_entries(const void *a, const void *b)
 {
-    size_t count = (size_t)(end - *from);
-
-    if (key) count = place_of(*from, count, key);
-    if (count) memcpy(self->slots + self->slot_count, *from, count * sizeof **from);
-    self->slot_count += count;
-    *from += count;
-    if (key && *from < end && !strcmp((*from)->entry->stored.name, key)) ++*from;
+    return compare_strings(*(const void *const *)a, *(const void *const *)b);
 }
 
-/* `spare` has room for the result, and becomes the version's slots. */
-static void take_step(jit_version *self, const version_step *step, version_slot *spare)
+static schema_entries sorted_without_repeats(schema_entries entries)
 {
-    const version_slot *from = self->slots, *end = from + self->slot_count;
-    const schema_entry *added = step->part->entries, *last = added + step->part->entry_count;
+    schema_entries kept = {entries.items, 0, entries.capacity};
 
-    self->slots = spare;
-    self->slot_count = 0;
-    for (size_t dropped = 0; added < last || dropped < step->dropped.count;) {
-        bool drops =
-            dropped < step->dropped.count &&
-            (added == last || strcmp(step->dropped.items[dropped], added->stored.name) < 0);
+    if (entries.count) qsort((void *)entries.items, entries.count, sizeof(void *), compare_entries);
+    LIST_EACH (entry, entries)
+        if (!kept.count || kept.items[kept.count - 1] != entry) kept.items[kept.count++] = entry;
+    return kept;
+}
 
-        copy_up_to(self, &from, end, drops ? step->dropped.items[dropped++] : added->stored.name);
-        if (!drops) self->slots[self->slot_count++] = slot_of(added++);
+schema_entries jit_version_named(arena *memory, const jit_version *version, const word_set *words)
+{
+    schema_entries found = {0};
+
+    LIST_EACH (name, words->sorted)
+        ROSTER_EACH (item, version->entries, ROSTER_NAMES, name)
+            if (mentions_is_named(&item->entry->mentions, words))
+                LIST_PUSH(memory, found, item->entry);
+    return sorted_without_repeats(found);
+}
+
+schema_entries jit_version_mentioning(arena *memory, const jit_version *version,
+                                      const word_set *words)
+{
+    schema_entries found = {0};
+
+    LIST_EACH (name, words->sorted)
+        ROSTER_EACH (item, version->entries, ROSTER_MENTIONS, name)
+            LIST_PUSH(memory, found, item->entry);
+    return sorted_without_repeats(found);
+}
+
+/* ---- The compiler's lists ---- */
+
+jit_schema *jit_version_compose(arena *memory, const jit_version *version, schema_entries entries)
+{
+    const compiler_piece **pieces = ARENA_ARRAY(memory, const compiler_piece *, entries.count);
+
+    entries = sorted_without_repeats(entries);
+    LIST_EACH (entry, entries) pieces[entry_at] = &entry->piece;
+    const compiler_schema *planned =
+        compiler_compose(memory, version->name, version->detect, pieces, entries.count);
+
+    return ARENA_MAKE(memory, jit_schema, memory, planned->plan->bound->model, .planned = planned);
+}
+
+typedef struct composing {
+    arena *memory;
+    const jit_version *version;
+    jit_schema *made;
+} composing;
+
+static void compose_whole(void *context)
+{
+    composing *job = context;
+
+    job->made = jit_version_compose(job->memory, job->version,
+                                    jit_version_entries(job->memory, job->version));
+}
+
+const jit_schema *jit_version_schema(const jit_version *version)
+{
+    /* Pairs with the exchange below. */
+    jit_schema *known = atomic_load_explicit(&version->whole, memory_order_acquire);
+
+    if (known) return known;
+    composing job = {arena_create(), .version = version};
+
+    if (job.memory && arena_guard(job.memory, compose_whole, &job) &&
+        atomic_compare_exchange_strong(&((jit_version *)version)->whole, &known, job.made))
+        return job.made;
+    arena_destroy(job.memory);
+    return known;
+}
+
+/* ---- Filing ---- */
+
+typedef struct filing {
+    jit_version *version;
+    const schema_entry *entry;
+    bool removes;
+} filing;
+
+static void file_under(const filing *job, roster_list list, uint64_t number)
+{
+    roster *entries = &job->version->entries;
+    roster_item item = {{list, number}, job->entry, job->entry->serial};
+
+    if (job->removes ? !roster_remove(entries, item.heading, job->entry->stored.name)
+                     : !roster_put(entries, item))
+        arena_run_out(job->version->memory);
+}
+
+static void file_timings(const filing *job, const catalog_table *table)
+{
+    size_t limit = catalog_timing_limit(table);
+
+    if (limit) file_under(job, ROSTER_TIMINGS, limit);
+}
+
+static void file(filing job)
+{
+    const schema_entry *entry = job.entry;
+    catalog_declaration declared = entry->piece.declared;
+
+    LIST_EACH (name, entry->mentions.names.sorted) file_under(&job, ROSTER_NAMES, name);
+    LIST_EACH (name, entry->mentions.all.sorted) file_under(&job, ROSTER_MENTIONS, name);
+    LIST_EACH (relation, entry->piece.relations) file_under(&job, ROSTER_RELATIONS, relation->id);
+    if (declared.kind == DECLARED_TABLE) file_timings(&job, declared.table);
+    if (entry->mentions.is_temporary) file_under(&job, ROSTER_TEMPORARY, 0);
+    file_under(&job, ROSTER_KINDS, declared.kind);
+    file_under(&job, ROSTER_ALL, 0);
+}
+
+static void remove_key(jit_version *self, const char *key)
+{
+    const schema_entry *entry = jit_version_find(self, key);
+
+    if (entry) file((filing){self, entry, .removes = true});
+}
+
+static void add_part(jit_version *self, const schema_part *part)
+{
+    for (size_t i = 0; i < part->entry_count; i++) {
+        remove_key(self, part->entries[i].stored.name);
+        file((filing){self, &part->entries[i], .removes = false});
     }
-    copy_up_to(self, &from, end, NULL);
+}
+
+static void take_step(jit_version *self, const version_step *step)
+{
+    LIST_EACH (key, step->dropped) remove_key(self, key);
+    add_part(self, step->part);
     /* Revisions of several transactions may touch one entry, so each must leave its mark. */
     LIST_EACH (key, step->touched) {
-        version_slot *slot = (version_slot *)jit_version_find(self, key);
+        const roster_item *item = roster_find(self->entries, ALL, key);
 
-        if (slot) slot->serial = map_mix(slot->serial, step->serial) | UINT64_C(1) << 63;
-    }
-}
+        if (!item) continue;
+        uint64_t serial = map_mix(item->serial, step->serial) | UINT64_C(1) << 63;
 
-/* Holds the entries' parts, and notes whose each relation is. */
-static void index_slots(jit_version *self)
-{
-    size_t limit = self->schema.planned->plan->id_limit;
-
-    self->slot_of_relation = (size_list){ARENA_ARRAY(self->memory, size_t, limit), limit, limit};
-    self->parts.items = ARENA_ARRAY(self->memory, schema_part *, self->slot_count);
-    for (size_t i = 0; i < self->slot_count; i++) {
-        const schema_entry *entry = self->slots[i].entry;
-
-        LIST_EACH (relation, entry->piece.relations)
-            self->slot_of_relation.items[relation->id] = i + 1;
-        if (self->parts.count && self->parts.items[self->parts.count - 1] == entry->part) continue;
-        part_acquire(entry->part);
-        self->parts.items[self->parts.count++] = entry->part;
+        if (!roster_put(&self->entries, (roster_item){ALL, item->entry, serial}))
+            arena_run_out(self->memory);
     }
 }
 
@@ -157,29 +236,32 @@ static void describe_program(jit_version *self)
     arena *memory = self->memory;
     enum_list enums = {0};
     LIST(tenon_view) views = {0};
+    const roster_item *relation = roster_last(self->entries, ROSTER_RELATIONS);
+    const roster_item *timing = roster_last(self->entries, ROSTER_TIMINGS);
 
-    for (const version_slot *slot = self->slots; slot < self->slots + self->slot_count; slot++) {
-        const schema_entry *entry = slot->entry;
+    self->id_limit = relation ? relation->heading.number + 1 : 0;
+    ROSTER_EACH (item, self->entries, ROSTER_KINDS, DECLARED_ENUM)
+        add_enum(memory, &enums, item->entry->piece.declared.labels, true);
+    ROSTER_EACH (item, self->entries, ROSTER_KINDS, DECLARED_VIEW)
+        if (item->entry->view.name) LIST_PUSH(memory, views, item->entry->view);
+    ROSTER_EACH (item, self->entries, ROSTER_TEMPORARY, 0) {
+        catalog_declaration declared = item->entry->piece.declared;
 
-        if (slot->kind == DECLARED_ENUM)
-            add_enum(memory, &enums, entry->piece.declared.labels, true);
-        if (slot->kind == DECLARED_VIEW && entry->view.name) LIST_PUSH(memory, views, entry->view);
         /* Another connection can drop the enum of a temporary table. */
-        if (entry->mentions.is_temporary)
-            LIST_EACH (used, entry->part->model->enums) add_enum(memory, &enums, used, false);
+        LIST_EACH (used, item->entry->part->model->enums) add_enum(memory, &enums, used, false);
+        self->has_actions |= declared.kind == DECLARED_TABLE && declared.table->on_commit;
     }
     self->own = (tenon_program){.abi_version = TENON_ABI_VERSION,
-                                .name = self->schema.planned->name,
-                                .detect = (int)self->schema.planned->detect,
+                                .name = self->name,
+                                .detect = (int)self->detect,
                                 .views = views.items,
                                 .view_count = (uint32_t)views.count,
                                 .enums = enums.items,
                                 .enum_count = (uint32_t)enums.count,
-                                .timing_count = (uint32_t)self->schema.model->deferrable_count};
+                                .timing_count = timing ? (uint32_t)timing->heading.number : 0};
     self->program = &self->own;
     if (self->own.timing_count)
-        self->deferred_checks =
-            ARENA_ARRAY(memory, _Atomic(jit_plan *), self->slot_of_relation.count);
+        self->deferred_checks = ARENA_ARRAY(memory, _Atomic(jit_plan *), self->id_limit);
 }
 
 /* ---- Making ---- */
@@ -198,40 +280,24 @@ static void take_whole(void *context)
     jit_version *self = job->made;
     schema_part *part = job->whole;
 
-    self->schema = (jit_schema){part->memory, part->model, .planned = part->planned};
-    self->slots = ARENA_ARRAY(self->memory, version_slot, part->entry_count + 1);
-    for (size_t i = 0; i < part->entry_count; i++)
-        self->slots[self->slot_count++] = slot_of(&part->entries[i]);
-    index_slots(self);
-    LIST_PUSH(self->memory, self->parts, part); /* even if it has no entries */
-    part_acquire(part);
+    part_acquire(self->part = part);
+    self->name = part->planned->name;
+    self->detect = part->planned->detect;
+    self->id_limit = part->planned->plan->id_limit;
+    self->whole =
+        ARENA_MAKE(self->memory, jit_schema, part->memory, part->model, .planned = part->planned);
+    add_part(self, part);
 }
 
 static void take_steps(void *context)
 {
     const making *job = context;
     jit_version *self = job->made;
-    size_t most = job->base->slot_count + 1;
-    version_slot *spares[2] = {0};
 
-    for (size_t i = 0; i < job->count; i++) most += job->steps[i]->part->entry_count;
-    self->slots = job->count ? job->base->slots
-                             : arena_copy(self->memory, job->base->slots,
-                                          job->base->slot_count * sizeof *self->slots);
-    self->slot_count = job->base->slot_count;
-    for (size_t i = 0; i < job->count; i++) {
-        if (!spares[i % 2]) spares[i % 2] = ARENA_ARRAY(self->memory, version_slot, most);
-        take_step(self, job->steps[i], spares[i % 2]);
-    }
-    const compiler_piece **pieces =
-        ARENA_ARRAY(self->memory, const compiler_piece *, self->slot_count);
-
-    for (size_t i = 0; i < self->slot_count; i++) pieces[i] = &self->slots[i].entry->piece;
-    const compiler_schema *planned =
-        compiler_compose(self->memory, job->base->schema.planned, pieces, self->slot_count);
-
-    self->schema = (jit_schema){self->memory, planned->plan->bound->model, .planned = planned};
-    index_slots(self);
+    self->name = arena_keep_string(self->memory, job->base->name);
+    self->detect = job->base->detect;
+    self->entries = roster_copy(job->base->entries);
+    for (size_t i = 0; i < job->count; i++) take_step(self, job->steps[i]);
     describe_program(self);
 }
 

@@ -1,6 +1,6 @@
 /*
- * A *version* is the whole schema at one time: an entry for each declaration, and the compiler's
- * lists of them. It never changes, and shares its entries with the versions before and after it.
+ * A *version* is the whole schema at one time: a roster with an entry for each declaration. It
+ * never changes, and shares most of that with the versions before and after it.
  */
 #ifndef JIT_SCHEMA_VERSION_H
 #define JIT_SCHEMA_VERSION_H
@@ -8,7 +8,7 @@
 #include "compiler/compiler.h"
 #include "dsl/dsl.h"
 #include "jit/cache/plans.h"
-#include "jit/schema/part.h"
+#include "jit/schema/roster.h"
 
 enum { JIT_SERVICE_COUNT = SERVICE_VERIFY + 1 };
 
@@ -20,14 +20,6 @@ typedef struct jit_schema {
     dsl_workloads workloads;
 } jit_schema;
 
-/* An entry in a version. The last three save a search from reading the entry. */
-typedef struct version_slot {
-    const schema_entry *entry;
-    uint64_t serial;          /* see jit_version_serial */
-    uint64_t names, mentions; /* the filters of those sets */
-    catalog_kind kind;
-} version_slot;
-
 /* What a higher layer has computed from a version, and is destroyed with it. */
 typedef struct version_annex {
     void (*destroy)(struct version_annex *self);
@@ -36,15 +28,17 @@ typedef struct version_annex {
 typedef struct jit_version {
     tenon_program own;            /* first, so that a pointer to it is one to this */
     const tenon_program *program; /* `own`, or one that was compiled ahead of time */
-    jit_schema schema;
-    uint64_t number;     /* no other version in the process has it, and it is not 0 */
-    version_slot *slots; /* in order of key */
-    size_t slot_count;
+    uint64_t number;              /* no other version in the process has it, and it is not 0 */
+    const char *name;
+    compiler_detect detect;
+    roster entries;
+    size_t id_limit;  /* every relation's id is below this */
+    bool has_actions; /* a temporary table has an `on commit` action */
 
     _Atomic size_t holders;
     arena *memory;
-    LIST(schema_part *) parts;
-    size_list slot_of_relation; /* by id, plus one */
+    schema_part *part;           /* if that is the whole of it, and else NULL */
+    _Atomic(jit_schema *) whole; /* NULL until its first use, unless it is the part's */
     jit_plans *plans;
     tenon_keeper *retained; /* which has `plans`; NULL if that holds this version itself */
     /* Each is NULL until its first use, and then held for good. */
@@ -65,7 +59,7 @@ static inline const jit_version *jit_version_of(const jit_version *origin,
 }
 
 /* By a key such as "relation orders". NULL if there is none. */
-const version_slot *jit_version_find(const jit_version *version, const char *key);
+const schema_entry *jit_version_find(const jit_version *version, const char *key);
 
 /*
  * If two versions give the same number, code that either has compiled for the declaration serves
@@ -77,12 +71,30 @@ uint64_t jit_version_serial(const jit_version *version, const char *key);
 const schema_entry *jit_version_owner(const jit_version *version, size_t relation); /* or NULL */
 const schema_entry *jit_version_c(const jit_version *version);                      /* or NULL */
 
+/* These three run under the guard of `memory`, and list in order of key. */
+schema_entries jit_version_entries(arena *memory, const jit_version *version);
+/* Those that a text with these words may name. */
+schema_entries jit_version_named(arena *memory, const jit_version *version, const word_set *words);
+/* Those that mention any of the words. */
+schema_entries jit_version_mentioning(arena *memory, const jit_version *version,
+                                      const word_set *words);
+
+/*
+ * The whole schema in the compiler's lists, or NULL without memory. The first call for a version
+ * takes time for each declaration, which needs_schema avoids.
+ */
+const jit_schema *jit_version_schema(const jit_version *version);
+
+/* The same of some entries, which include all that they use. It runs under the guard of `memory`.
+ */
+jit_schema *jit_version_compose(arena *memory, const jit_version *version, schema_entries entries);
+
 /* ---- Making them. Each gives a version that is held once, or NULL without memory. ---- */
 
-/* What a revision does to a version's slots. */
+/* What a revision does to a version's entries. */
 typedef struct version_step {
     schema_part *part;   /* whose entries come in */
-    string_list dropped; /* keys, in order */
+    string_list dropped; /* keys */
     string_list touched; /* the keys of entries that stay, but get another serial */
     uint64_t serial;
 } version_step;

@@ -117,8 +117,8 @@ static bool is_procedure(const char *key)
 /* As long as DDL has not touched it, a declaration has the program's defaults and names. */
 static void choose(reconciler *self, const tenon_declaration *stored)
 {
-    const version_slot *slot = jit_version_find(self->keeper->origin, stored->name);
-    const tenon_declaration *own = slot ? &slot->entry->stored : NULL;
+    const schema_entry *entry = jit_version_find(self->keeper->origin, stored->name);
+    const tenon_declaration *own = entry ? &entry->stored : NULL;
     const char *description = own ? own->description : "";
     bool is_same = strcmp(description, stored->description) == 0;
 
@@ -143,12 +143,12 @@ static void compare(void *context)
         *map_add(self->memory, &places, self->stored[i].name) = i;
         choose(self, &self->stored[i]);
     }
-    for (const version_slot *slot = origin->slots; slot < origin->slots + origin->slot_count;
-         slot++) {
-        const tenon_declaration *own = &slot->entry->stored;
+    ROSTER_EACH (item, origin->entries, ROSTER_ALL, 0) {
+        const tenon_declaration *own = &item->entry->stored;
+        catalog_kind kind = item->entry->piece.declared.kind;
         const size_t *place = map_find(&places, own->name);
 
-        if (slot->kind == DECLARED_C || (slot->kind == DECLARED_PROCEDURE && !takes_stored))
+        if (kind == DECLARED_C || (kind == DECLARED_PROCEDURE && !takes_stored))
             LIST_PUSH(self->memory, self->chosen, *own);
         if (!takes_stored)
             self->serves &= has_lines(self->memory, place ? self->stored[*place].description : "",
@@ -181,19 +181,18 @@ static tenon_status plan_chosen(void *context, diagnostics *found, tenon_error *
     if (c) part_acquire(part->c_owner = c->part);
     part->model = schema_load(part->memory, &text, c, found);
     if (part->model)
-        part->planned = compiler_prepare_storage(part->model, origin->schema.planned->name,
-                                                 origin->schema.planned->detect, found);
+        part->planned = compiler_prepare_storage(part->model, origin->name, origin->detect, found);
     return TENON_OK;
 }
 
 /* Whether the origin has these very declarations, so that only their history may differ. */
 static bool are_those_of_origin(const reconciler *self)
 {
-    const jit_version *origin = self->keeper->origin;
+    const schema_part *origin = self->keeper->origin->part;
 
-    if (self->chosen.count != origin->slot_count) return false;
+    if (self->chosen.count != origin->entry_count) return false;
     LIST_EACH (one, self->chosen) {
-        const tenon_declaration *own = &origin->slots[one_at].entry->stored;
+        const tenon_declaration *own = &origin->entries[one_at].stored;
 
         if (one.from_files || strcmp(one.source, own->source) != 0) return false;
     }

@@ -56,7 +56,6 @@ void words_add(arena *memory, word_set *set, word hash)
     LIST_PUSH(memory, set->sorted, hash);
     memmove(set->sorted.items + place + 1, set->sorted.items + place, later * sizeof hash);
     set->sorted.items[place] = hash;
-    set->filter |= word_bits(hash);
 }
 
 void words_add_bytes(arena *memory, word_set *set, const char *text, size_t size)

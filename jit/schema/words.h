@@ -15,13 +15,7 @@ typedef uint64_t word; /* a hash, and never 0 */
 /* All zero is empty. */
 typedef struct word_set {
     LIST(word) sorted;
-    uint64_t filter; /* has the word_bits of each */
 } word_set;
-
-static inline uint64_t word_bits(word hash)
-{
-    return UINT64_C(1) << (hash >> 58) | UINT64_C(1) << (hash >> 52 & 63);
-}
 
 /* The word by which a name of `size` bytes is known. A name without any matches every text. */
 word word_of_name(const char *name, size_t size);
@@ -33,13 +27,5 @@ void words_add_all(arena *memory, word_set *set, const word_set *more);
 
 bool words_have(const word_set *set, word hash);
 bool words_meet(const word_set *few, const word_set *many);
-
-/* Whether a set with this filter may have one of the words. */
-static inline bool words_may_meet(const word_set *set, uint64_t filter)
-{
-    LIST_EACH (hash, set->sorted)
-        if ((filter & word_bits(hash)) == word_bits(hash)) return true;
-    return false;
-}
 
 #endif

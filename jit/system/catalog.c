@@ -83,7 +83,8 @@ static system_catalog *catalog_of(tenon_connection *conn)
     version_annex *known = atomic_load(&version->system_catalog);
 
     if (known) return (system_catalog *)known;
-    system_catalog *made = create(version->schema.planned->plan->bound);
+    const jit_schema *schema = jit_version_schema(version);
+    system_catalog *made = schema ? create(schema->planned->plan->bound) : NULL;
 
     if (!made) no_memory(conn);
     if (!made || atomic_compare_exchange_strong(&version->system_catalog, &known, &made->annex))

@@ -146,7 +146,7 @@ static tenon_jit *compile(bool shuffled, bool rotated)
     OK(whole_version(part, NULL, NULL, &jit->keeper.origin, NULL));
     part_release(part);
     version_add_routines(jit->keeper.origin, jit->plans, &jit->keeper.slot);
-    jit->schema = jit->keeper.origin->schema;
+    jit->schema = *jit_version_schema(jit->keeper.origin);
     jit->program = jit->keeper.origin->program;
     return jit;
 }

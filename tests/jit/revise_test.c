@@ -1,5 +1,5 @@
 /* What goes on while the schema changes: statements, compiled calls, subscribers and writers. */
-#include "jit/include/tenon_jit.h"
+#include "jit/api/jit.h"
 #include "tests/jit/scratch.h"
 #include "tests/runtime/planned.h"
 
@@ -10,7 +10,6 @@
 #include <unistd.h>
 
 #define OK(call) assert_int_equal(call, TENON_OK)
-#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 enum { ACCOUNTS = 2000, WRITERS = 3 };
 
@@ -232,18 +231,18 @@ static void subscribers_go_on_until_their_table_is_dropped(void **state)
     tenon_unsubscribe(late);
 }
 
-typedef struct writer {
+typedef struct depositor {
     pthread_t thread;
     int32_t number;
     int64_t deposited;
     tenon_error failure;
-} writer;
+} depositor;
 
 static atomic_bool is_over;
 static _Atomic int64_t deposits;
 
-/* Each writer has its own accounts, and its own way to reach them. */
-static tenon_status deposit_as(const writer *self, tenon_connection *on, int32_t id)
+/* Each depositor has its own accounts, and its own way to reach them. */
+static tenon_status deposit_as(const depositor *self, tenon_connection *on, int32_t id)
 {
     char sql[80];
 
@@ -258,7 +257,7 @@ static tenon_status deposit_as(const writer *self, tenon_connection *on, int32_t
 
 static void *keep_writing(void *context)
 {
-    writer *self = context;
+    depositor *self = context;
     tenon_connection *on;
 
     if ((self->failure.status = tenon_connect(db, &on))) return NULL;
@@ -291,7 +290,7 @@ static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
         "alter table account drop note, drop constraint sound, drop constraint in_branch",
         "drop index by_balance",
         "drop table side"};
-    writer writers[WRITERS] = {0};
+    depositor writers[WRITERS] = {0};
     const char *failed = NULL;
     int64_t total = 0;
 
@@ -323,6 +322,25 @@ static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
     assert_int_equal(compiled_total(), total);
 }
 
+static void run_narrowly(const char *sql)
+{
+    run(sql);
+    if (jit_version_on(jit, conn)->whole) fail_msg("%s has composed the whole schema", sql);
+}
+
+static void a_small_table_costs_nothing_for_the_others(void **state)
+{
+    (void)state;
+    run_narrowly("create table small (id serial primary key, name text unique deferrable)");
+    run_narrowly("insert into small (name) values ('a')");
+    run_narrowly("alter table small add branch integer references branch");
+    run_narrowly("update small set branch = 1 where name = 'a'");
+    assert_int_equal(tenon_jit_query(jit, conn, "select * from acount", NULL, 0, NULL),
+                     TENON_UNDEFINED_TABLE);
+    assert_non_null(strstr(tenon_last_error(conn)->hint, "account"));
+    run_narrowly("drop table small");
+}
+
 #define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
 
 int main(void)
@@ -331,6 +349,7 @@ int main(void)
         TEST(a_statement_follows_its_tables_unless_its_result_would_change),
         TEST(a_write_obeys_what_was_added_at_the_end_of_its_cascade),
         TEST(an_unrelated_change_compiles_nothing_again),
+        TEST(a_small_table_costs_nothing_for_the_others),
         TEST(an_older_snapshot_does_not_read_a_new_index),
         TEST(a_compiled_program_runs_on_a_schema_that_has_grown),
         TEST(subscribers_go_on_until_their_table_is_dropped),

@@ -173,7 +173,7 @@ static const char *code_of(const char *sql)
 {
     diagnostics mistakes = {.memory = memory};
     const compiler_unit *unit =
-        compiler_statement(memory, version->schema.planned,
+        compiler_statement(memory, jit_version_schema(version)->planned,
                            &(sql_text){sql, strlen(sql), .computed = true}, &mistakes);
 
     if (unit) compile(unit->source);
@@ -389,11 +389,11 @@ TEST(a_changed_schema_has_its_services)
     change("create materialized view worded as select words, max(shop) from sign group by words");
     change("create table till (shop bigint references shop initially deferred)");
     change("alter table region add motto text default 'ever on'");
-    const compiler_schema *planned = version->schema.planned;
+    const compiler_schema *planned = jit_version_schema(version)->planned;
 
     for (compiler_service kind = 0; kind <= SERVICE_VERIFY; kind++)
         compile(compiler_service_unit(memory, planned, kind)->source);
-    LIST_EACH (table, version->schema.model->tables) {
+    LIST_EACH (table, jit_version_schema(version)->model->tables) {
         const char *source = compiler_deferred_checks(memory, planned, table->id.number);
         const char *name = table->name.text;
 
@@ -408,7 +408,8 @@ TEST(a_broken_procedure_fails_only_its_calls)
     begin();
     CHANGE("alter table sign rename words to text", "");
     assert_string_equal(code_of("call write('open')"), "42703");
-    assert_null(strstr(compiler_describe(memory, version->schema.planned, NULL), "write"));
+    assert_null(
+        strstr(compiler_describe(memory, jit_version_schema(version)->planned, NULL), "write"));
     CHANGE("alter table sign rename text to words", "");
     assert_holds(code_of("call write('open')"), "tenon_insert");
 }
@@ -418,9 +419,10 @@ TEST(a_generated_name_avoids_those_outside_the_slice)
     begin();
     CHANGE("create table shelf_pkey (n int)", "makes shelf_pkey");
     CHANGE("create table shelf (n int primary key)", "makes shelf");
-    assert_string_equal(
-        catalog_find_table(version->schema.model, "shelf")->indexes.items[0]->name.text,
-        "shelf_pkey1");
+    assert_string_equal(catalog_find_table(jit_version_schema(version)->model, "shelf")
+                            ->indexes.items[0]
+                            ->name.text,
+                        "shelf_pkey1");
     CHANGE("create index shelf_pkey1 on sign (words)", "42P07");
 }
 
@@ -479,18 +481,19 @@ TEST(a_replica_follows_the_log_and_checks_nothing)
  * files had given them. */
 static bool opens(tenon_jit *opener, bool from_files)
 {
-    tenon_declaration *stored = ARENA_ARRAY(memory, tenon_declaration, version->slot_count);
+    schema_entries entries = jit_version_entries(memory, version);
+    tenon_declaration *stored = ARENA_ARRAY(memory, tenon_declaration, entries.count);
     tenon_keeper *keeper = &opener->keeper.face;
     const tenon_program *program;
 
-    for (size_t i = 0; i < version->slot_count; i++) {
-        stored[i] = version->slots[i].entry->stored;
+    for (size_t i = 0; i < entries.count; i++) {
+        stored[i] = entries.items[i]->stored;
         if (from_files) stored[i].from_files = NULL;
     }
-    assert_int_equal(keeper->reconcile(keeper, stored, version->slot_count, &program, NULL), 0);
+    assert_int_equal(keeper->reconcile(keeper, stored, entries.count, &program, NULL), 0);
     if (!program) return false;
-    assert_int_equal(program->declaration_count, version->slot_count);
-    for (size_t i = 0; i < version->slot_count; i++)
+    assert_int_equal(program->declaration_count, entries.count);
+    for (size_t i = 0; i < entries.count; i++)
         assert_string_equal(program->declarations[i].description, stored[i].description);
     keeper->forget(keeper, program);
     return true;

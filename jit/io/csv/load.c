@@ -295,19 +295,21 @@ tenon_status tenon_jit_load_csv(tenon_jit *jit, tenon_connection *conn, const ch
 {
     static const tenon_jit_csv_options defaults;
     const jit_version *version = jit_refresh(jit, conn);
+    const jit_schema *schema = version ? jit_version_schema(version) : NULL;
     loader self = {.load = {next_row, start_pass, .row = SIZE_MAX},
                    .jit = jit,
                    .conn = conn,
                    .paths = paths,
                    .path_count = count,
                    .wants_report = report != NULL,
-                   .finder = {&self.task, version ? version->schema.model : NULL,
+                   .finder = {&self.task, schema ? schema->model : NULL,
                               .options = options ? options : &defaults}};
 
     if (report) *report = NULL;
     if (!version)
         return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE,
                            "the connection's database belongs to another program");
+    if (!schema) return jit_out_of_memory(tenon_error_of(conn));
     if (!are_valid(self.finder.options, &defaults))
         return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE,
                            "the CSV options hold a value that version %s does not know",
