@@ -27,7 +27,8 @@ typedef struct planner {
     bool looks_up;             /* subqueries are lookups, as in views and foreign keys */
     const sql_exprs *computed; /* if not NULL, scans are flagged, and their sink reads these */
     unsigned rewrite_options;
-    bool is_trial; /* only the estimates are wanted, so inner queries need no plans */
+    bool is_nested; /* it may run inside another statement, whose foreign keys do not hold yet */
+    bool is_trial;  /* only the estimates are wanted, so inner queries need no plans */
     plan_notes *notes;
     estimates *estimates;      /* NULL without statistics */
     const plan_veto *veto;     /* or NULL */

@@ -316,6 +316,7 @@ struct sql_statement {
     sql_statement_kind kind;
     const sql_text *text;
     bool locks_rows; /* one of its queries does, or changes a sequence */
+    bool nests;      /* it calls a volatile function that runs statements of its own */
     bool returns_rows;
     sql_columns columns; /* of those rows */
 

@@ -81,13 +81,16 @@ tenon_status tenon_clock_time(tenon_connection *conn, int64_t *result)
 
 int64_t tenon_statement_time(tenon_connection *conn)
 {
-    transaction_part *transaction = &connection_of(conn)->transaction;
+    connection *self = connection_of(conn);
+    transaction_part *transaction = &self->transaction;
+    const tenon_nesting *outer = self->nesting.innermost;
+    uint64_t step = outer ? outer->first_origin : connection_step_origin(self);
     bool is_first = !transaction->now;
     int64_t start = tenon_now(conn);
 
     if (transaction->state == TRANSACTION_IMPLICIT) return start;
-    if (is_first || transaction->timed_step != conn->step_serial) {
-        transaction->timed_step = conn->step_serial;
+    if (is_first || transaction->timed_step != step) {
+        transaction->timed_step = step;
         transaction->step_time = is_first ? start : platform_wall_us();
     }
     return transaction->step_time;

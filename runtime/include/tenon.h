@@ -141,6 +141,7 @@ typedef enum tenon_status {
     TENON_INVALID_SCHEMA_DEFINITION,
     TENON_AMBIGUOUS_ALIAS,
     TENON_INVALID_COLUMN_DEFINITION,
+    TENON_TRIGGERED_DATA_CHANGE_VIOLATION,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

@@ -265,8 +265,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s,", view_array, project_view, keep_views);
-    line(out, "%s, %zu, %s, %s, %zu, %s,", order_array, index_limit, enum_array, declaration_array,
-         plan->bound->model->deferrable_count, keeper);
+    line(out, "%s, %zu, %s, %s, %zu, %s, NULL,", order_array, index_limit, enum_array,
+         declaration_array, plan->bound->model->deferrable_count, keeper);
     close_block_with(out, ";");
 }
 

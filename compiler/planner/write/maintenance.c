@@ -336,7 +336,7 @@ static void add_deltas(const planner *self, plan_delta common, const plan_effect
         if (!may_change(memory, effects, &common.computed, from.source)) continue;
         sql_sources later = {changed.items ? changed.items + earlier : NULL,
                              changed.count - earlier, 0};
-        common.needs_old_child = needs_old_child(common.branch, &from, &later);
+        common.needs_old_child = !self->is_nested && needs_old_child(common.branch, &from, &later);
         if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->relation->id]))
             LIST_PUSH(memory, *deltas, make_delta(&flagged, &common, &from));
         common.unchanged.count += !from.exists;

@@ -4,6 +4,9 @@
  * Deltas are a log, so undoing a step cuts it short. Generated code merges a step's deltas to one
  * group when a small cache finds the earlier one, but a group may still have several. Only a read
  * needs them by key, and folds the log into a spool for each relation.
+ *
+ * A step sees only the deltas of the steps before it, and goes on reading after others have run
+ * inside it. So each depth of nesting has its own folding.
  */
 #include "runtime/exec/view/view.h"
 
@@ -40,10 +43,8 @@ bool tenon_grow_deltas(tenon_connection *conn)
     return true;
 }
 
-void view_forget_folding(connection *self)
+static void forget(connection *self, delta_index *index)
 {
-    delta_index *index = &self->views->folded;
-
     if (!index->count) return;
     memset(index->groups, 0, index->relation_count * sizeof *index->groups);
     index->count = 0;
@@ -51,12 +52,32 @@ void view_forget_folding(connection *self)
     region_reset(&index->memory, self->hot.heap);
 }
 
+/* Forgets each folding of more than `count` deltas. */
+static void forget_beyond(connection *self, size_t count)
+{
+    for (delta_index *index = &self->views->folded; index; index = index->deeper)
+        if (index->count > count) forget(self, index);
+}
+
+void view_forget_folding(connection *self)
+{
+    forget_beyond(self, 0);
+}
+
+void view_free_deeper_folding(connection *self)
+{
+    for (delta_index *index; (index = self->views->folded.deeper); platform_free(index)) {
+        self->views->folded.deeper = index->deeper;
+        region_release(&index->memory, self->hot.heap);
+    }
+}
+
 void view_undo_deltas(connection *self, uint64_t step_serial)
 {
     tenon_deltas *log = &self->hot.deltas;
 
     while (log->count && log->items[log->count - 1].step_serial >= step_serial) log->count--;
-    if (log->count < self->views->folded.count) view_forget_folding(self);
+    forget_beyond(self, log->count);
     if (!log->count) region_reset(&log->memory, self->hot.heap);
 }
 
@@ -72,50 +93,87 @@ void view_clear_deltas(connection *self)
     *log = (tenon_deltas){.memory = log->memory};
 }
 
-static bool fold(connection *self, const tenon_delta *delta)
+static bool fold(connection *self, delta_index *index, const tenon_delta *delta)
 {
     const tenon_relation *relation = relation_of(self, delta->relation);
-    tenon_spool *groups = &self->views->folded.groups[delta->relation];
+    tenon_spool *groups = &index->groups[delta->relation];
     row_key key;
 
     if (!view_pack_key(self, relation, delta->row, &key)) return false;
     spool_probe probe = {key.packed.words, key.packed.count, delta->hash};
-    void *sum = spool_find(&self->hot, &self->views->folded.memory, groups, &probe);
+    void *sum = spool_find(&self->hot, &index->memory, groups, &probe);
 
     if (self->hot.failure == TENON_OUT_OF_MEMORY) return false;
     if (sum) {
         view_add_delta(relation, sum, delta->row);
         return true;
     }
-    sum = spool_add(&self->hot, &self->views->folded.memory, groups, &probe, relation->row.size);
+    sum = spool_add(&self->hot, &index->memory, groups, &probe, relation->row.size);
     return sum && memcpy(sum, delta->row, relation->row.size);
+}
+
+/* Folds the deltas of the steps before the one with this serial. */
+static bool fold_until(connection *self, delta_index *index, uint64_t step_serial)
+{
+    const tenon_deltas *log = &self->hot.deltas;
+
+    assert(index->count <= log->count);
+    while (index->count < log->count && log->items[index->count].step_serial < step_serial) {
+        if (fold(self, index, &log->items[index->count++])) continue;
+        forget(self, index);
+        return false;
+    }
+    return true;
 }
 
 bool view_fold_deltas(connection *self)
 {
-    const tenon_deltas *log = &self->hot.deltas;
+    return fold_until(self, &self->views->folded, UINT64_MAX);
+}
 
-    assert(self->views->folded.count <= log->count);
-    while (self->views->folded.count < log->count) {
-        if (fold(self, &log->items[self->views->folded.count++])) continue;
-        view_forget_folding(self);
-        return false;
+/* It shares a block with its spools. */
+static delta_index *create_folding(connection *self, size_t relation_count)
+{
+    delta_index *index = platform_alloc(sizeof *index + relation_count * sizeof *index->groups);
+
+    if (!index) return tenon_no_memory(&self->hot);
+    index->groups = (tenon_spool *)(index + 1);
+    index->relation_count = relation_count;
+    return index;
+}
+
+delta_index *view_visible_deltas(connection *self)
+{
+    const tenon_nesting *outer = self->nesting.innermost;
+    delta_index *index = &self->views->folded;
+    uint64_t origin = connection_step_origin(self);
+
+    if (!self->hot.deltas.count) return index;
+    for (unsigned depth = outer ? outer->depth : 0; depth && index; depth--) {
+        if (!index->deeper) index->deeper = create_folding(self, index->relation_count);
+        index = index->deeper;
     }
-    return true;
+    bool has_resumed = origin != self->hot.step_serial;
+
+    return index && fold_until(self, index, has_resumed ? origin : UINT64_MAX) ? index : NULL;
 }
 
 /* ---- Reading ---- */
 
 bool view_has_deltas(connection *self, uint32_t relation)
 {
-    return relation_of(self, relation)->kind == TENON_RELATION_COMMUTING &&
-           (!view_fold_deltas(self) || self->views->folded.groups[relation].count);
+    if (relation_of(self, relation)->kind != TENON_RELATION_COMMUTING) return false;
+    const delta_index *index = view_visible_deltas(self);
+
+    return !index || index->groups[relation].count;
 }
 
+/* NULL too, having failed the step, without memory. */
 static const void *find_delta(connection *self, uint32_t relation, const spool_probe *probe)
 {
-    return spool_find(&self->hot, &self->views->folded.memory,
-                      &self->views->folded.groups[relation], probe);
+    delta_index *index = view_visible_deltas(self);
+
+    return index ? spool_find(&self->hot, &index->memory, &index->groups[relation], probe) : NULL;
 }
 
 /* Points `image` to `stored` plus `delta`, if that group has rows. Either may be NULL. */
@@ -154,8 +212,7 @@ bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *ke
     spool_probe probe = {key, words, hash};
 
     image->next = NULL;
-    return view_fold_deltas(self) &&
-           combine(self, groups->relation, find_stored(self, index, &probe),
+    return combine(self, groups->relation, find_stored(self, index, &probe),
                    find_delta(self, groups->relation_number, &probe), image);
 }
 

@@ -66,14 +66,13 @@ static uint64_t priority_of(uint64_t number)
     return number ^ number >> 31;
 }
 
-static bool add_sum(connection *self, delta_order *order, const void *sum)
+static bool add_sum(connection *self, delta_index *folded, delta_order *order, const void *sum)
 {
     row_key key;
 
     if (!row_pack(&self->hot, index_of(self, order->index), sum, &key)) return false;
     size_t bytes = key.packed.count * sizeof(uint64_t);
-    delta_node *node =
-        tenon_region_alloc(&self->hot, &self->views->folded.memory, sizeof *node + bytes);
+    delta_node *node = tenon_region_alloc(&self->hot, &folded->memory, sizeof *node + bytes);
 
     if (!node) return false;
     *node = (delta_node){
@@ -84,9 +83,9 @@ static bool add_sum(connection *self, delta_order *order, const void *sum)
 }
 
 /* The tree of all of `sums` for this index. NULL without memory. */
-static const delta_order *order_for(connection *self, uint32_t index, const tenon_spool *sums)
+static const delta_order *order_for(connection *self, delta_index *folded, uint32_t index,
+                                    const tenon_spool *sums)
 {
-    delta_index *folded = &self->views->folded;
     delta_order *order = folded->orders;
 
     while (order && order->index != index) order = order->next;
@@ -97,7 +96,7 @@ static const delta_order *order_for(connection *self, uint32_t index, const teno
         folded->orders = order;
     }
     while (order->count < sums->count)
-        if (!add_sum(self, order, sums->items[order->count])) return NULL;
+        if (!add_sum(self, folded, order, sums->items[order->count])) return NULL;
     return order;
 }
 
@@ -124,12 +123,14 @@ static const delta_node *next_node(const tenon_group_scan *scan, const delta_nod
 static bool start(connection *self, const tenon_cursor *cursor, tenon_group_scan *scan)
 {
     uint32_t relation = index_of(self, cursor->index)->relation_number;
-    const tenon_spool *sums = &self->views->folded.groups[relation];
+    delta_index *folded = view_visible_deltas(self);
 
     scan->has_started = true;
-    if (!view_fold_deltas(self)) return false;
+    if (!folded) return false;
+    const tenon_spool *sums = &folded->groups[relation];
+
     if (!sums->count) return true;
-    const delta_order *order = order_for(self, cursor->index, sums);
+    const delta_order *order = order_for(self, folded, cursor->index, sums);
 
     if (!order) return false;
     scan->deltas = order->root;

@@ -53,6 +53,7 @@ bool view_fit(connection *self, size_t relation_count)
 
     if (!groups) return false;
     view_forget_folding(self);
+    view_free_deeper_folding(self);
     platform_free(folded->groups);
     folded->groups = groups;
     folded->relation_count = relation_count;
@@ -67,5 +68,6 @@ void view_free_user(view_user *user)
 
 void view_disconnect(connection *self)
 {
+    view_free_deeper_folding(self);
     region_release(&self->views->folded.memory, self->hot.heap);
 }

@@ -13,6 +13,7 @@ typedef struct delta_index {
     size_t relation_count;
     size_t count;
     struct delta_order *orders; /* see scan.c */
+    struct delta_index *deeper; /* for the steps that run inside another; or NULL */
 } delta_index;
 
 /* See omit.c. */
@@ -150,7 +151,10 @@ bool view_has_deltas(connection *self, uint32_t relation);
 
 /* Brings the connection's `folded` up to date. False, having failed the step, without memory. */
 bool view_fold_deltas(connection *self);
+/* The deltas that the running step sees, folded. NULL, having failed it, without memory. */
+delta_index *view_visible_deltas(connection *self);
 void view_forget_folding(connection *self);
+void view_free_deeper_folding(connection *self);
 
 /* Points `image` to a stored group plus its folded deltas. False if that leaves it no rows. */
 bool view_read_stored_group(connection *self, uint32_t relation, const void *stored,

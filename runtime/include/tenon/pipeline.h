@@ -9,6 +9,7 @@
 #include "isolation.h"
 #include "key.h"
 #include "moment.h"
+#include "nested.h"
 #include "numeric.h"
 #include "prefetch.h"
 #include "program.h"

@@ -233,9 +233,10 @@ struct tenon_program {
     uint32_t enum_count;
     const tenon_declaration *declarations; /* in order of name */
     uint32_t declaration_count;
-    uint32_t timing_count; /* of deferrable keys */
+    uint32_t timing_count; /* of deferrable keys and triggers */
     /* Where the JIT that is attached to it shows itself; see schema.h. NULL in a JIT's unit. */
     TENON_ATOMIC(struct tenon_keeper *) * keeper;
+    tenon_body fire_deferred; /* takes a tenon_deferred_event; NULL without deferrable triggers */
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */

@@ -77,6 +77,7 @@ typedef struct tenon_write {
     uint32_t relation;
     bool published; /* the version is, or was, the record's head */
     bool contested; /* another row may have one of those keys */
+    bool is_nested; /* the step that made it ran inside another, and has ended; see nested.h */
 } tenon_write;
 
 /* The writes from number `start` on, among which superseded versions may go. */
@@ -172,6 +173,8 @@ struct tenon_connection {
     struct zone_folder *zone_folder; /* its database's */
     tenon_drain *drain;              /* or NULL */
     bool heeds_zone;                 /* see moment.h */
+    bool replicates;                 /* its session_replication_role is `replica` */
+    int32_t trigger_depth;           /* how many triggers are running */
 };
 
 #endif

@@ -42,7 +42,8 @@ TENON_HELPER void tenon_log_write(tenon_connection *conn, uint32_t relation, ten
     uint64_t stamp = conn->own + 2 * (uint64_t)conn->write_count + deleted;
 
     atomic_store_explicit(&version->stamp, stamp, memory_order_relaxed);
-    conn->writes[conn->write_count++] = (tenon_write){record, version, 0, relation, !older, false};
+    conn->writes[conn->write_count++] =
+        (tenon_write){record, version, 0, relation, !older, false, false};
     tenon_remember(conn, relation, record);
 }
 

@@ -319,7 +319,8 @@ tenon_status lock_and_restart(connection *self, lock_target target)
     lock_holdings *locks = &self->locks;
     lock_request request = {target, TENON_LOCK_UPDATE, .waits = false};
 
-    locks->restarts = conn->step_serial == locks->restarted_step + 1 ? locks->restarts + 1 : 1;
+    locks->restarts =
+        connection_step_origin(self) == locks->restarted_step + 1 ? locks->restarts + 1 : 1;
     locks->restarted_step = conn->step_serial;
     /* A step of one row is over too soon to starve. */
     if (locks->restarts > RESTARTS_WITHOUT_LOCKS && conn->write_count > conn->step_start + 1)
@@ -336,6 +337,7 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
         const tenon_version *head = tenon_head(record);
 
         if ((const void *)head == row || record_has_copy(record, head, row)) return TENON_OK;
+        if (tenon_is_own_since(conn, head, 0)) return failure_overtaken(self, relation, row);
         pace_note_collision(&self->transaction.pace, conn->serial);
         for (const tenon_version *newer = head;
              (const void *)newer != row && !record_has_copy(record, newer, row);

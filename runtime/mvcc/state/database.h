@@ -152,9 +152,12 @@ typedef struct pending_chore {
     void *context;
 } pending_chore;
 
+enum { REPLICATION_ROLE_REPLICA = 1 };
+
 /* What `set` changes. Under PostgreSQL's rules a rollback restores it, by plain copying. */
 typedef struct session_settings {
     bool postgresql_rules;
+    int replication_role;         /* a place in the choices of session_replication_role */
     int default_mode;             /* as it was asked for: a part may be 0 */
     int64_t lock_timeout_ms;      /* 0 for none */
     const struct time_zone *zone; /* generated code reads a copy; see connection_use_settings */
@@ -170,6 +173,20 @@ typedef struct side_effect {
     uint64_t count;            /* …and what that had reached */
 } side_effect;
 
+/* See transaction/event.c. */
+typedef struct deferred_events {
+    struct deferred_event *items;
+    size_t count, capacity;
+} deferred_events;
+
+/* See transaction/nested.c. */
+typedef struct nesting_state {
+    tenon_nesting *innermost;  /* of the interrupted steps, or NULL */
+    tenon_unsettled unsettled; /* of the running one */
+    uint64_t resumed_as;       /* the serial that a step last went on with… */
+    uint64_t resumed_origin;   /* …and the one that it began with */
+} nesting_state;
+
 /* The running transaction, and what it leaves to the next. */
 typedef struct transaction_part {
     transaction_state state;
@@ -184,7 +201,8 @@ typedef struct transaction_part {
     struct savepoint *savepoints;       /* the latest first */
     side_effect *side_effects;          /* likewise */
     struct transaction_action *actions; /* likewise; see version/action.h */
-    tenon_region memory;                /* for its reads, its grants and its side effects */
+    deferred_events deferred;
+    tenon_region memory;                      /* for its reads, its grants and its side effects */
     tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
     losing_streak streak;
     pace_state pace;
@@ -249,6 +267,7 @@ struct connection {
     pending_chore chore;
     struct session_state *session; /* NULL until it is needed */
     compaction_state compaction;
+    nesting_state nesting;
     read_set reads;
     lock_holdings locks;
     storage_user storage;
@@ -274,6 +293,14 @@ static inline void connection_use_settings(connection *self, session_settings se
 {
     self->settings = settings;
     self->hot.zone = settings.zone;
+    self->hot.replicates = settings.replication_role == REPLICATION_ROLE_REPLICA;
+}
+
+/* The serial with which the running step began. It gets another after each interruption. */
+static inline uint64_t connection_step_origin(const connection *self)
+{
+    return self->hot.step_serial == self->nesting.resumed_as ? self->nesting.resumed_origin
+                                                             : self->hot.step_serial;
 }
 
 /* 32 bits that differ between connections and between transactions, to put rivals out of step. */
@@ -375,6 +402,9 @@ tenon_status failure_over_quota(connection *self); /* raises out_of_memory, and 
 
 /* Names the relation in the connection's error, and the row's identity unless that is NULL. */
 void failure_blame_row(connection *self, uint32_t relation, const void *row);
+
+/* Raises that a nested step has written the row which the running one is about to change. */
+tenon_status failure_overtaken(connection *self, uint32_t relation, const void *row);
 
 /* Raises a retryable `status`, which says that the row `what`. */
 tenon_status failure_conflict(connection *self, tenon_status status, uint32_t relation,

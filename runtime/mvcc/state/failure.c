@@ -127,3 +127,13 @@ tenon_status tenon_refuse_young(tenon_connection *conn, uint32_t relation)
     ERROR_PRINT(self->error.table, "%s", common_relation(stored_of(self->db, relation))->name);
     return error_hint(&self->error, "run the transaction again");
 }
+
+tenon_status failure_overtaken(connection *self, uint32_t relation, const void *row)
+{
+    tenon_raise(&self->hot, TENON_TRIGGERED_DATA_CHANGE_VIOLATION,
+                "a row of \"%s\" that this statement changes was already changed by a trigger or a "
+                "function that it ran",
+                relation_of(self, relation)->name);
+    failure_blame_row(self, relation, row);
+    return error_hint(&self->error, "change other rows in an `after` trigger instead");
+}

@@ -2,7 +2,7 @@
  * Committing. A transaction's writes are already in their chains, as uncommitted versions. A commit
  * takes one stamp from the shared clock, and writes it into each of them. In order, it:
  *
- * 1. checks deferred keys and assertions, and has the log encode its changes;
+ * 1. fires deferred triggers, checks deferred keys and assertions, and has the log encode it all;
  * 2. adds its view deltas to the latest groups, which latches those (exec/view/commute.c);
  * 3. sets its `commit_stamp` to STAMP_COMMITTING, and takes its stamp and its place in the log;
  * 4. validates its reads (validate.c), and checks its writes against the reads that prepared
@@ -237,6 +237,8 @@ tenon_status transaction_check_deferred(connection *self, const size_t *start)
 tenon_status transaction_check(connection *self)
 {
     if (TENON_UNLIKELY(self->schema.staged)) TENON_TRY(tenon_refresh_schema(&self->hot));
+    if (TENON_UNLIKELY(self->transaction.deferred.count))
+        TENON_TRY(transaction_outcome(self, transaction_fire_deferred(self, NULL)));
     if (TENON_UNLIKELY(self->compaction.has_holes)) compact_finish(self);
     if (self->db->storage.memory_limit) TENON_TRY(quota_check_commit(self));
     if (self->schema.program->check_deferred)

@@ -35,7 +35,10 @@ tenon_status tenon_compact(tenon_connection *conn, tenon_segment *segment)
 {
     /* Tidying would lose a failure that is still to be reported. */
     if (conn->failure != TENON_OK) return conn->failure;
-    if (tidy(connection_of(conn), segment)) idle_look_afresh(connection_of(conn));
+    if (connection_of(conn)->nesting.innermost)
+        segment->compacted = conn->write_count - segment->start;
+    else if (tidy(connection_of(conn), segment))
+        idle_look_afresh(connection_of(conn));
     return TENON_OK;
 }
 

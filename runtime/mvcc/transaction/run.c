@@ -60,15 +60,23 @@ static tenon_status follow_in_statement(connection *self)
 
 tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
 {
-    if (conn->failure == TENON_STALE) {
+    connection *self = connection_of(conn);
+    bool is_nested = self->nesting.innermost != NULL;
+
+    self->nesting.unsettled.is_open = false;
+    /* An interrupted step cannot change its code, so the outermost one starts again. */
+    if (is_nested && status == TENON_RESTART && conn->failure == TENON_OK &&
+        !schema_is_current(self) && !self->schema.is_fixed)
+        conn->failure = TENON_STALE;
+    if (conn->failure == TENON_STALE && !is_nested) {
         conn->failure = TENON_OK;
         status = TENON_RESTART;
     }
     if (conn->failure != TENON_OK) return conn->failure;
     if (status != TENON_RESTART) return status;
     /* Its waiters sleep on: most of the rows are about to be written again. */
-    transaction_undo_step(connection_of(conn));
-    TENON_TRY(follow_in_statement(connection_of(conn)));
+    transaction_undo_step(self);
+    if (!is_nested) TENON_TRY(follow_in_statement(self));
     return tenon_poll(conn);
 }
 

@@ -86,6 +86,17 @@ static size_t *note_checked(connection *self, tenon_text chosen)
     return checked;
 }
 
+static tenon_status fire_chosen(connection *self, tenon_text chosen)
+{
+    tenon_nesting interrupted;
+
+    if (!self->transaction.deferred.count) return TENON_OK;
+    tenon_status status = tenon_nest(&self->hot, &interrupted);
+
+    if (status == TENON_OK) status = transaction_fire_deferred(self, &chosen);
+    return tenon_unnest(&self->hot, &interrupted, status);
+}
+
 tenon_status tenon_set_constraints(tenon_connection *conn, tenon_text chosen, bool defers,
                                    bool *has_row)
 {
@@ -95,6 +106,7 @@ tenon_status tenon_set_constraints(tenon_connection *conn, tenon_text chosen, bo
     *has_row = false;
     if (!chosen.size) return TENON_OK;
     if (!defers) {
+        TENON_TRY(fire_chosen(self, chosen));
         TENON_TRY(check_chosen(self, chosen));
         if (!(checked = note_checked(self, chosen))) return TENON_OUT_OF_MEMORY;
     }

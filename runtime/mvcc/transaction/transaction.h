@@ -72,7 +72,14 @@ void transaction_settle_writes(connection *self, size_t start);
 
 tenon_status transaction_check_deferred(connection *self, const size_t *start); /* or NULL */
 
-/* Checks the deferred keys and the assertions. */
+/* Checks the unique keys that write number `at` added, but for those that are deferrable. */
+tenon_status transaction_check_firm_keys(connection *self, size_t at);
+
+/* Fires the deferred triggers that `chosen` marks as for tenon_set_constraints, or all if NULL. */
+tenon_status transaction_fire_deferred(connection *self, const tenon_text *chosen);
+bool transaction_has_deferred(const connection *self, uint32_t relation); /* still to fire */
+
+/* Fires the deferred triggers, and checks the deferred keys and the assertions. */
 tenon_status transaction_check(connection *self);
 /* Checks those, then commits. After a failure the caller rolls back. */
 tenon_status transaction_commit(connection *self);

@@ -120,7 +120,15 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
     return tenon_judge(conn, &(tenon_sink){"unique key", index->declared->name}, &suspect);
 }
 
-static tenon_status check_keys(tenon_connection *conn, size_t at, bool deferred)
+typedef enum key_choice { KEYS_FIRM, KEYS_IMMEDIATE, KEYS_DEFERRED } key_choice;
+
+static bool is_chosen(connection *self, const stored_index *index, key_choice choice)
+{
+    return choice == KEYS_FIRM ? !index->declared->deferrable
+                               : index_is_deferred(self, index) == (choice == KEYS_DEFERRED);
+}
+
+static tenon_status check_keys(tenon_connection *conn, size_t at, key_choice choice)
 {
     connection *self = connection_of(conn);
     const tenon_write *write = &conn->writes[at];
@@ -137,7 +145,7 @@ static tenon_status check_keys(tenon_connection *conn, size_t at, bool deferred)
                       (index_exempts(index, row) || (relation->kind != TENON_RELATION_TABLE &&
                                                      self->transaction.repeats_writes));
 
-        if (index->declared->unique && !exempt && index_is_deferred(self, index) == deferred)
+        if (index->declared->unique && !exempt && is_chosen(self, index, choice))
             TENON_TRY(check_key(self, number, write->record, row));
     }
     return TENON_OK;
@@ -145,10 +153,15 @@ static tenon_status check_keys(tenon_connection *conn, size_t at, bool deferred)
 
 tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
 {
-    return check_keys(conn, at, false);
+    return check_keys(conn, at, KEYS_IMMEDIATE);
+}
+
+tenon_status transaction_check_firm_keys(connection *self, size_t at)
+{
+    return check_keys(&self->hot, at, KEYS_FIRM);
 }
 
 tenon_status tenon_check_deferred_unique(tenon_connection *conn, size_t at)
 {
-    return conn->writes[at].contested ? check_keys(conn, at, true) : TENON_OK;
+    return conn->writes[at].contested ? check_keys(conn, at, KEYS_DEFERRED) : TENON_OK;
 }

@@ -132,6 +132,8 @@ void transaction_undo(connection *self, transaction_mark mark)
 
 void transaction_undo_step(connection *self)
 {
-    action_settle(self, self->hot.step_serial, ACTION_ABANDONED);
-    transaction_undo(self, (transaction_mark){self->hot.step_start, self->hot.step_serial, NULL});
+    uint64_t origin = connection_step_origin(self);
+
+    action_settle(self, origin, ACTION_ABANDONED);
+    transaction_undo(self, (transaction_mark){self->hot.step_start, origin, NULL});
 }

@@ -55,6 +55,14 @@ tenon_status tenon_backend_pid(tenon_connection *conn, const tenon_value *argume
     return TENON_OK;
 }
 
+tenon_status tenon_trigger_depth(tenon_connection *conn, const tenon_value *arguments,
+                                 tenon_value *result)
+{
+    (void)arguments;
+    result->as.integer = conn->trigger_depth;
+    return TENON_OK;
+}
+
 /* Nobody waits for a sleeper to wake, so it looks for a cancellation at intervals. */
 tenon_status tenon_sleep(tenon_connection *conn, const tenon_value *arguments, tenon_value *result)
 {

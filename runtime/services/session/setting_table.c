@@ -193,6 +193,20 @@ static tenon_status put_rules(tenon_connection *conn, setting_value value)
     return TENON_OK;
 }
 
+static setting_value get_replication_role(const tenon_connection *conn)
+{
+    return number(connection_of(conn)->settings.replication_role);
+}
+
+static tenon_status put_replication_role(tenon_connection *conn, setting_value value)
+{
+    session_settings settings = connection_of(conn)->settings;
+
+    settings.replication_role = (int)value.number;
+    connection_use_settings(connection_of(conn), settings);
+    return TENON_OK;
+}
+
 static setting_value get_zone(const tenon_connection *conn)
 {
     return (setting_value){tenon_time_zone(conn), 0};
@@ -299,6 +313,8 @@ const setting setting_table[] = {
      CHOICES("postgres", "iso_8601"), SERVED(has_iso_intervals)},
     {"lock_timeout", "0", &DURATION, HELD(lock_timeout)},
     {"postgresql_rules", "off", &SWITCH, HELD(rules)},
+    {"session_replication_role", "origin", &CHOICE, CHOICES("origin", "replica", "local"),
+     HELD(replication_role)},
     {"synchronous_commit", "on", &CHOICE, SERVED(synchronous_commit),
      CHOICES("off", "on", "local", "remote_write", "remote_apply")},
     {"TimeZone", "UTC", &ANY_TEXT, SETTING_REPORTED, HELD(zone)},
@@ -322,7 +338,6 @@ const setting setting_table[] = {
     ONLY("password_encryption", "scram-sha-256"),
     ONLY("quote_all_identifiers", "off"),
     ONLY("role", "none"),
-    ONLY("session_replication_role", "origin"),
     ONLY("transaction_timeout", "0"),
     ONLY("transform_null_equals", "off"),
 
