@@ -183,8 +183,8 @@ static bool advise_on_relation(const plan_relation *relation, diagnostics *found
                   relation->view->assertion ? "assertion" : "view", relation->view->name.text,
                   relation->singleton ? "one row" : "a few rows"),
          relation->extremes.count
-             ? "min, max and ordered aggregates do not commute: group by a finer key, or read them "
-               "from an index"
+             ? "min, max, ordered aggregates and keys such as a citext do not commute: group by a "
+               "finer key, or read them from an index"
              : "groups commute only while no view, assertion or unique index reads them: group by "
                "a finer key");
     return true;

@@ -58,8 +58,7 @@ static void push_into(arena *memory, sql_query *query, size_t column, const sql_
     LIST_PUSH(memory, conjuncts, tree_compare(memory, sides[0], test->comparison, sides[1]));
     query->where = tree_all(memory, &conjuncts);
     query->shared = NULL;
-    if (query->from && value->source->kind == SOURCE_SUBQUERY &&
-        tree_has_source(query->from, value->source))
+    if (value->source->kind == SOURCE_SUBQUERY && tree_has_source(query->from, value->source))
         push_into(memory, value->source->query, value->column, test, side);
 }
 

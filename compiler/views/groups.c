@@ -1,6 +1,8 @@
 /* A grouped select, as a relation of counts and sums, with helpers for the other aggregates. */
 #include "compiler/views/view.h"
 
+#include "compiler/functions/typing.h"
+
 plan_relation *view_add_groups(view_planner *self, const sql_columns *keys)
 {
     plan_relation *relation = view_add_relation(self, RELATION_GROUPS);
@@ -19,9 +21,14 @@ plan_relation *view_add_groups(view_planner *self, const sql_columns *keys)
     return relation;
 }
 
-/* The helper that has a group for each distinct value of `argument` in each group. */
+/*
+ * The helper that has a group for each distinct value of `argument` in each group. Equal values can
+ * be written differently, as 1.0 and 1.00 are. If one is to be shown, the helper also groups by
+ * their texts, so that it has only the forms that some row has.
+ */
 typedef struct value_helper {
     sql_expr *argument;
+    sql_exprs spelled; /* those whose texts it groups by */
     plan_relation *relation;
     plan_branch *branch; /* by which it feeds the groups */
 } value_helper;
@@ -42,17 +49,51 @@ static bool is_ordered(const sql_aggregate *aggregate)
     return aggregate->kind == AGGREGATE_STRING || aggregate->kind == AGGREGATE_ARRAY;
 }
 
-static bool needs_helper(const sql_aggregate *aggregate)
+static bool is_extreme(const sql_aggregate *aggregate)
 {
-    return (aggregate->distinct && !is_ordered(aggregate)) || aggregate->kind == AGGREGATE_MIN ||
-           aggregate->kind == AGGREGATE_MAX;
+    return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
 }
 
-static value_helper *find_helper(group_planner *self, const sql_expr *argument)
+static bool needs_helper(const sql_aggregate *aggregate)
 {
-    for (size_t i = 0; i < self->helpers.count; i++)
-        if (sql_expr_equal(self->helpers.items[i].argument, argument))
-            return &self->helpers.items[i];
+    return (aggregate->distinct && !is_ordered(aggregate)) || is_extreme(aggregate);
+}
+
+static bool has_spellings(data_type type)
+{
+    type = type_element(type);
+    for (size_t i = 0; type.fields && i < type.fields->list.count; i++)
+        if (has_spellings(type.fields->list.items[i].type)) return true;
+    return (type.kind == TYPE_NUMERIC && !type.precision) || type.kind == TYPE_CITEXT ||
+           type.kind == TYPE_INTERVAL || type.kind == TYPE_JSONB;
+}
+
+static sql_exprs spelled_among(arena *memory, sql_expr *const *values, size_t count)
+{
+    sql_exprs spelled = {0};
+
+    for (size_t i = 0; i < count; i++)
+        if (has_spellings(values[i]->type) && !sql_exact_behind(values[i]))
+            LIST_PUSH(memory, spelled, values[i]);
+    return spelled;
+}
+
+static sql_exprs spelled_keys(const group_planner *self)
+{
+    return spelled_among(self->view->memory, self->query->keys.items, self->query->keys.count);
+}
+
+static sql_exprs spelled_argument(const group_planner *self, const sql_aggregate *aggregate)
+{
+    return spelled_among(self->view->memory, &aggregate->argument, is_extreme(aggregate));
+}
+
+/* Two lists for one argument are the same if they are equally long. */
+static value_helper *find_helper(group_planner *self, const sql_expr *argument, sql_exprs spelled)
+{
+    LIST_EACH (helper, self->helpers)
+        if (sql_expr_equal(helper.argument, argument) && helper.spelled.count == spelled.count)
+            return &self->helpers.items[helper_at];
     return NULL;
 }
 
@@ -66,8 +107,9 @@ static sql_exprs key_values(group_planner *self)
     return values;
 }
 
-static void add_helper(group_planner *self, sql_expr *argument)
+static void add_helper(group_planner *self, sql_expr *argument, sql_exprs spelled)
 {
+    if (find_helper(self, argument, spelled)) return;
     arena *memory = self->view->memory;
     sql_exprs values = key_values(self), conjuncts = tree_conjuncts(memory, self->query->where);
     sql_columns keys = {0};
@@ -76,19 +118,26 @@ static void add_helper(group_planner *self, sql_expr *argument)
 
     LIST_EACH (key, self->keys) LIST_PUSH(memory, keys, key);
     if (!keys.count) LIST_PUSH(memory, keys, (sql_column){"only", values.items[0]->type, false});
+    size_t group_parts = keys.count;
+
     LIST_PUSH(memory, keys, (sql_column){"value", argument->type, false});
     LIST_PUSH(memory, values, argument);
+    LIST_EACH (value, spelled) {
+        LIST_PUSH(memory, keys, (sql_column){"spelling", PLAIN_TYPE(TYPE_TEXT), value->nullable});
+        LIST_PUSH(memory, values,
+                  typing_node(memory, SQL_CAST, PLAIN_TYPE(TYPE_TEXT), value->at, &value, 1));
+    }
     LIST_PUSH(memory, values, sql_boolean(memory, true));
     if (argument->nullable) LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, argument));
     present.where = tree_all(memory, &conjuncts);
     view_add_branches(self->view, &branches, &present, &values);
 
-    value_helper helper = {argument, view_add_groups(self->view, &keys),
+    value_helper helper = {argument, spelled, view_add_groups(self->view, &keys),
                            ARENA_NEW(memory, plan_branch)};
     helper.relation->branches = branches;
     sql_source *source = plan_source_of(memory, helper.relation, "distinct");
     LIST_PUSH(memory, helper.branch->sources, source);
-    for (size_t i = 0; i + 1 < keys.count; i++)
+    for (size_t i = 0; i < group_parts; i++)
         LIST_PUSH(memory, helper.branch->values, sql_column_of(memory, source, i));
     LIST_PUSH(memory, self->helpers, helper);
 }
@@ -167,13 +216,15 @@ static sql_expr *add_aggregate(group_planner *self, const sql_aggregate *aggrega
 {
     arena *memory = self->view->memory;
     const value_helper *helper =
-        needs_helper(aggregate) ? find_helper(self, aggregate->argument) : NULL;
+        needs_helper(aggregate)
+            ? find_helper(self, aggregate->argument, spelled_argument(self, aggregate))
+            : NULL;
     sql_exprs *values = helper ? &helper->branch->values : &self->values;
     sql_expr *argument = helper ? sql_column_of(memory, helper->branch->sources.items[0],
                                                 self->relation->indexes.items[0]->parts.count)
                                 : aggregate->argument;
 
-    if (helper && (aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX)) {
+    if (helper && is_extreme(aggregate)) {
         bool greatest = aggregate->kind == AGGREGATE_MAX;
         size_t column = view_add_column(self->view, self->relation, greatest ? "max" : "min",
                                         argument->type, true);
@@ -221,10 +272,19 @@ sql_query *view_store_groups(view_planner *view, const sql_query *query)
     LIST_EACH (aggregate, query->aggregates) {
         if (is_ordered(&aggregate))
             self.collections[aggregate_at] = add_collection(&self, &aggregate);
-        else if (needs_helper(&aggregate) && !find_helper(&self, aggregate.argument))
-            add_helper(&self, aggregate.argument);
+        else if (needs_helper(&aggregate))
+            add_helper(&self, aggregate.argument, spelled_argument(&self, &aggregate));
     }
+    sql_exprs spelled = spelled_keys(&self);
+
+    LIST_EACH (key, spelled) add_helper(&self, key, spelled);
     self.relation = view_add_groups(view, &self.keys);
+    /* Such a key is written again as an extreme is, with a value that equals the one it has. */
+    LIST_EACH (key, query->keys)
+        if (LIST_HAS(spelled, key))
+            LIST_PUSH(
+                memory, self.relation->extremes,
+                (plan_extreme){key_at, find_helper(&self, key, spelled)->relation, false, NULL});
     self.source = plan_source_of(memory, self.relation, NULL);
     self.values = key_values(&self);
     LIST_PUSH(memory, self.values, sql_boolean(memory, true));

@@ -106,6 +106,25 @@ a: commit;
 b: commit;
 a: select n from total;                                 --> (36)
 
+-- timeline: rollback to releases the table locks that later writes and row locks implied
+a: set postgresql_rules = on;
+a: begin;
+a: savepoint first;
+a: select n from item where id = 1 for share;           --> (10)
+a: savepoint second;
+a: update item set n = 21 where id = 2;
+b: begin;
+b: lock table item in share mode;                       --> waits, then ok
+a: rollback to second;
+b: lock table item in exclusive mode;                   --> waits, then ok
+a: rollback to first;
+a: update item set n = 22 where id = 2;                 --> waits, then 1 row
+b: commit;
+a: savepoint third;
+a: rollback to third;
+b: begin;
+b: lock table item in share mode nowait;                --> error lock_not_available
+
 -- timeline: rollback to recovers from a write conflict
 a: set postgresql_rules = on;
 a: begin isolation level repeatable read;

@@ -261,6 +261,7 @@ bool tree_refuses_padding(const sql_exprs *conjuncts, const sql_source *source)
 
 bool tree_has_source(const sql_from *from, const sql_source *source)
 {
+    if (!from) return false; /* in normal form, the first source may be on the right */
     if (from->source) return from->source == source;
     return tree_has_source(from->left, source) || tree_has_source(from->right, source);
 }

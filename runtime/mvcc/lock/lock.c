@@ -126,6 +126,25 @@ void lock_release_since(connection *self, uint64_t grants_made)
     }
 }
 
+void lock_save_intents(const connection *self, uint64_t *saved)
+{
+    for (size_t i = 0; i < 2 * self->locks.intent_words; i++)
+        saved[i] = atomic_load_explicit(&self->hot.intents[i], memory_order_relaxed);
+}
+
+void lock_restore_intents(connection *self, const uint64_t *saved, size_t saved_words)
+{
+    size_t words = self->locks.intent_words;
+
+    for (size_t i = 0; i < 2 * words; i++) {
+        uint64_t kept = i % words < saved_words ? saved[i / words * saved_words + i % words] : 0;
+
+        /* Pairs with lock_intents. */
+        atomic_fetch_and_explicit(&self->hot.intents[i], kept, memory_order_release);
+    }
+    wait_writes_ended(self);
+}
+
 /* ---- Lasting grants ---- */
 
 tenon_status lock_try_name(connection *self, const char *name, int mode, bool waits, bool *is_taken)

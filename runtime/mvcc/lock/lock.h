@@ -36,6 +36,10 @@ bool lock_settle(connection *self);
 /* Gives up the grants that were made since `locks.grants_made` had this value. */
 void lock_release_since(connection *self, uint64_t grants_made);
 
+/* For a savepoint. `saved` has two sets of as many words as `intent_words` says at the saving. */
+void lock_save_intents(const connection *self, uint64_t *saved);
+void lock_restore_intents(connection *self, const uint64_t *saved, size_t saved_words);
+
 /* At the end of a transaction that has any. The caller then calls wait_writes_ended. */
 void lock_release_all(connection *self);
 

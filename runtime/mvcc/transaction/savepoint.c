@@ -14,7 +14,9 @@ typedef struct savepoint {
     session_settings settings;
     uint64_t grants_made;
     size_t size;
-    char name[];
+    const char *name; /* after the intents */
+    size_t intent_words;
+    uint64_t intents[];
 } savepoint;
 
 static tenon_status check_name(connection *self, const char *name)
@@ -30,16 +32,19 @@ tenon_status tenon_savepoint(tenon_connection *conn, const char *name)
     connection *self = connection_of(conn);
 
     TENON_TRY(check_name(self, name));
-    size_t size = sizeof(savepoint) + strlen(name) + 1;
+    size_t words = self->locks.intent_words, name_size = strlen(name) + 1;
+    size_t size = sizeof(savepoint) + 2 * words * sizeof(uint64_t) + name_size;
     savepoint *point = heap_alloc(conn->heap, size);
     if (!point) return tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
     *point = (savepoint){.earlier = self->transaction.savepoints,
                          .mode = self->transaction.mode,
                          .settings = self->settings,
                          .grants_made = self->locks.grants_made,
-                         .size = size};
+                         .size = size,
+                         .name = memcpy(point->intents + 2 * words, name, name_size),
+                         .intent_words = words};
+    lock_save_intents(self, point->intents);
     compact_add_point(self, &point->place);
-    memcpy(point->name, name, size - sizeof *point);
     self->transaction.savepoints = point;
     return TENON_OK;
 }
@@ -92,6 +97,7 @@ static void go_back(connection *self, const savepoint *point)
     if (point->settings.postgresql_rules) {
         connection_use_settings(self, point->settings);
         lock_release_since(self, point->grants_made);
+        lock_restore_intents(self, point->intents, point->intent_words);
     }
     transaction_use_mode(self, point->mode, 0);
     transaction_pause(self);
