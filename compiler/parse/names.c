@@ -69,8 +69,9 @@ bool name_search_offer(name_search *search, const char *candidate)
 sql_relation sql_lookup_relation(const catalog *model, const char *name)
 {
     name_search search = {.wanted = name};
-    sql_relation best = {0};
+    sql_relation best = {.table = catalog_find_table(model, name)};
 
+    if (best.table) return best;
     LIST_EACH (table, model->tables)
         if (name_search_offer(&search, table->name.text)) best = (sql_relation){.table = table};
     LIST_EACH (view, model->views)

@@ -198,9 +198,21 @@ static table_fate fate_of(const connection *self, uint32_t id)
                         is_rewritten(self, id)};
 }
 
-static bool put_tables(const connection *self, sections *parts, bool is_whole)
+/* For each relation's id, whether the commit's revisions concern it. NULL without memory. */
+static bool *mark_revised(const connection *self)
+{
+    bool *revised = platform_alloc(schema_limit(self, TENON_ID_RELATION) * sizeof *revised);
+
+    EACH_LASTING_STAGE (self, stage)
+        for (size_t i = 0; revised && i < stage->revision->relation_count; i++)
+            revised[stage->revision->relations[i].id] = true;
+    return revised;
+}
+
+static bool put_tables(const connection *self, const bool *revised, sections *parts, bool is_whole)
 {
     for (uint32_t id = 0; id < schema_limit(self, TENON_ID_RELATION); id++) {
+        if (!revised[id] && !is_whole) continue;
         const relation_edition *edition = self->schema.arrays.relations[id];
         table_fate fate = fate_of(self, id);
 
@@ -211,14 +223,15 @@ static bool put_tables(const connection *self, sections *parts, bool is_whole)
     return true;
 }
 
-/* `skipped` gets the tables whose writes are not to be logged one by one. */
-static bool put_rewritten_rows(connection *self, bool *skipped, change_list *out)
+/* Of the revised tables, it leaves marked those whose writes are not to be logged one by one. */
+static bool put_rewritten_rows(connection *self, bool *marks, change_list *out)
 {
     for (uint32_t id = 0; id < schema_limit(self, TENON_ID_RELATION); id++) {
+        if (!marks[id]) continue;
         table_fate fate = fate_of(self, id);
         const relation_edition *rows = fate.after ? fate.after : fate.before;
 
-        skipped[id] = fate.is_rewritten || !relation_is_live(self, id);
+        marks[id] = fate.is_rewritten || !relation_is_live(self, id);
         if (fate.is_rewritten && rows && !put_rows(self, rows, fate.after != NULL, out))
             return false;
     }
@@ -292,7 +305,7 @@ bool revision_encode_whole(const connection *reader, const declaration_set *decl
     return finish(&parts, done, true, out);
 }
 
-static bool put_revision(connection *self, byte_buffer *out)
+static bool put_revision(connection *self, const bool *revised, byte_buffer *out)
 {
     redo_log *log = self->db->log;
     bool is_whole = log->has_unlogged_schema;
@@ -302,7 +315,8 @@ static bool put_revision(connection *self, byte_buffer *out)
     bool done =
         (!is_whole || put_declarations(&parts.declarations, &log->declarations, &log->coming)) &&
         put_declarations(&parts.declarations, &log->coming, NULL) &&
-        put_tables(self, &parts, is_whole) && put_sequences(self, &parts.sequences, is_whole);
+        put_tables(self, revised, &parts, is_whole) &&
+        put_sequences(self, &parts.sequences, is_whole);
     done = finish(&parts, done, is_whole, &body) && bytes_append_varint(out, CHANGE_REVISION) &&
            bytes_append_text(out, body.data, body.size);
     bytes_free(&body);
@@ -312,17 +326,16 @@ static bool put_revision(connection *self, byte_buffer *out)
 bool revision_encode_commit(connection *self, change_list *out)
 {
     redo_log *log = self->db->log;
-    bool *skipped = platform_alloc(schema_limit(self, TENON_ID_RELATION) * sizeof *skipped);
+    bool *marks = mark_revised(self);
 
     declarations_free(&log->coming);
-    bool done = skipped &&
+    bool done = marks &&
                 (!self->schema.committing ||
                  (gather_declarations(self, &log->coming) && log_expect_declarations(log) &&
-                  put_revision(self, &out->deletions))) &&
-                put_rewritten_rows(self, skipped, out) &&
-                change_encode_transaction(self, skipped, out);
+                  put_revision(self, marks, &out->deletions))) &&
+                put_rewritten_rows(self, marks, out) && change_encode_transaction(self, marks, out);
 
-    platform_free(skipped);
+    platform_free(marks);
     return done;
 }
 

@@ -135,12 +135,13 @@ static const catalog_sequence *find_sequence(binder *bind, sql_place at, written
 
     LIST_EACH (candidate, candidates) {
         name_search search = {.wanted = candidate};
-        sql_relation other = sql_lookup_relation(bind->schema->model, candidate);
 
         known.count = 0;
         const catalog_sequence *found = match_sequence(bind, &search, &known);
 
         if (found) return found;
+        sql_relation other = sql_lookup_relation(bind->schema->model, candidate);
+
         if (other.table || other.view)
             return binder_error(bind, at, "42809", "\"%s\" is not a sequence", name);
         if (search.count)

@@ -410,11 +410,12 @@ static staged_revision *settle_stages(connection *self)
     staged_revision *earliest = schema_reverse_stages(self->schema.staged);
 
     self->schema.staged = NULL;
-    atomic_fetch_sub_explicit(&self->db->schema.revisers, 1, memory_order_relaxed);
     for (const staged_revision *stage = earliest; stage; stage = stage->earlier)
         (stage->is_undone ? retire_undone : publish_stage)(self, stage);
     self->schema.is_outdated = true;
     era_advance(self);
+    /* Pairs with a dirty read, which must find either this reviser or the new era. */
+    atomic_fetch_sub(&self->db->schema.revisers, 1);
     return earliest;
 }
 

@@ -193,6 +193,7 @@ typedef struct transaction_part {
     int mode;              /* as it was asked for: a part may be 0 */
     bool awaits_savepoint; /* it is open, but has failed since its latest savepoint */
     bool read_only;
+    bool reads_dirty;                   /* while such a statement runs */
     bool repeats_writes;                /* which were accepted before, perhaps by another release */
     uint64_t first_step_serial;         /* step_serial when it began */
     int64_t now;                        /* 0 until asked for */

@@ -92,16 +92,12 @@ static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *
 
     TENON_TRY(transaction_renew(self));
     if (self->schema.is_revised && is_stale(self, routine)) return TENON_STALE;
-    /* An uncommitted row may lack a column that this code reads. */
-    if (!dirty || atomic_load_explicit(&self->db->schema.revisers, memory_order_relaxed))
-        return body(conn, arguments);
-    uint64_t snapshot = conn->snapshot;
-
+    if (!dirty) return body(conn, arguments);
     conn->snapshot_per_step = false;
-    conn->snapshot = STAMP_DIRTY_SNAPSHOT;
+    self->transaction.reads_dirty = true;
     tenon_status status = body(conn, arguments);
     conn->snapshot_per_step = true;
-    conn->snapshot = snapshot;
+    self->transaction.reads_dirty = false;
     return status;
 }
 

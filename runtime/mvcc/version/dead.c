@@ -70,7 +70,7 @@ void dead_pass(connection *self, tenon_cursor *cursor, size_t as_of)
 {
     const tenon_connection *conn = &self->hot;
     size_t writes = as_of < conn->write_count ? as_of : conn->write_count;
-    /* The snapshot of a dirty read takes in uncommitted stamps too. */
+    /* The snapshot of a sampler takes in uncommitted stamps too. */
     uint64_t committed = conn->snapshot & ~TENON_UNCOMMITTED;
     scan_judge scan = {{mark_of, committed, conn->own + 2 * self->storage.marks.base, 2 * writes},
                        self,

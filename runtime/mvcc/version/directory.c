@@ -166,7 +166,7 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
     size_t *evictions = &self->storage.indexes[index].evictions;
 
     /* The row of a dirty read may be undone, and evicted, before it is filled in. */
-    if (self->hot.snapshot & TENON_UNCOMMITTED) return;
+    if (self->transaction.reads_dirty || self->hot.snapshot & TENON_UNCOMMITTED) return;
     if (self->schema.standins && tenon_written_since(&self->hot, record, 0)) return;
     if (current == directory_empty()) {
         grow(self, index, current);

@@ -40,13 +40,26 @@ uint64_t version_stamp_by(const connection *self, const tenon_version *version, 
     }
 }
 
+/*
+ * A dirty read sees later versions too, unless one may have been written under another schema, and
+ * so lack a column that the reader's code expects. It is asked once the version has been found.
+ */
+static bool sees_later(const connection *self, uint64_t stamp)
+{
+    /* Both pair with settle_stages. */
+    return TENON_UNLIKELY(self->transaction.reads_dirty) && stamp != STAMP_UNDONE &&
+           !atomic_load(&self->db->schema.revisers) &&
+           atomic_load(&self->db->schema.era) == self->schema.era;
+}
+
 const void *version_visible_from(const connection *self, const tenon_record *record,
                                  const tenon_version *version, size_t as_of)
 {
     while (version) {
         uint64_t stamp = version_stamp(self, version);
 
-        if (stamp <= self->hot.snapshot || tenon_is_own(&self->hot, stamp, as_of))
+        if (stamp <= self->hot.snapshot || tenon_is_own(&self->hot, stamp, as_of) ||
+            sees_later(self, stamp))
             return stamp & TENON_DELETED ? NULL : version;
         version = stamp == STAMP_UNDONE ? tenon_head(record) : tenon_older(version);
     }

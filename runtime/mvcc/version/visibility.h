@@ -11,7 +11,7 @@
 /* The clock starts here, so every snapshot has this stamp. */
 #define STAMP_FIRST ((uint64_t)2)
 
-/* A snapshot that sees every version but those. */
+/* A snapshot that sees every version but those, with which the planner's samples are taken. */
 #define STAMP_DIRTY_SNAPSHOT (UINT64_MAX - 2)
 
 /*
