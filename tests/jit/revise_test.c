@@ -7,6 +7,7 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <tenon/spool.h>
 #include <unistd.h>
 
 #define OK(call) assert_int_equal(call, TENON_OK)
@@ -322,6 +323,35 @@ static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
     assert_int_equal(compiled_total(), total);
 }
 
+static size_t rows_taken;
+
+/* It has the column dropped once the reader's first rows have come. */
+static tenon_status take_sevens(tenon_drain *drain, tenon_rows rows)
+{
+    if (!rows_taken) {
+        run_on(other, "alter table note drop n");
+        run_on(other, "insert into note select i from generate_series(100001, 110000) i");
+    }
+    for (size_t i = 0; i < rows.count; i++)
+        assert_int_equal(*(const int32_t *)((const char *)rows.rows + i * drain->shape->size), 7);
+    rows_taken += rows.count;
+    return TENON_OK;
+}
+
+static void a_running_dirty_read_meets_no_row_that_lacks_its_column(void **state)
+{
+    tenon_drain drain = {.take = take_sevens};
+
+    (void)state;
+    run("create table note (id integer primary key, n integer not null)");
+    run("insert into note select i, 7 from generate_series(1, 100000) i");
+    run("begin isolation level read uncommitted");
+    conn->drain = &drain;
+    run("select n from note");
+    tenon_end_drain(conn);
+    assert_in_range(rows_taken, 50000, 100000);
+}
+
 static void run_narrowly(const char *sql)
 {
     run(sql);
@@ -350,6 +380,7 @@ int main(void)
         TEST(a_write_obeys_what_was_added_at_the_end_of_its_cascade),
         TEST(an_unrelated_change_compiles_nothing_again),
         TEST(a_small_table_costs_nothing_for_the_others),
+        TEST(a_running_dirty_read_meets_no_row_that_lacks_its_column),
         TEST(an_older_snapshot_does_not_read_a_new_index),
         TEST(a_compiled_program_runs_on_a_schema_that_has_grown),
         TEST(subscribers_go_on_until_their_table_is_dropped),

@@ -153,15 +153,3 @@ a: select count(*) from region;                         --> (2)
 b: delete from tag where id = 1;
 b: alter table tag alter n type bigint;
 a: insert into tag values (1, 1);                       --> error snapshot_conflict
-
--- timeline: a running dirty read meets no row that lacks one of its columns
-create table note (id integer primary key, body jsonb not null);
-insert into note values (1, '[1]'), (2, '[2]');
-select pg_advisory_lock(1) is null;                     --> (false)
-b: begin isolation level read uncommitted;
-b: select pg_advisory_xact_lock(id) is null, body::text from note; --> waits, then (false, '[1]'), (false, '[2]')
-alter table note drop body;
-update note set id = id;
-insert into note values (3);
-select pg_advisory_unlock(1);                           --> (true)
-b: commit;
