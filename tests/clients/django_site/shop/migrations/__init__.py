@@ -1,0 +1,1 @@
+"""The shop has only migrations, from which Django derives its models."""
