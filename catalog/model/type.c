@@ -198,7 +198,7 @@ bool type_has_fraction(data_type type)
 
 int type_fraction_precision(int digits)
 {
-    return digits < 6 ? digits + 1 : 0;
+    return (digits < 6 ? digits : 6) + 1;
 }
 
 data_type type_unrounded(data_type type)

@@ -35,6 +35,7 @@
     X("system schema", tenon_system_schema, TYPE_NAME | GIVES_NULL, TYPE_OID) \
     X("system sequence_id", tenon_system_sequence_id, TYPE_BIGINT, TYPE_OID) \
     X("system sequence_of", tenon_system_sequence_of, TYPE_OID | GIVES_NULL, TYPE_OID, TYPE_TEXT) \
+    X("system signal", tenon_system_signal, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_BOOLEAN) \
     X("system size", tenon_system_size, TYPE_BIGINT | GIVES_NULL, TYPE_OID) \
     X("system view_query", tenon_system_view_query, TYPE_TEXT | GIVES_NULL, TYPE_OID)
 /* clang-format on */

@@ -39,6 +39,9 @@ bool tree_refuses_padding(const sql_exprs *conjuncts, const sql_source *source);
 bool tree_has_source(const sql_from *from, const sql_source *source);
 bool tree_is_given(arena *memory, sql_expr *expr); /* it has one value, without any row */
 
+/* What computes a column, seen through groups and windows; NULL if no one expression does. */
+const sql_expr *tree_output_at(const sql_query *query, size_t column);
+
 bool tree_has_grouping_sets(const sql_query *query); /* its source is a QUERY_GROUPING_SETS */
 
 /* Whether `source` is a QUERY_WINDOW whose rows come in `order`, which reads its columns. */

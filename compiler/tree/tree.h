@@ -151,6 +151,7 @@ struct sql_source {
     sql_place at;
     const catalog_table *table;
     const sql_view *view;
+    const catalog_view *plain_view; /* that a subquery stands for, or NULL */
     sql_query *query;
     sql_exprs values;
     sql_variable *variable;

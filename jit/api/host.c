@@ -17,6 +17,11 @@ const tenon_jit_column *tenon_host_column(const tenon_jit_statement *statement, 
     return &statement->columns[index].shown;
 }
 
+host_origin tenon_host_origin(const tenon_jit_statement *statement, size_t index)
+{
+    return statement->columns[index].origin;
+}
+
 typedef struct load_search {
     const jit_version *version;
     const sql_command *copy;

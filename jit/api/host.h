@@ -26,6 +26,21 @@ TENON_API host_description tenon_host_describe(const tenon_jit_statement *statem
 TENON_API const tenon_jit_column *tenon_host_column(const tenon_jit_statement *statement,
                                                     size_t index);
 
+/* The table or view whose column a result shows, and its number there from 1; or all zero. */
+typedef struct host_origin {
+    uint32_t relation;
+    int16_t number;
+} host_origin;
+
+TENON_API host_origin tenon_host_origin(const tenon_jit_statement *statement, size_t index);
+
+/*
+ * Fails only for a syntax error. It skips a statement whose shape has run before, or is that of the
+ * one before it, which `*previous_shape` remembers.
+ */
+TENON_API tenon_status tenon_host_check_syntax(tenon_jit *jit, tenon_connection *conn,
+                                               const char *sql, uint64_t *previous_shape);
+
 /* Runs a `copy … from`. Before it first calls `load`, it gives `types` those of the columns. */
 TENON_API tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn,
                                        const sql_command *copy, tenon_type *types,
@@ -38,8 +53,26 @@ TENON_API int tenon_host_mode(const sql_command *command);
 
 TENON_API uint32_t tenon_host_type_oid(tenon_connection *conn, tenon_type type); /* or 0 */
 
+/* The kind of a type that the schema declares, or of its base if it is a domain; or 0. */
+TENON_API tenon_kind tenon_host_declared_kind(tenon_connection *conn, uint32_t oid);
+
 /* The OID that a result's regclass, or other reference, names. */
 TENON_API tenon_status tenon_host_referent(tenon_connection *conn, tenon_kind kind, tenon_text name,
                                            uint32_t *oid);
+
+/* ---- What the system catalogs ask of a connection's server ---- */
+
+typedef enum host_list { HOST_CLIENTS, HOST_STATEMENTS, HOST_CURSORS } host_list;
+
+/* Takes a row of that list's table in compiler/bind/system/activity.sql. A null is NULL. */
+typedef void host_visitor(void *context, const char *const *cells);
+
+typedef struct tenon_host {
+    void (*list)(const struct tenon_host *self, host_list which, host_visitor *visit,
+                 void *context);
+    /* Cancels the statement of a client, or disconnects it. */
+    tenon_status (*signal)(const struct tenon_host *self, int32_t process_id, bool terminates,
+                           bool *is_found);
+} tenon_host;
 
 #endif

@@ -4,10 +4,12 @@
 #include "catalog/base/source.h"
 #include "compiler/define/define.h"
 #include "compiler/functions/trace.h"
+#include "compiler/functions/tree.h"
 #include "compiler/parse/explain.h"
 #include "jit/api/statistics.h"
 #include "jit/api/variants.h"
 #include "jit/base/clock.h"
+#include "jit/base/oid.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -76,15 +78,34 @@ static void describe_fields(arena *memory, jit_column *column, const type_fields
     column->shown.field_count = known->list.count;
 }
 
-static const jit_column *describe_result(tenon_jit_statement *statement, const compiler_unit *unit)
+static host_origin origin_of(const catalog *model, const sql_expr *value)
 {
+    if (!value || value->kind != SQL_COLUMN) return (host_origin){0};
+    const sql_source *source = value->source;
+    const catalog_view *view = source->view ? source->view->declared : source->plain_view;
+
+    if (source->table || view)
+        return (host_origin){oid_of_relation(model, (view ? view->name : source->table->name).text),
+                             (int16_t)(value->column + 1)};
+    return origin_of(model, source->query ? tree_output_at(source->query, value->column) : NULL);
+}
+
+static const jit_column *describe_result(const preparation *work)
+{
+    tenon_jit_statement *statement = work->statement;
     jit_column *columns =
         describe_shape(statement->memory, statement->routine->result, &statement->column_count);
-    const sql_statement *bound = unit ? unit->statement : NULL;
+    const sql_statement *bound = work->unit ? work->unit->statement : NULL;
 
-    for (size_t i = 0; bound && i < statement->column_count && i < bound->columns.count; i++)
+    if (!bound || sql_is_explain(&work->sql)) return columns;
+    for (size_t i = 0; i < statement->column_count && i < bound->columns.count; i++) {
         if (type_element(jit_data_type(columns[i].shown.type)).kind == TYPE_RECORD)
             describe_fields(statement->memory, &columns[i], bound->columns.items[i].type.fields);
+        columns[i].origin = origin_of(
+            work->schema->model, bound->kind == STATEMENT_SELECT ? tree_output_at(bound->query, i)
+                                 : i < bound->returning.count    ? bound->returning.items[i]
+                                                                 : NULL);
+    }
     return columns;
 }
 
@@ -184,7 +205,7 @@ static void describe(void *context)
     if (statement->plan) statement->routine = jit_plan_routine(statement->plan);
     if (!statement->routine)
         statement->routine = jit_report_setting(statement->memory, work->shown);
-    statement->columns = describe_result(statement, work->unit);
+    statement->columns = describe_result(work);
     if (statement->is_call)
         statement->parameters = describe_shape(statement->memory, statement->routine->parameters,
                                                &statement->parameter_count);
@@ -237,8 +258,7 @@ static tenon_status finish_routine(preparation *work, tenon_error *error)
     return arena_guard(statement->memory, describe, work) ? TENON_OK : jit_out_of_memory(error);
 }
 
-/* SQL without a file gets one of its own, for mistakes to point into. */
-static bool check_text(sql_text *sql, diagnostics *found)
+bool jit_check_text(sql_text *sql, diagnostics *found)
 {
     if (!sql->start.file && !sql->computed) {
         source_file file = {JIT_SQL_PATH, sql->text, sql->size};
@@ -263,7 +283,7 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
     preparation *work = context;
     sql_command command = {0};
 
-    if (!check_text(&work->sql, found)) return TENON_SYNTAX_ERROR;
+    if (!jit_check_text(&work->sql, found)) return TENON_SYNTAX_ERROR;
     if (!work->is_follow_up)
         work->statement->tag = define_classify(found->memory, work->sql.text, work->sql.size).tag;
     if (work->statement->tag)

@@ -3,6 +3,7 @@
 #define JIT_API_STATEMENT_H
 
 #include "compiler/parse/script.h"
+#include "jit/api/host.h"
 #include "jit/api/jit.h"
 #include "jit/schema/needs.h"
 
@@ -11,6 +12,7 @@
 typedef struct jit_column {
     tenon_jit_column shown; /* first, so that a pointer to it is one to this */
     const struct jit_column *fields;
+    host_origin origin;
 } jit_column;
 
 /* What the routine finds in one of its literals. */
@@ -96,6 +98,9 @@ tenon_status jit_later_call(tenon_jit *jit, tenon_connection *conn, const char *
 void jit_free_later_calls(tenon_jit *jit);
 
 /* ---- Others ---- */
+
+/* Refuses what is not UTF-8. SQL without a file gets one of its own, for mistakes to point into. */
+bool jit_check_text(sql_text *sql, diagnostics *found);
 
 /* As the members of tenon_keeper. */
 tenon_status jit_keeper_run(tenon_keeper *keeper, tenon_connection *conn,

@@ -116,6 +116,15 @@ bool jit_shapes_find(jit_shapes *shapes, uint64_t hash,
     return false;
 }
 
+bool jit_shapes_has(const jit_shapes *shapes, uint64_t hash)
+{
+    for (size_t distance = 0; distance < WINDOW; distance++)
+        if (atomic_load_explicit(&shapes->tags[slot_of(hash, distance)], memory_order_relaxed) ==
+            tag_of(hash))
+            return true;
+    return false;
+}
+
 void jit_shape_release(jit_shape_hold hold)
 {
     atomic_fetch_sub_explicit(hold.count, 1, memory_order_release); /* pairs with is_held */

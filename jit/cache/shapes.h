@@ -31,6 +31,8 @@ bool jit_shapes_find(jit_shapes *shapes, uint64_t hash,
                      bool (*accept)(void *context, jit_shape_hold hold), void *context);
 void jit_shape_release(jit_shape_hold hold);
 
+bool jit_shapes_has(const jit_shapes *shapes, uint64_t hash); /* it may err towards true */
+
 uint64_t jit_shapes_hits(const jit_shapes *shapes); /* how often an item has been taken */
 
 /* Counts a search that failed, and returns how many have for this hash, as far as it remembers. */

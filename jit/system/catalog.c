@@ -109,6 +109,14 @@ uint32_t tenon_host_type_oid(tenon_connection *conn, tenon_type type)
     return 0;
 }
 
+tenon_kind tenon_host_declared_kind(tenon_connection *conn, uint32_t oid)
+{
+    const system_catalog *self = oid >= FIRST_DECLARED_OID ? catalog_of(conn) : NULL;
+    const system_object *type = self ? directory_at(&self->directory, oid) : NULL;
+
+    return type && type->class == CLASS_TYPE ? (tenon_kind)type->type.kind : 0;
+}
+
 /* ---- Calls ---- */
 
 tenon_value system_text(const char *text)

@@ -9,30 +9,16 @@
 #include <assert.h>
 #include <string.h>
 
-static uint64_t hash_name(uint64_t hash, const char *name)
-{
-    for (; *name; name++) hash = (hash ^ (unsigned char)*name) * 0x100000001b3;
-    return hash;
-}
-
-/* Clients keep OIDs, so this is not map_mix, which may change. */
-static uint64_t stir(uint64_t hash)
-{
-    hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15;
-    return hash ^ hash >> 29;
-}
-
 static uint64_t hash_within(const system_object *object, const system_object *owner)
 {
-    return stir(
-        hash_name(stir((uint64_t)object->class << 32 | (owner ? owner->oid : 0)), object->name));
+    return oid_hash(object->class, owner ? owner->oid : 0, object->name);
 }
 
 /* ---- The two maps, whose keys are objects ---- */
 
 static uint64_t hash_by_oid(const void *key)
 {
-    return stir(((const system_object *)key)->oid);
+    return oid_stir(((const system_object *)key)->oid);
 }
 
 static bool equal_by_oid(const void *a, const void *b)
@@ -87,12 +73,11 @@ const system_object *directory_named(const system_directory *self, system_class 
 
 /* ---- Adding ---- */
 
-/* Some clients read an OID as a signed integer of 32 bits. */
 static uint32_t free_oid(const system_directory *self, const system_object *object)
 {
     for (uint64_t hash = hash_within(object, object->parent ? object->parent : object->schema);;
-         hash = stir(hash + 1)) {
-        uint32_t oid = FIRST_DECLARED_OID + (uint32_t)(hash % (INT32_MAX - FIRST_DECLARED_OID));
+         hash = oid_stir(hash + 1)) {
+        uint32_t oid = oid_of_hash(hash);
 
         if (!directory_at(self, oid)) return oid;
     }

@@ -4,37 +4,19 @@
 
 #include "compiler/parse/path.h"
 #include "compiler/tree/tree.h"
+#include "jit/base/oid.h"
 
-/* Each is the OID of the catalog that lists such objects. */
-typedef enum system_class {
-    CLASS_TYPE = 1247,
-    CLASS_ROUTINE = 1255,
-    CLASS_RELATION = 1259,
-    CLASS_ROLE = 1260,
-    CLASS_DEFAULT = 2604,
-    CLASS_CONSTRAINT = 2606,
-    CLASS_LANGUAGE = 2612,
-    CLASS_SCHEMA = 2615,
-    CLASS_OPERATOR_CLASS = 2616,
-    CLASS_RULE = 2618,
-    CLASS_EXTENSION = 3079,
-    CLASS_LABEL = 3501,
-} system_class;
-
-/* The OIDs that do not depend on the schema are below FIRST_DECLARED_OID. */
 enum {
     OID_HEAP = 2,
     OID_DATABASE = 5,
     OID_OWNER = 10,
     OID_PG_CATALOG = 11,
-    OID_PUBLIC = 2200,
     OID_VOID = 2278,
     OID_INFORMATION_SCHEMA = 13000,
     OID_LANGUAGE_INTERNAL = 12,
     OID_LANGUAGE_C = 13,
     OID_LANGUAGE_SQL = 14,
     OID_LANGUAGE_LUA = 13001,
-    FIRST_DECLARED_OID = 16384,
 };
 
 typedef struct system_object system_object;

@@ -5,6 +5,7 @@
 #include "catalog/model/sequence.h"
 #include "compiler/bind/bind.h"
 #include "compiler/bind/system/definitions.h"
+#include "compiler/functions/tree.h"
 
 #include <pthread.h>
 #include <string.h>
@@ -270,14 +271,8 @@ static void add_table_parts(system_directory *self, system_object *table)
 /* The expression or the table's column that a query's column shows, through any subqueries. */
 static const sql_expr *origin_of(const sql_query *query, size_t column)
 {
-    while (query->left) {
-        if (query->right || column >= query->left->columns.count) return NULL;
-        query = query->left;
-    }
-    const sql_expr *value = query->outputs.items[column];
+    const sql_expr *value = tree_output_at(query, column);
 
-    if (value->kind == SQL_COLUMN && value->source == query->group)
-        value = value->column < query->keys.count ? query->keys.items[value->column] : NULL;
     if (!value || value->kind != SQL_COLUMN) return value;
     if (value->source->kind == SOURCE_VIEW)
         return origin_of(value->source->view->query, value->column);

@@ -231,4 +231,8 @@ const system_table system_tables[] = {
     {1262, .fill = fill_databases},
     {11900, .fill = fill_settings, .is_session = true},
     {11901, .fill = fill_prepared, .is_session = true},
+    {11902, .fill = system_fill_clients, .is_session = true},
+    {11903, .fill = system_fill_statements, .is_session = true},
+    {11904, .fill = system_fill_cursors, .is_session = true},
+    {11905, .fill = system_fill_locks, .is_session = true},
 };

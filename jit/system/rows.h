@@ -33,7 +33,7 @@ typedef struct system_table {
     bool is_session; /* its rows are not the same for the whole version */
 } system_table;
 
-enum { SYSTEM_TABLE_COUNT = 23 };
+enum { SYSTEM_TABLE_COUNT = 27 };
 
 extern const system_table system_tables[SYSTEM_TABLE_COUNT]; /* any other has no rows */
 
@@ -48,6 +48,12 @@ tenon_value system_numbers_value(system_numbers *list); /* null for an empty arr
 
 uint32_t system_method_oid(const char *name); /* of an index's method, which is NULL for a B-tree */
 uint32_t system_language_of(const system_object *routine);
+
+/* activity.c */
+void system_fill_clients(system_rows *rows);
+void system_fill_statements(system_rows *rows);
+void system_fill_cursors(system_rows *rows);
+void system_fill_locks(system_rows *rows);
 
 /* relation_rows.c */
 system_lister system_list_class, system_list_attributes, system_list_default, system_list_index,

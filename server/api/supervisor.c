@@ -76,6 +76,7 @@ static void add_session(tenon_server *self, int socket)
                       .transport = transport_plain(socket)};
     made->watch.deadline_ns =
         watch_now_ns() + (uint64_t)self->options.authentication_timeout_ms * NS_PER_MS;
+    made->watch.shown.connected_us = watch_wall_us();
     pthread_mutex_init(&made->watch.mutex, NULL);
     pthread_mutex_lock(&self->mutex);
     TAILQ_INSERT_TAIL(&self->sessions, made, link);

@@ -25,6 +25,7 @@ tenon_status protocol_execute(session *self, statement *prepared, const tenon_va
 {
     int64_t timeout_ms = self->served->statement_timeout_ms;
 
+    watch_show_statement(self, prepared->text);
     if (timeout_ms) watch_enter(self, PHASE_BUSY, timeout_ms);
     tenon_status status = run(self, prepared, arguments, is_alone, sink, done);
 

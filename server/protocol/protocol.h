@@ -21,6 +21,10 @@ bool protocol_start(session *self);
 /* Gives the session its connection, or fails the session. */
 bool protocol_connect(session *self);
 
+/* ---- activity.c ---- */
+
+extern const tenon_host protocol_host; /* which works only as the `host` of a session */
+
 /* ---- settings.c ---- */
 
 tenon_status protocol_set_facts(session *self);

@@ -53,15 +53,38 @@ static bool run_part(session *self, tenon_text text, size_t start, size_t end, b
     return status == TENON_OK;
 }
 
-static void run_all(session *self, tenon_text text)
+/* As in PostgreSQL, nothing runs if any statement has a syntax error. The text is left as it was.
+ */
+static bool check_syntax(session *self, char *data, size_t size)
 {
+    tenon_text text = {data, size};
+    uint64_t shape = 0;
+
+    for (size_t start = skip_nothing(text, 0), end; start < size; start = skip_nothing(text, end)) {
+        char after = data[end = end_of_statement(text, start)];
+
+        data[end] = '\0';
+        tenon_status status =
+            tenon_host_check_syntax(self->server->jit, self->conn, data + start, &shape);
+
+        data[end] = after;
+        if (status == TENON_OK) continue;
+        protocol_report(self, status, data, start);
+        return false;
+    }
+    return true;
+}
+
+static void run_all(session *self, char *data, size_t size)
+{
+    tenon_text text = {data, size};
+
     for (size_t first = skip_nothing(text, 0), start = first, next;; start = next) {
         size_t end = end_of_statement(text, start);
 
         next = skip_nothing(text, end);
-        if (!run_part(self, text, start, end, start == first, next == text.size) ||
-            next == text.size)
-            return;
+        if (start == first && next < size && !check_syntax(self, data, size)) return;
+        if (!run_part(self, text, start, end, start == first, next == size) || next == size) return;
     }
 }
 
@@ -71,7 +94,7 @@ static tenon_status run_copy_of(session *self, tenon_text text)
     char on_stack[512], *copy = text.size < sizeof on_stack ? on_stack : malloc(text.size + 1);
 
     if (!copy) return statement_no_memory(self);
-    run_all(self, (tenon_text){memcpy(copy, text.data, text.size + 1), text.size});
+    run_all(self, memcpy(copy, text.data, text.size + 1), text.size);
     if (copy != on_stack) free(copy);
     return TENON_OK;
 }

@@ -230,7 +230,8 @@ bool protocol_connect(session *self)
     snprintf(name, sizeof name, "client %d", self->process_id);
     tenon_set_name(self->conn, name);
     tenon_defer_durability(self->conn, true);
-    self->served = tenon_begin_serving(self->conn, self->process_id);
+    self->host = protocol_host;
+    self->served = tenon_begin_serving(self->conn, self->process_id, &self->host);
     return (self->served && protocol_set_facts(self) == TENON_OK) ||
            stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
 }

@@ -1,6 +1,7 @@
 #include "server/session/news.h"
 
 #include "server/session/stream.h"
+#include "server/session/watch.h"
 
 static void put_pair(wire_buffer *out, const char *first, const char *second)
 {
@@ -27,6 +28,7 @@ void news_report_settings(session *self)
 
         put_pair(&self->out, one.name, value);
         wire_end_message(&self->out, place);
+        if (strcmp(one.name, "application_name") == 0) watch_show_application(self, value);
     }
     wire_free(&self->reported);
     self->reported = values;

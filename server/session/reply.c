@@ -51,6 +51,18 @@ static void put_objects(wire_buffer *out, const tenon_error *error)
     put_field(out, error->status == TENON_NOT_NULL_VIOLATION ? 'c' : 'n', error->constraint);
 }
 
+/* Drivers know by the name of PostgreSQL's function that they should prepare a statement again. */
+static const char *routine_of(const tenon_error *error)
+{
+    static const char stale[] = "cached plan must not change";
+
+    if (error->status == TENON_INVALID_SQL_STATEMENT_NAME) return "FetchPreparedStatement";
+    return error->status == TENON_FEATURE_NOT_SUPPORTED &&
+                   strncmp(error->message, stale, sizeof stale - 1) == 0
+               ? "RevalidateCachedQuery"
+               : NULL;
+}
+
 void reply_error(session *self, const tenon_error *error, size_t position)
 {
     wire_buffer *out = &self->out;
@@ -65,6 +77,7 @@ void reply_error(session *self, const tenon_error *error, size_t position)
     put_field(out, 'W', self->error_context);
     *self->error_context = '\0';
     put_objects(out, error);
+    put_field(out, 'R', routine_of(error));
     end_report(out, place);
 }
 

@@ -2,6 +2,7 @@
 #ifndef SERVER_SESSION_SESSION_H
 #define SERVER_SESSION_SESSION_H
 
+#include "jit/api/host.h"
 #include "server/auth/owner.h"
 #include "server/include/tenon_server.h"
 #include "server/session/registry.h"
@@ -52,6 +53,14 @@ typedef enum session_interrupt {
     INTERRUPT_TIMEOUT,
 } session_interrupt;
 
+/* For pg_stat_activity. Times are microseconds of the wall clock, or 0. */
+typedef struct session_shown {
+    int64_t connected_us, transaction_us, query_us, state_us;
+    bool has_failed;
+    char application[SESSION_NAME_SIZE];
+    char query[1024]; /* the running one or the latest, perhaps cut inside a character */
+} session_shown;
+
 /* What other threads see of a session. Its own thread may read the atomics without the mutex. */
 typedef struct session_watch {
     pthread_mutex_t mutex;
@@ -60,6 +69,7 @@ typedef struct session_watch {
     uint64_t deadline_ns; /* of the phase, or of its running statement; or 0 */
     _Atomic session_interrupt interrupt;
     _Atomic tenon_status ending; /* why it must end, or TENON_OK */
+    session_shown shown;
 } session_watch;
 
 struct session {
@@ -78,6 +88,7 @@ struct session {
 
     tenon_connection *conn; /* NULL until it has logged in */
     const tenon_served *served;
+    tenon_host host;
     wire_buffer reported; /* the values of the reported settings, as the client knows them… */
     uint64_t reported_changes; /* …when `served` had counted so many changes */
     char error_context[192];   /* for the error about to be reported */

@@ -5,6 +5,8 @@
  */
 #include "server/session/watch.h"
 
+#include "catalog/base/source.h"
+
 #include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <time.h>
@@ -19,6 +21,14 @@ uint64_t watch_now_ns(void)
     return (uint64_t)now.tv_sec * 1000 * NS_PER_MS + (uint64_t)now.tv_nsec;
 }
 
+int64_t watch_wall_us(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_REALTIME, &now);
+    return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+}
+
 void watch_wake_supervisor(const tenon_server *server)
 {
     eventfd_write(server->bell, 1);
@@ -27,6 +37,40 @@ void watch_wake_supervisor(const tenon_server *server)
 static void set_interrupt(session *self, session_interrupt interrupt)
 {
     atomic_store_explicit(&self->watch.interrupt, interrupt, memory_order_relaxed);
+}
+
+static void show_phase(session *self, session_phase phase)
+{
+    session_shown *shown = &self->watch.shown;
+
+    if (phase != PHASE_IDLE && phase != PHASE_IN_TRANSACTION) return;
+    shown->state_us = watch_wall_us();
+    shown->has_failed = tenon_transaction_failed(self->conn);
+    if (phase == PHASE_IDLE) shown->transaction_us = 0;
+}
+
+void watch_show_statement(session *self, const char *text)
+{
+    session_shown *shown = &self->watch.shown;
+    size_t size = strnlen(text, sizeof shown->query - 1);
+
+    pthread_mutex_lock(&self->watch.mutex);
+    shown->query_us = shown->state_us = watch_wall_us();
+    if (!tenon_in_transaction(self->conn)) shown->transaction_us = shown->query_us;
+    memcpy(shown->query, text, size);
+    shown->query[size] = '\0';
+    pthread_mutex_unlock(&self->watch.mutex);
+}
+
+void watch_show_application(session *self, const char *name)
+{
+    char *shown = self->watch.shown.application;
+    size_t size = source_valid_prefix(name, strnlen(name, SESSION_NAME_SIZE - 1));
+
+    pthread_mutex_lock(&self->watch.mutex);
+    memcpy(shown, name, size);
+    shown[size] = '\0';
+    pthread_mutex_unlock(&self->watch.mutex);
 }
 
 void watch_enter(session *self, session_phase phase, int64_t timeout_ms)
@@ -39,6 +83,7 @@ void watch_enter(session *self, session_phase phase, int64_t timeout_ms)
         set_interrupt(self, INTERRUPT_NONE);
     watch->phase_serial += phase != watch->phase;
     watch->phase = phase;
+    show_phase(self, phase);
     watch->deadline_ns = deadline_ns;
     pthread_mutex_unlock(&watch->mutex);
     if (phase == PHASE_IDLE && atomic_load_explicit(&self->server->stops_ns, memory_order_relaxed))
@@ -66,6 +111,15 @@ void watch_explain_cancel(session *self)
                     cause == INTERRUPT_TIMEOUT ? "statement timeout" : "user request");
 }
 
+void watch_signal(session *self, bool terminates)
+{
+    if (terminates) watch_end(self, TENON_ADMIN_SHUTDOWN);
+    if (self->watch.phase != PHASE_BUSY) return;
+    set_interrupt(self, INTERRUPT_CANCEL);
+    tenon_cancel(self->conn);
+    watch_wake_supervisor(self->server);
+}
+
 void watch_cancel(tenon_server *server, int32_t process_id, int32_t cancel_key)
 {
     session *target;
@@ -74,12 +128,8 @@ void watch_cancel(tenon_server *server, int32_t process_id, int32_t cancel_key)
     TAILQ_FOREACH (target, &server->sessions, link) {
         if (target->process_id != process_id || target->cancel_key != cancel_key) continue;
         pthread_mutex_lock(&target->watch.mutex);
-        if (target->watch.phase == PHASE_BUSY) {
-            set_interrupt(target, INTERRUPT_CANCEL);
-            tenon_cancel(target->conn);
-        }
+        watch_signal(target, false);
         pthread_mutex_unlock(&target->watch.mutex);
-        watch_wake_supervisor(server);
     }
     pthread_mutex_unlock(&server->mutex);
 }

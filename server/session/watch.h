@@ -5,12 +5,17 @@
 #include "server/session/session.h"
 
 uint64_t watch_now_ns(void);
+int64_t watch_wall_us(void);
 void watch_wake_supervisor(const tenon_server *server);
 
 /* ---- On the session's own thread ---- */
 
 /* Starts a phase, or within PHASE_BUSY a statement, that may last so long; 0 for ever. */
 void watch_enter(session *self, session_phase phase, int64_t timeout_ms);
+
+/* Each tells pg_stat_activity. */
+void watch_show_statement(session *self, const char *text);
+void watch_show_application(session *self, const char *name);
 
 /* Raises query_canceled if the session has been interrupted, or must end. */
 tenon_status watch_check(session *self);
@@ -31,6 +36,7 @@ static inline tenon_status watch_ending(const session *self)
 /* ---- On any thread ---- */
 
 void watch_cancel(tenon_server *server, int32_t process_id, int32_t cancel_key);
+void watch_signal(session *self, bool terminates); /* or only cancels; under the watch's mutex */
 void watch_end(session *self, tenon_status reason);
 
 /* ---- On the supervisor's ---- */

@@ -1,5 +1,7 @@
 #include "server/statement/portal.h"
 
+#include "server/session/watch.h"
+
 static void destroy(portal *self)
 {
     if (!self) return;
@@ -29,6 +31,7 @@ tenon_status portal_open(session *self, const char *name, statement *prepared, p
                      memory,
                      prepared,
                      (tenon_value *)(made + 1),
+                     .made_us = *name ? watch_wall_us() : 0,
                      .store = rows_to_store(self)};
     prepared->holders++;
     *opened = made;

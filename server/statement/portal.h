@@ -13,6 +13,7 @@ typedef struct portal {
     bool has_run, is_running;
     sql_cursor_options cursor; /* as it was declared, if it is one */
     bool outlives_transaction; /* it is held, and its transaction has committed */
+    int64_t made_us;           /* if it has a name */
     completion done;
     statement *source; /* whose columns the stored rows have; NULL without any */
     row_store store;

@@ -57,7 +57,10 @@ tenon_status commands_prepare(session *self, const sql_command *prepare)
     TENON_TRY(find_types(self, &prepare->words, oids));
     TENON_TRY(
         statement_shift_error(self, statement_declare(self, &request), prepare->query_offset));
-    if (is_preparable(registry_find(&self->statements, prepare->name))) return TENON_OK;
+    statement *made = registry_find(&self->statements, prepare->name);
+
+    made->is_from_sql = true;
+    if (is_preparable(made)) return TENON_OK;
     statement_close(self, prepare->name);
     return tenon_raise(self->conn, TENON_SYNTAX_ERROR, "only a query or a write can be prepared");
 }

@@ -7,14 +7,17 @@
 
 /* ---- To the client ---- */
 
-static void describe_column(session *self, const tenon_jit_column *column, wire_format format)
+static void describe_column(session *self, const statement *source, size_t index,
+                            wire_format format)
 {
+    const tenon_jit_column *column = tenon_host_column(source->compiled, index);
+    host_origin origin = tenon_host_origin(source->compiled, index);
     wire_buffer *out = &self->out;
     tenon_type type = column->type;
 
     wire_put_string(out, column->name);
-    wire_put_integer(out, 0, 4); /* the table that it comes from, and its number there */
-    wire_put_integer(out, 0, 2);
+    wire_put_integer(out, origin.relation, 4);
+    wire_put_integer(out, origin.number, 2);
     wire_put_integer(out, wire_oid(self->conn, type), 4);
     wire_put_integer(out, type.kind == TENON_ENUM ? 4 : type_length((type_kind)type.kind), 2);
     wire_put_integer(
@@ -28,7 +31,7 @@ void rows_describe(session *self, const statement *source, wire_formats formats)
 
     if (source) wire_put_integer(&self->out, (int64_t)source->about.column_count, 2);
     for (size_t i = 0; source && i < source->about.column_count; i++)
-        describe_column(self, tenon_host_column(source->compiled, i), formats_at(formats, i));
+        describe_column(self, source, i, formats_at(formats, i));
     wire_end_message(&self->out, place);
 }
 

@@ -1,5 +1,6 @@
 #include "server/statement/statement.h"
 
+#include "server/session/watch.h"
 #include "server/statement/block.h"
 
 #include <stdlib.h>
@@ -10,8 +11,25 @@ tenon_status statement_no_memory(session *self)
     return TENON_OUT_OF_MEMORY;
 }
 
+static type_kind kind_of_oid(tenon_connection *conn, uint32_t oid)
+{
+    type_kind kind = type_kind_of_oid(oid);
+
+    return kind ? kind : (type_kind)tenon_host_declared_kind(conn, oid);
+}
+
+/* A kind does not say which enum is meant, so such a parameter is left to its use. */
+static bool can_be_given(type_kind kind)
+{
+    data_type element = type_element((data_type){.kind = kind});
+
+    return kind && element.kind != TYPE_RECORD && element.kind != TYPE_ENUM &&
+           !type_is_reference(element);
+}
+
 /* Copies the texts to `room`, and lists after them the parameters' kinds, if any is given. */
-static const char *lay_out(statement *made, const statement_request *request, char *room)
+static const char *lay_out(session *self, statement *made, const statement_request *request,
+                           char *room)
 {
     size_t name_size = strlen(request->name) + 1;
     char *text = room + name_size, *kinds = text + request->text.size + 1;
@@ -20,11 +38,9 @@ static const char *lay_out(statement *made, const statement_request *request, ch
     made->text = memcpy(text, request->text.data, request->text.size);
     text[request->text.size] = '\0';
     for (size_t i = 0; i < request->oid_count; i++) {
-        type_kind kind = type_kind_of_oid(request->oids[i]);
-        data_type element = type_element((data_type){.kind = kind});
-        bool is_usable = kind && element.kind != TYPE_RECORD && !type_is_reference(element);
+        type_kind kind = kind_of_oid(self->conn, request->oids[i]);
 
-        kinds[i] = (char)(is_usable ? (int)kind : SQL_KIND_BY_USE);
+        kinds[i] = (char)(can_be_given(kind) ? (int)kind : SQL_KIND_BY_USE);
     }
     kinds[request->oid_count] = '\0';
     return request->oid_count ? kinds : NULL;
@@ -74,7 +90,7 @@ static tenon_status make_cursor_query(session *self, statement *declare, stateme
 
 static tenon_status compile(session *self, statement *made, const statement_request *request)
 {
-    const char *kinds = lay_out(made, request, (char *)(made + 1));
+    const char *kinds = lay_out(self, made, request, (char *)(made + 1));
 
     TENON_TRY(tenon_host_prepare(self->server->jit, self->conn, made->text, kinds,
                                  request->runs_once, &made->compiled));
@@ -117,6 +133,7 @@ tenon_status statement_declare(session *self, const statement_request *request)
         return tenon_raise(self->conn, TENON_DUPLICATE_PREPARED_STATEMENT,
                            "prepared statement \"%s\" already exists", request->name);
     TENON_TRY(statement_make(self, request, &made));
+    if (*request->name) made->made_us = watch_wall_us();
     if (registry_add(&self->statements, &made->entry)) return TENON_OK;
     statement_release(made);
     return statement_no_memory(self);
@@ -150,6 +167,16 @@ void statement_close_all(session *self)
     registry_sweep(&self->statements, release_entry, NULL);
 }
 
+/* An enum's binary form is its label. */
+static bool has_form_of(tenon_connection *conn, uint32_t oid, tenon_type type)
+{
+    if (oid == wire_oid(conn, type)) return true;
+    unsigned given = kind_of_oid(conn, oid), array = given & TENON_ARRAY;
+
+    return given == type.kind ||
+           (given == (TENON_ENUM | array) && type.kind == (TENON_TEXT | array));
+}
+
 tenon_status statement_read_argument(const statement *prepared, size_t index,
                                      const wire_context *context, wire_format format,
                                      tenon_text bytes, tenon_value *value)
@@ -157,7 +184,7 @@ tenon_status statement_read_argument(const statement *prepared, size_t index,
     tenon_type type = statement_parameter_type(prepared, index);
     uint32_t oid = prepared->parameter_oids[index];
 
-    if (format == FORMAT_BINARY && bytes.data && oid != wire_oid(context->conn, type))
+    if (format == FORMAT_BINARY && bytes.data && !has_form_of(context->conn, oid, type))
         return tenon_raise(context->conn, TENON_FEATURE_NOT_SUPPORTED,
                            "parameter $%zu has the type with OID %u, which has no binary form here",
                            index + 1, oid);

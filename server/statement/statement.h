@@ -14,6 +14,8 @@ typedef struct statement {
     struct statement *query; /* of a `declare`, which has its parameters */
     size_t parameter_count;
     uint32_t *parameter_oids; /* as the client sends them */
+    int64_t made_us;          /* if it has a name */
+    bool is_from_sql;         /* and not from Parse */
 } statement;
 
 typedef struct statement_request {

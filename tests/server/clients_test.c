@@ -323,6 +323,33 @@ static void cancelling_ends_a_wait_and_nothing_later(void **state)
 }
 
 /* Each way of leaving rolls back, which the other client sees by getting the row. */
+static void a_client_sees_and_stops_the_others(void **state)
+{
+    scene self = open_scene((tenon_server_options){0});
+    PGconn *watcher = served_connect(&self.server);
+
+    (void)state;
+    EXPECT(self.a, "begin; update counter set n = 1", "UPDATE 2");
+    send_and_await_wait(&self, self.b, "delete from counter");
+    EXPECT(
+        watcher,
+        "select concat_ws('/', w.state, w.wait_event_type, w.query, b.state, b.client_addr) "
+        "from pg_stat_activity w join pg_stat_activity b on b.pid = any (pg_blocking_pids(w.pid))",
+        "active/Lock/delete from counter/idle in transaction/127.0.0.1");
+    EXPECT(watcher, "select relation::regclass from pg_locks where not granted", "counter");
+    EXPECT(watcher, "select pg_cancel_backend(pid) from pg_locks where not granted", "t");
+    assert_string_equal(awaited_answer(self.b), "error 57014");
+    send_and_await_wait(&self, self.b, "delete from counter where n = 0");
+    EXPECT(watcher,
+           "select count(pg_terminate_backend(pid)) from pg_stat_activity "
+           "where state = 'idle in transaction'",
+           "1");
+    assert_string_equal(awaited_answer(self.b), "DELETE 2");
+    EXPECT(watcher, "select pg_terminate_backend(-1)", "f");
+    PQfinish(watcher);
+    close_scene(&self);
+}
+
 static void a_client_that_fails_holds_nothing(void **state)
 {
     const char *const last_words[] = {
@@ -400,6 +427,7 @@ int main(void)
         cmocka_unit_test(a_result_streams_in_bounded_memory),
         cmocka_unit_test(a_large_cursor_scrolls_through_its_file),
         cmocka_unit_test(cancelling_ends_a_wait_and_nothing_later),
+        cmocka_unit_test(a_client_sees_and_stops_the_others),
         cmocka_unit_test(a_client_that_fails_holds_nothing),
         cmocka_unit_test(stopping_lets_a_transaction_finish),
         cmocka_unit_test(stopping_gives_up_on_one_that_does_not),

@@ -122,11 +122,13 @@ static void show_columns(wire_buffer *out, wire_reader *in)
     for (int64_t count = wire_take_integer(in, 2); count > 0 && !in->failed; count--) {
         const char *name = wire_take_string(in);
 
-        wire_take(in, 6);
+        bool is_declared = wire_take_unsigned(in, 4) >= 16384;
+        int number = (int)wire_take_integer(in, 2);
         int oid = (int)wire_take_integer(in, 4), length = (int)wire_take_integer(in, 2);
 
         wire_take(in, 4);
-        wire_print(out, "%s:%d:%d:%d ", name, oid, length, (int)wire_take_integer(in, 2));
+        wire_print(out, "%s:%d:%d:%d:%d ", name, is_declared ? number : 0, oid, length,
+                   (int)wire_take_integer(in, 2));
     }
 }
 

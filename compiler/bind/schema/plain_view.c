@@ -43,5 +43,6 @@ sql_source *source_of_plain_view(binder *bind, const catalog_view *declared, sql
     sql_source *source = source_of_query(bind, query, CATALOG_BARE(declared));
 
     source->at = at;
+    source->plain_view = declared;
     return source;
 }

@@ -70,8 +70,7 @@ create view pg_statio_all_tables as
 create view pg_statio_user_tables as select * from pg_statio_all_tables where relid >= 16384;
 
 create view pg_prepared_xacts as
-    select null::xid as transaction, gid,
-           timestamptz 'epoch' + (microseconds || ' microseconds')::interval as prepared,
+    select null::xid as transaction, gid, tenon_time(microseconds) as prepared,
            pg_get_userbyid(10) as owner, current_database()::name as database
     from pg_catalog.tenon_prepared;
 

@@ -392,3 +392,13 @@ bool tree_is_given(arena *memory, sql_expr *expr)
     return !tree_has_subquery(expr) && !tree_is_random(expr) &&
            !tree_is_correlated(memory, &(sql_query){.where = expr});
 }
+
+const sql_expr *tree_output_at(const sql_query *query, size_t column)
+{
+    for (; query->left; query = query->left)
+        if (query->right || column >= query->left->columns.count) return NULL;
+    const sql_expr *value = query->outputs.items[column];
+
+    if (value->kind != SQL_COLUMN || value->source != query->group) return value;
+    return value->column < query->keys.count ? query->keys.items[value->column] : NULL;
+}

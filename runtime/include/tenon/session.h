@@ -14,6 +14,11 @@ TENON_API bool tenon_transaction_failed(const tenon_connection *conn);
 /* Whether commits wait for the log, unless their connection defers that. */
 TENON_API bool tenon_syncs_commits(const tenon_db *db);
 
+TENON_API int32_t tenon_process_id(const tenon_connection *conn); /* any thread may ask */
+
+/* How the `key` of an advisory lock starts in a tenon_lock_info. `7` or `(7, 8)` follows. */
+#define TENON_ADVISORY_PREFIX "advisory lock "
+
 /* Resets the settings, stops listening, releases advisory locks and forgets sequences' values. */
 TENON_API tenon_status tenon_discard_session(tenon_connection *conn);
 TENON_API void tenon_discard_sequences(tenon_connection *conn);
@@ -68,13 +73,16 @@ typedef struct tenon_served {
     int64_t synchronous_commit; /* 0 for off */
     int64_t least_message_level;
     int64_t has_iso_intervals;
-    uint64_t setting_changes; /* grows whenever one may have changed */
+    const struct tenon_host *host; /* what the JIT may ask of the server */
+    uint64_t setting_changes;      /* grows whenever one may have changed */
     int bell; /* once it has listened, an eventfd that is written when notifications arrive; or -1
                */
 } tenon_served;
 
 /* Tells the connection that it has a server. The result lasts until it disconnects; or is NULL. */
-TENON_API const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_id);
+TENON_API const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_id,
+                                                  const struct tenon_host *host);
+TENON_API const tenon_served *tenon_served_of(const tenon_connection *conn); /* or NULL */
 
 /* Outside a transaction, gives back the memory kept for later statements, and the last result. */
 TENON_API void tenon_rest(tenon_connection *conn);

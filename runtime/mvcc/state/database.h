@@ -220,6 +220,7 @@ typedef struct shared_part {
     atomic_int mode; /* these are only for tenon_get_activity */
     _Atomic uint64_t rows_written, rows_built, rows_to_build;
     _Atomic(struct abort_tally *) tallies;
+    _Atomic int32_t process_id; /* that a server has given it, or 0 */
 } shared_part;
 
 /* ---- The wholes. A higher layer defines its own part, and is only pointed to from here. ---- */

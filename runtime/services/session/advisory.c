@@ -37,10 +37,10 @@ typedef struct taking {
 static void name_lock(const tenon_value *keys, int manner, char name[NAME_SIZE])
 {
     if (manner & TWO_KEYS)
-        snprintf(name, NAME_SIZE, "advisory lock (%d, %d)", (int)keys[0].as.integer,
+        snprintf(name, NAME_SIZE, TENON_ADVISORY_PREFIX "(%d, %d)", (int)keys[0].as.integer,
                  (int)keys[1].as.integer);
     else
-        snprintf(name, NAME_SIZE, "advisory lock %" PRId64, keys[0].as.integer);
+        snprintf(name, NAME_SIZE, TENON_ADVISORY_PREFIX "%" PRId64, keys[0].as.integer);
 }
 
 static int mode_of(int manner)

@@ -214,7 +214,7 @@ static tenon_status ask(connection *self, request_kind kind, tenon_text channel,
         return session_no_memory(self);
     request *made = memset(pending->data + pending->size, 0, size);
 
-    made->sender = session_process_id(self);
+    made->sender = tenon_process_id(&self->hot);
     made->size = (uint16_t)size;
     made->kind = (uint8_t)kind;
     if (channel.size) memcpy(made->channel, channel.data, channel.size);
@@ -252,7 +252,7 @@ tenon_status tenon_listen(tenon_connection *conn, const char *channel)
 {
     session_state *session = connection_of(conn)->session;
 
-    if (!session || !session->process_id)
+    if (!session || !session->served.host)
         return tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED,
                            "only a client of the server can listen");
     if (session->served.bell < 0 && (session->served.bell = platform_bell_open()) < 0)

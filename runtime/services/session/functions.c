@@ -51,7 +51,7 @@ tenon_status tenon_backend_pid(tenon_connection *conn, const tenon_value *argume
                                tenon_value *result)
 {
     (void)arguments;
-    result->as.integer = session_process_id(connection_of(conn));
+    result->as.integer = tenon_process_id(conn);
     return TENON_OK;
 }
 

@@ -24,6 +24,7 @@ void session_disconnect(connection *self)
 {
     advisory_release_all(self);
     if (!self->session) return;
+    atomic_store_explicit(&self->shared.process_id, 0, memory_order_relaxed);
     channel_leave(self);
     setting_free_all(self->session);
     platform_free(self->session);
@@ -49,19 +50,31 @@ session_state *session_of(connection *self)
 }
 
 /* The server counts its clients from 1, so the others count down from the greatest number. */
-int32_t session_process_id(const connection *self)
+int32_t tenon_process_id(const tenon_connection *conn)
 {
-    if (self->session && self->session->process_id) return self->session->process_id;
-    return INT32_MAX - (int32_t)((self->hot.own & ~TENON_UNCOMMITTED) >> 48);
+    int32_t given =
+        atomic_load_explicit(&connection_of(conn)->shared.process_id, memory_order_relaxed);
+
+    return given ? given : INT32_MAX - (int32_t)((conn->own & ~TENON_UNCOMMITTED) >> 48);
 }
 
-const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_id)
+const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_id,
+                                        const struct tenon_host *host)
 {
-    session_state *session = session_of(connection_of(conn));
+    connection *self = connection_of(conn);
+    session_state *session = session_of(self);
 
     if (!session) return NULL;
-    session->process_id = process_id;
+    atomic_store_explicit(&self->shared.process_id, process_id, memory_order_relaxed);
+    session->served.host = host;
     return &session->served;
+}
+
+const tenon_served *tenon_served_of(const tenon_connection *conn)
+{
+    const session_state *session = connection_of(conn)->session;
+
+    return session && session->served.host ? &session->served : NULL;
 }
 
 const char *tenon_search_path(const tenon_connection *conn)

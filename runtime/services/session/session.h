@@ -21,7 +21,6 @@ typedef struct channel_user {
 
 typedef struct session_state {
     tenon_served served;
-    int32_t process_id; /* 0 without a server */
     struct setting_slot *slots;
     const char *search_path;
     channel_user channels;
@@ -33,8 +32,6 @@ void session_disconnect(connection *self);
 
 session_state *session_of(connection *self); /* NULL, having raised the error, without memory */
 tenon_status session_no_memory(connection *self);
-
-int32_t session_process_id(const connection *self);
 
 /* The calls of tenon/session.h are for commands. These do the same within a running step. */
 tenon_status setting_change(connection *self, const char *name, const char *value,

@@ -196,7 +196,7 @@ static tenon_status read_value(connection *self, const setting *definition, sett
     TENON_TRY(tenon_check_encoding(&self->hot, (tenon_text){given, strlen(given)}));
     if (definition->type->read && !definition->type->read(definition, value, room))
         return refuse_value(&self->hot, definition, given);
-    if (!(definition->flags & SETTING_NEEDS_SERVER) || !value->number || self->session->process_id)
+    if (!(definition->flags & SETTING_NEEDS_SERVER) || !value->number || self->session->served.host)
         return TENON_OK;
     return tenon_raise(&self->hot, TENON_FEATURE_NOT_SUPPORTED,
                        "only a client of the server can change \"%s\"", definition->name);
