@@ -16,23 +16,23 @@ if ((EUID == 0)); then # PostgreSQL refuses root
     unprivileged=(runuser -u nobody --)
     chmod a+x . && chown nobody cluster
 fi
-trap 'stop_tenon; "${unprivileged[@]}" pg_ctl -s -D cluster -m immediate stop; rm -rf "$scratch"' EXIT
+trap 'stop_tenon TERM; "${unprivileged[@]}" pg_ctl -s -D cluster -m immediate stop; rm -rf "$scratch"' EXIT
 
 # For the servers that cannot choose a free port.
 ports_to_try() { shuf -i 20000-30000 -n 10; }
 
 run() { psql -X -q -v ON_ERROR_STOP=1 "$@" >/dev/null || exit 1; }
 
-# Usage: stop_tenon [SIGNAL]
+# Usage: stop_tenon SIGNAL
 stop_tenon() {
-    if [[ -n $server ]]; then kill -"${1:-TERM}" "$server" && wait "$server" 2>/dev/null; fi
+    if [[ -n $server ]]; then kill -"$1" "$server" && wait "$server" 2>/dev/null; fi
     server=''
 }
 
 # Usage: start_tenon [ARGUMENT...]
 start_tenon() {
     local url
-    stop_tenon
+    stop_tenon TERM
     rm -f ready && mkfifo ready
     TENON_PASSWORD=$PGPASSWORD "$tenon" serve "$@" --port 0 >ready 2>served &
     server=$!

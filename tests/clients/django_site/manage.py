@@ -10,7 +10,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Count, F, Sum, Window
 from django.db.models.functions import Rank, TruncMonth
 
-CONTRIB = "contenttypes auth admin sessions sites flatpages redirects".split()
+CONTRIB = ["contenttypes", "auth", "admin", "sessions", "sites", "flatpages", "redirects"]
 
 settings.configure(
     DATABASES={

@@ -2,7 +2,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    operations = [
+    operations = (
         migrations.CreateModel(
             "Product",
             [
@@ -22,4 +22,4 @@ class Migration(migrations.Migration):
                 ("at", models.DateTimeField(null=True)),
             ],
         ),
-    ]
+    )

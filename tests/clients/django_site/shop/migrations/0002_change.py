@@ -2,8 +2,8 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [("shop", "0001_initial")]
-    operations = [
+    dependencies = (("shop", "0001_initial"),)
+    operations = (
         migrations.AddField(
             "Product", "price", models.DecimalField(max_digits=6, decimal_places=2, default=3)
         ),
@@ -22,4 +22,4 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField("Product", "related", models.ManyToManyField("shop.Product")),
         migrations.RenameModel("Product", "Article"),
-    ]
+    )
