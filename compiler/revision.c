@@ -39,7 +39,7 @@ bool compiler_convert(arena *memory, const compiler_schema *schema, plan_convers
         if (column->generated.text) continue;
         if (fills[column_at].text || source != PLAN_NONE)
             value = sql_bind_fill(memory, schema->plan->bound, row, source, &fills[column_at],
-                                  column, found);
+                                  column, NULL, found);
         LIST_PUSH(memory, conversion->set, (sql_assignment){column_at, value});
     }
     row->columns = before->columns;

@@ -35,6 +35,7 @@ void build_sequence(builder *out, const dsl_phrase *phrase);
 void build_identity(builder *out, const dsl_clause *method, catalog_column *column);
 void build_procedure(builder *out, const dsl_phrase *phrase);
 void build_functions(builder *out, const dsl_phrase *phrase);
+void build_access(builder *out, const dsl_phrase *phrase);
 void build_workload(builder *out, const dsl_phrase *phrase);
 void build_resolve_workloads(builder *out); /* against the validated catalog */
 

@@ -1,6 +1,7 @@
 #include "dsl/build.h"
 
 #include "catalog/base/source.h"
+#include "catalog/model/declaration.h"
 #include "catalog/model/schema.h"
 
 #include <string.h>
@@ -19,7 +20,7 @@ static void build_schema(builder *out, const dsl_phrase *phrase)
     LIST_PUSH(out->memory, out->model->schemas, schema);
 }
 
-static void refuse_system_schemas(builder *out)
+static void refuse_system_objects(builder *out)
 {
     catalog_names names = catalog_all_names(out->memory, out->model);
 
@@ -31,6 +32,12 @@ static void refuse_system_schemas(builder *out)
                      catalog_is_temporary(name->text) ? "a temporary object"
                                                       : "anything in a schema of the system");
     }
+    catalog_declarations all = catalog_list(out->memory, out->model);
+
+    LIST_EACH (declared, all)
+        if (catalog_is_access(declared.kind))
+            diagnose(out->found, declared.name->at, "0A000",
+                     "a file cannot declare roles or privileges");
 }
 
 /* DDL comes after the words, so it can add to a table wherever that is declared. */
@@ -69,6 +76,7 @@ builder build_declarations(const interpreter *state)
         case WORD_PROCEDURE: build_procedure(&out, phrase); break;
         case WORD_FUNCTIONS: build_functions(&out, phrase); break;
         case WORD_WORKLOAD: build_workload(&out, phrase); break;
+        case WORD_ACCESS: build_access(&out, phrase); break;
         case WORD_SQL: break;
         default: build_view(&out, phrase); break;
         }
@@ -79,7 +87,7 @@ builder build_declarations(const interpreter *state)
     LIST_EACH (phrase, state->declarations)
         if (phrase->word->role == WORD_SQL && !phrase->continued) build_sql(&out, state, phrase);
     /* Without a reader of SQL, the text has been printed from a catalog. */
-    if (state->program.read_sql) refuse_system_schemas(&out);
+    if (state->program.read_sql) refuse_system_objects(&out);
     bool whole = out.found->error_count == before + out.option_errors;
     catalog_validate(out.model, out.found);
     out.has_all_names = whole && out.model->sound_but_for_keys;

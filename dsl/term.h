@@ -22,6 +22,7 @@ typedef enum word_role {
     WORD_PROCEDURE,
     WORD_FUNCTIONS,
     WORD_SQL,
+    WORD_ACCESS, /* only in what a database stores */
     WORD_WORKLOAD,
     WORD_TYPE,
     WORD_ROWVERSION,

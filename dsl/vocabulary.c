@@ -167,7 +167,8 @@ static const char *closest_global(lua_State *lua, const char *name)
     for (size_t i = 0; i < COUNT_OF(synonyms); i++)
         if (strcmp(synonyms[i][0], name) == 0) return synonyms[i][1];
     for (const dsl_word *word = dsl_words; word->form; word++)
-        if (dsl_word_is_recent(word)) names[known.count++] = word->name;
+        if (dsl_word_is_recent(word) && word->role != WORD_ACCESS)
+            names[known.count++] = word->name;
     for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
         if (lua_type(lua, -2) == LUA_TSTRING && known.count < MAX_GLOBALS_SUGGESTED)
             names[known.count++] = lua_tostring(lua, -2);

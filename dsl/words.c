@@ -19,6 +19,7 @@ const dsl_word dsl_words[] = {
     {"procedure", WORD_PROCEDURE, 0, "procedure \"name\" { ... }"},
     {"functions", WORD_FUNCTIONS, 0, "functions \"file.c\""},
     {"sql", WORD_SQL, 0, "sql \"DDL\""},
+    {"access", WORD_ACCESS, 0, "access \"key\" { ... }"},
     {"workload", WORD_WORKLOAD, 0, "workload \"name\" { ... }"},
     /* clang-format off */
     TENON_COLUMN_TYPES(TYPE_WORD)

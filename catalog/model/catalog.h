@@ -337,7 +337,9 @@ typedef struct catalog {
     LIST(catalog_view *) plain_views; /* which are computed by each query that reads them */
     LIST(catalog_procedure *) procedures;
     LIST(catalog_sequence *) sequences; /* without those of identities */
-    size_t deferrable_count;            /* every timing's number is below this */
+    LIST(struct catalog_role *) roles;  /* see access.h for these two, which are in no order */
+    LIST(struct catalog_acl *) acls;
+    size_t deferrable_count; /* every timing's number is below this */
     catalog_c c;
     catalog_ids *ids;        /* NULL until it is first validated */
     string_list inputs;      /* the path of each file that it was read from, in that order */

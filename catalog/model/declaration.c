@@ -1,5 +1,7 @@
 #include "catalog/model/declaration.h"
 
+#include "catalog/model/access.h"
+
 #define EACH_LIST(DO)                                                                              \
     DO(DECLARED_SCHEMA, schemas, "schema")                                                         \
     DO(DECLARED_ENUM, enums, "type")                                                               \
@@ -8,7 +10,9 @@
     DO(DECLARED_TABLE, tables, "relation")                                                         \
     DO(DECLARED_VIEW, views, "relation")                                                           \
     DO(DECLARED_PLAIN_VIEW, plain_views, "relation")                                               \
-    DO(DECLARED_PROCEDURE, procedures, "procedure")
+    DO(DECLARED_PROCEDURE, procedures, "procedure")                                                \
+    DO(DECLARED_ROLE, roles, ACCESS_ROLE_NAMESPACE)                                                \
+    DO(DECLARED_ACL, acls, ACCESS_ACL_NAMESPACE)
 
 catalog_declarations catalog_list(arena *memory, const catalog *model)
 {

@@ -15,8 +15,15 @@ typedef enum catalog_kind {
     DECLARED_VIEW,  /* a stored one, or an assertion */
     DECLARED_PLAIN_VIEW,
     DECLARED_PROCEDURE,
+    DECLARED_ROLE,
+    DECLARED_ACL,
     DECLARED_KINDS,
 } catalog_kind;
+
+static inline bool catalog_is_access(catalog_kind kind)
+{
+    return kind == DECLARED_ROLE || kind == DECLARED_ACL;
+}
 
 typedef struct catalog_declaration {
     catalog_kind kind;
@@ -31,6 +38,8 @@ typedef struct catalog_declaration {
         catalog_table *table;
         catalog_view *view;
         catalog_procedure *procedure;
+        struct catalog_role *role;
+        struct catalog_acl *acl;
     };
 } catalog_declaration;
 

@@ -2,6 +2,7 @@
  * A catalog as DSL text. A name that validation would make up is left out, and a key of one column
  * is written on that column wherever that keeps the order of the table's keys.
  */
+#include "catalog/model/access.h"
 #include "catalog/model/declaration.h"
 #include "catalog/model/naming.h"
 #include "catalog/model/schema.h"
@@ -474,6 +475,43 @@ static void print_c(buffer *out, const char *text)
     buffer_printf(out, " }\n");
 }
 
+/* ---- Roles and ACLs, which only a database stores ---- */
+
+static void print_role(buffer *out, const catalog_role *role)
+{
+    print_head(out, "access", role->key.text);
+    print_head(out, " { name =", role->name);
+    buffer_printf(out, ", id = %u, attributes = %u, limit = %d", role->id, role->attributes,
+                  role->connection_limit);
+    /* Lua reads the least integer only in hexadecimal. */
+    if (role->valid_until.is_given)
+        buffer_printf(out, ", valid_until = 0x%llx", (unsigned long long)role->valid_until.value);
+    if (role->verifier) print_head(out, ", verifier =", role->verifier);
+    COMMENT_OPTION(out, role->comment);
+    buffer_printf(out, ", member_of = {");
+    LIST_EACH (one, role->memberships)
+        buffer_printf(out, " %u, %u, %d,", one.group, one.grantor, one.is_admin);
+    buffer_printf(out, " }, settings = {");
+    LIST_EACH (setting, role->settings) print_head(out, setting_at ? "," : "", setting);
+    buffer_printf(out, " } }\n");
+}
+
+static void print_acl(buffer *out, const catalog_acl *acl)
+{
+    print_head(out, "access", acl->key.text);
+    buffer_printf(out, " { owner = %u", acl->owner);
+    LIST_EACH (part, acl->parts) {
+        buffer_printf(out, ", { class = \"%c\"", part.of.class);
+        if (part.of.column) print_head(out, ", column =", part.of.column);
+        if (part.of.creator) buffer_printf(out, ", creator = %u", part.of.creator);
+        LIST_EACH (grant, part.grants)
+            buffer_printf(out, ", %u, %u, %u, %u", grant.grantee, grant.grantor, grant.privileges,
+                          grant.options);
+        buffer_printf(out, " }");
+    }
+    buffer_printf(out, " }\n");
+}
+
 void catalog_print_declaration(catalog_declaration declared, buffer *out)
 {
     switch (declared.kind) {
@@ -486,6 +524,8 @@ void catalog_print_declaration(catalog_declaration declared, buffer *out)
     case DECLARED_VIEW: print_view(out, declared.view, true); break;
     case DECLARED_PLAIN_VIEW: print_view(out, declared.view, false); break;
     case DECLARED_PROCEDURE: print_procedure(out, declared.procedure); break;
+    case DECLARED_ROLE: print_role(out, declared.role); break;
+    case DECLARED_ACL: print_acl(out, declared.acl); break;
     case DECLARED_KINDS: break;
     }
 }
@@ -495,6 +535,7 @@ void catalog_print(const catalog *model, buffer *out)
     catalog_declarations all = catalog_list(out->memory, model);
 
     LIST_EACH (declared, all) {
+        if (catalog_is_access(declared.kind)) continue;
         if (declared_at && declared.kind >= DECLARED_TABLE) buffer_printf(out, "\n");
         catalog_print_declaration(declared, out);
     }

@@ -28,10 +28,15 @@ sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sq
 
 /*
  * A column's value from `row`, the former row of its table: by `fill` or, if that has no text, from
- * the column at `source`.
+ * the column at `source`. It adds to `demands`, unless that is NULL.
  */
 sql_expr *sql_bind_fill(arena *memory, const sql_schema *schema, sql_source *row, size_t source,
-                        const sql_text *fill, const catalog_column *column, diagnostics *found);
+                        const sql_text *fill, const catalog_column *column, access_demands *demands,
+                        diagnostics *found);
+
+/* The privileges that `copy … from` needs for those columns. `model` has the table's schema. */
+access_demands sql_demands_of_load(arena *memory, const sql_table *table, const catalog *model,
+                                   const size_list *columns);
 
 /* The columns of a system table or view that statements can name; none for any other definition. */
 struct system_definition;

@@ -41,6 +41,10 @@ typedef struct binder {
     bool is_sent;         /* the text is a statement, and not SQL that the catalog holds */
     const char *computes; /* what the text is for, if it is bound as a check or a default is */
     size_t depth;
+    struct {
+        access_demands *demands;    /* NULL if they do not matter */
+        const char *as;             /* as in each of those */
+    } rights;                       /* see rights.h */
     bool is_for_temporary;          /* the text is the default of a temporary table's column */
     const catalog_table *refreshed; /* the materialized view that the text may write */
 

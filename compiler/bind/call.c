@@ -1,5 +1,6 @@
 /* `call`: matches arguments to parameters, and turns arrays into the rows that they stand for. */
 #include "compiler/bind/binder.h"
+#include "compiler/bind/rights.h"
 
 bool call_is_plain(binder *bind, const PgQuery__FuncCall *call)
 {
@@ -233,6 +234,10 @@ bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_state
         if (!bind_argument(bind, in, procedure, i, given[i], at, &argument)) return false;
         LIST_PUSH(bind->memory, made->arguments, argument);
     }
+    rights_demand(bind,
+                  (catalog_declaration){DECLARED_PROCEDURE, .object = (void *)procedure->declared},
+                  PRIVILEGE_EXECUTE);
+    rights_include(bind, &procedure->demands);
     made->kind = STATEMENT_CALL;
     made->procedure = procedure;
     made->returns_rows = procedure->returns_rows;

@@ -1,5 +1,6 @@
 /* Joins, and the names that they put in scope. */
 #include "compiler/bind/binder.h"
+#include "compiler/bind/rights.h"
 
 /* A part of a from clause. */
 typedef struct from_item {
@@ -64,6 +65,7 @@ static bool share_column(binder *bind, sql_place at, const named_values *columns
         return binder_error(bind, at, "42701",
                             "column name \"%s\" appears more than once in USING clause", name);
     LIST_PUSH(bind->memory, *shared, column);
+    rights_read(match->value);
     return true;
 }
 

@@ -1,5 +1,6 @@
 /* What names mean: columns, relations, `*` and variables. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/rights.h"
 
 #include <string.h>
 #include <strings.h>
@@ -223,6 +224,7 @@ static void *missing_column(binder *bind, const scope *in, qualifier owner, cons
 /* A function's parameter may stand for a template's literal, which must stay one node. */
 static sql_expr *placed(binder *bind, sql_expr *value, sql_place at)
 {
+    rights_read(value);
     if (value->origin) return value;
     sql_expr *copy = arena_copy(bind->memory, value, sizeof *value);
 

@@ -1,5 +1,6 @@
 /* One select, clause by clause. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/rights.h"
 
 static int select_location(const PgQuery__SelectStmt *select)
 {
@@ -180,6 +181,7 @@ static bool lock_source(binder *bind, const scope *in, sql_source *source, const
             : NULL;
 
     source->locked = source->kind == SOURCE_TABLE;
+    rights_on_table(source, PRIVILEGE_UPDATE);
     if (!obstacle) return true;
     binder_error(bind, in->query->at, "0A000", "%s is not allowed with %s", clause, obstacle);
     return binder_hint(bind, "name the tables to lock with OF");

@@ -1,5 +1,6 @@
 /* The leaves of a from clause: tables, views, `with` names, `rows` parameters and functions. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/rights.h"
 #include "compiler/bind/system.h"
 
 #include <string.h>
@@ -215,8 +216,13 @@ static sql_source *source_of_relation(binder *bind, sql_relation named, sql_plac
     sql_source *source = named.table      ? source_of_table(bind, named.table, at)
                          : named.is_plain ? source_of_plain_view(bind, named.view, at)
                                           : source_of_view(bind, named.view, at);
+    catalog_kind kind = named.table      ? DECLARED_TABLE
+                        : named.is_plain ? DECLARED_PLAIN_VIEW
+                                         : DECLARED_VIEW;
 
-    if (source) source->schema = catalog_schema_of(bind->schema->model, name->text);
+    if (!source) return NULL;
+    source->schema = catalog_schema_of(bind->schema->model, name->text);
+    rights_watch(bind, source, (catalog_declaration){kind, .object = (void *)name});
     return source;
 }
 
@@ -298,5 +304,6 @@ sql_source *bind_source(binder *bind, scope *in, const parse_node *node)
                              node->range_function->alias);
     else
         return binder_unsupported_node(bind, node);
+    if (source) rights_on_table(source, PRIVILEGE_SELECT);
     return source && binder_spend(bind, COLUMN_WORK * source->columns.count) ? source : NULL;
 }

@@ -179,6 +179,7 @@ sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const
 sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sql_text *text,
                                sql_trace *trace, sql_variables *parameters, diagnostics *found)
 {
+    access_demands demands = {0};
     binder bind = {.memory = memory,
                    .found = found,
                    .typing = {.memory = memory, .found = found},
@@ -186,13 +187,16 @@ sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sq
                    .schema = schema,
                    .purpose = BIND_STATEMENT,
                    .is_sent = true,
+                   .rights.demands = &demands,
                    .parameters = parameters};
 
     *parameters = given_parameters(memory, text->parameter_kinds);
     sql_statement *made = bind_open_statement(&bind, arena_copy(memory, text, sizeof *text));
     if (made && statement_settle(&bind, made) && settle_parameters(&bind) &&
-        round_results(&bind, made))
+        round_results(&bind, made)) {
+        made->demands = demands;
         return made;
+    }
     *parameters = (sql_variables){0};
     return NULL;
 }

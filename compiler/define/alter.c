@@ -311,6 +311,8 @@ static alter_pass pass_of(const PgQuery__AlterTableCmd *change)
 
 static bool apply(definer *in, define_relation found, const PgQuery__AlterTableCmd *change)
 {
+    if (in->access && change->subtype == ALTER(ChangeOwner))
+        return define_change_owner(in, found, change->newowner);
     if (define_tuning_name(change->subtype)) return define_tune(in, found, change);
     if (found.kind == RELATION_PLAIN_VIEW && change->subtype == ALTER(ColumnDefault))
         return define_refuse(in, -1, "a default in a view");

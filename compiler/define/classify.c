@@ -78,11 +78,14 @@ static define_class classify_object(word_reader *self, const char *verb)
 
     for (; creates && is_among(object, modifiers); object = next_word(self))
         replaces |= !strcmp(object, "REPLACE");
+    if (is_among(object, " USER GROUP ")) object = "ROLE";
     if (is_among(object, " MATERIALIZED FOREIGN EVENT ACCESS DEFAULT "))
         object = arena_format(self->memory, "%s %s", object, next_word(self));
     const char *tag = arena_format(self->memory, "%s %s", verb, object);
 
-    if (!creates) return (define_class){.tag = tag};
+    if (!creates)
+        return (define_class){tag, .only_creates = is_among(object, " ROLE OWNED ") ||
+                                                   !strcmp(object, "DEFAULT PRIVILEGES")};
     if ((!strcmp(object, "TABLE") || !strcmp(object, "MATERIALIZED VIEW")) &&
         find_token(self, TOKEN(AS))) {
         if (!ends_with_no_data(self)) return (define_class){"SELECT", true, true};
@@ -98,7 +101,11 @@ define_class define_classify(arena *memory, const char *text, size_t size)
 
     if (is_among(verb, " SELECT WITH "))
         return selects_into(&self) ? (define_class){"SELECT", true, true} : (define_class){0};
-    if (is_among(verb, " CREATE ALTER DROP REFRESH ")) return classify_object(&self, verb);
+    if (is_among(verb, " CREATE ALTER DROP REFRESH REASSIGN ")) return classify_object(&self, verb);
+    if (is_among(verb, " GRANT REVOKE "))
+        return (define_class){find_token(&self, TOKEN(ON)) ? verb
+                                                           : arena_format(memory, "%s ROLE", verb),
+                              .only_creates = true};
     if (is_among(verb, " DISCARD ") && is_among(next_word(&self), " TEMP TEMPORARY "))
         return (define_class){.tag = "DISCARD TEMP"};
     if (is_among(verb, " ANALYZE ANALYSE ")) return (define_class){"ANALYZE", .only_creates = true};

@@ -8,8 +8,9 @@
 #ifndef COMPILER_DEFINE_DEFINE_H
 #define COMPILER_DEFINE_DEFINE_H
 
-#include "catalog/model/catalog.h"
+#include "catalog/access/draft.h"
 #include "compiler/parse/parse.h"
+#include "compiler/parse/script.h"
 
 /* Applies each statement of `script`, and reports the first mistake of each. */
 void define_script(catalog *model, const sql_text *script, diagnostics *found);
@@ -54,10 +55,29 @@ typedef struct define_outcome {
     LIST(sql_text) follow_ups;
 } define_outcome;
 
+/* The connection that sends a statement. A function that gives false or NULL reports why. */
+typedef struct define_session {
+    role_id user, session_user;
+    const char *database;
+    role_id (*draw_id)(void);
+    const char *(*verifier_of)(arena *memory, const char *password); /* it reports nothing */
+    bool (*read_instant)(const struct define_session *self, const char *text, int64_t *instant,
+                         diagnostics *found);
+    /* Checks a `set` without running it, and gives the setting's usual name. */
+    const char *(*try_setting)(const struct define_session *self, const sql_command *set,
+                               diagnostics *found);
+} define_session;
+
 /* What a catalog that is only a slice of the schema cannot tell. */
 typedef struct define_surroundings {
     bool (*has_relation)(void *context, const char *name); /* outside the slice; of any kind */
     void *context;
+    /* Without the rest, roles and privileges do not exist. */
+    access_draft *access;
+    const define_session *session;
+    const catalog *(*whole)(void *context); /* its cost grows with the schema */
+    /* Whether the slice has that declaration and its users. If not, the statement runs again. */
+    bool (*may_change)(void *context, const char *key);
 } define_surroundings;
 
 /*

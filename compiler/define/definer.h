@@ -26,6 +26,7 @@ typedef struct definer {
     scanned_text source; /* the same text */
     bool is_lenient, is_live;
     const define_surroundings *around; /* or NULL */
+    access_draft *access;              /* or NULL */
     define_outcome outcome;
     const char *new_schema; /* of the `create schema` that this is an element of, or NULL */
     bool means_assertion;   /* where the parser has been shown the word `view` */
@@ -216,6 +217,7 @@ const char *define_describe_use(definer *in, const define_use *use);
 /* ---- drop.c ---- */
 
 bool define_drop(definer *in, const PgQuery__DropStmt *statement);
+bool define_drop_all(definer *in, const catalog_declarations *doomed, bool cascades);
 bool define_discard(definer *in, const PgQuery__DiscardStmt *statement);
 bool define_drop_column(definer *in, catalog_table *table, catalog_column *column, bool cascades);
 bool define_drop_constraint(definer *in, catalog_table *table,
@@ -330,6 +332,16 @@ sql_text define_query(definer *in, const PgQuery__RangeVar *range); /* after its
 /* A table with the columns of a view, which is in no catalog. Only a live statement can have one.
  */
 catalog_table *define_shape_of(definer *in, const catalog_view *view);
+
+/* ---- access/. Only the last two serve a statement that has no `access`. ---- */
+
+bool define_is_about_access(const parse_node *statement);
+bool define_access(definer *in, const parse_node *statement);
+bool define_authorize(definer *in, const parse_node *statement); /* for any other */
+bool define_change_owner(definer *in, define_relation found, const PgQuery__RoleSpec *spec);
+
+bool define_may_copy(definer *in, const PgQuery__RangeVar *range);           /* its definition */
+const char *define_schema_owner(definer *in, const PgQuery__RoleSpec *spec); /* gives its name */
 
 /* ---- assertion.c ---- */
 

@@ -410,6 +410,21 @@ static bool drop_schemas(dropper *self, const PgQuery__DropStmt *statement)
     return true;
 }
 
+/* What is in a schema goes first, so that only what is left there depends on it. */
+bool define_drop_all(definer *in, const catalog_declarations *doomed, bool cascades)
+{
+    dropper self = {in, .cascades = cascades};
+
+    LIST_EACH (declared, *doomed)
+        if (declared.kind != DECLARED_SCHEMA) take_member(&self, declared.name);
+    LIST_EACH (declared, *doomed)
+        if (declared.kind == DECLARED_SCHEMA) empty_schema(&self, declared.name->text);
+    self.subject = NULL;
+    if (!follow_all(&self)) return false;
+    LIST_EACH (declared, *doomed) DEFINE_REMOVE(in, in->model->schemas, declared.object);
+    return true;
+}
+
 bool define_discard(definer *in, const PgQuery__DiscardStmt *statement)
 {
     dropper self = {in, .cascades = true};

@@ -127,7 +127,7 @@ bool define_like(definer *in, catalog_table *table, const PgQuery__TableLikeClau
 {
     const catalog_table *from = find_original(in, table, like->relation);
 
-    if (!from) return false;
+    if (!from || !define_may_copy(in, like->relation)) return false;
     LIST_EACH (column, from->columns) {
         if (DEFINE_FIND(table->columns, column->name.text))
             return define_error(in, like->relation->location, "42701",

@@ -97,10 +97,10 @@ static bool add_elements(definer *in, const PgQuery__CreateSchemaStmt *statement
 
 bool define_schema(definer *in, const PgQuery__CreateSchemaStmt *statement)
 {
-    const char *name = statement->schemaname;
+    const char *owner = statement->authrole ? define_schema_owner(in, statement->authrole) : "";
+    const char *name = *statement->schemaname ? statement->schemaname : owner;
 
-    if (!*name)
-        name = *statement->authrole->rolename ? statement->authrole->rolename : SQL_USER_NAME;
+    if (!owner) return false;
     if (statement->if_not_exists && catalog_has_schema(in->model, name))
         return define_notice(in, "42P06", "schema \"%s\" already exists, skipping", name);
     if (is_public(name) && in->is_live && define_members(in, name).count)

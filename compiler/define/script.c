@@ -61,6 +61,7 @@ static bool refuse_statement(definer *in)
 {
     const char *tag = define_classify(in->memory, in->sql.text, in->sql.size).tag;
 
+    if (tag && strstr(tag, " POLICY")) tag = "row-level security";
     if (in->is_live) return define_refuse(in, -1, tag ? tag : "this statement");
     const scanned_token *tokens = in->source.tokens.items;
     size_t words = tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(OR)
@@ -84,6 +85,8 @@ static bool dispatch_live(definer *in, const parse_node *node)
 
 static bool dispatch(definer *in, const parse_node *node)
 {
+    if (in->access && define_is_about_access(node)) return define_access(in, node);
+    if (in->access && !define_authorize(in, node)) return false;
     switch (node->node_case) {
     case PG_QUERY__NODE__NODE_CREATE_STMT: return define_table(in, node->create_stmt);
     case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
@@ -207,6 +210,7 @@ bool define_live(catalog *model, const sql_text *sql, const define_surroundings 
 
     in.is_live = in.sql.postgresql_rules = true;
     in.around = around;
+    in.access = around ? around->access : NULL;
     if (!read_statement(&in)) return false;
     *outcome = in.outcome;
     outcome->changes_nothing = in.undo.count == untouched;

@@ -5,10 +5,23 @@
 
 /* ---- Storage ---- */
 
+static bool is_on(const PgQuery__DefElem *option)
+{
+    const parse_node *value = option->arg;
+    const char *word = !value                      ? "on"
+                       : NODE_IS(value, STRING)    ? value->string->sval
+                       : NODE_IS(value, TYPE_NAME) ? value->type_name->names[0]->string->sval
+                                                   : "on";
+
+    return !has_word(" false off no ", word, strlen(word));
+}
+
 static bool check_parameter(definer *in, const PgQuery__DefElem *option)
 {
     if (!strcmp(option->defname, "check_option"))
         return define_refuse(in, option->location, "WITH CHECK OPTION");
+    if (in->is_live && !strncmp(option->defname, "security_", strlen("security_")) && is_on(option))
+        return define_refuse(in, option->location, option->defname);
     return define_tuning(in, arena_format(in->memory, "parameter \"%s\"", option->defname));
 }
 

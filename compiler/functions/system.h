@@ -22,18 +22,25 @@
     X("pg_get_expr", tenon_system_expression, TYPE_TEXT, TYPE_TEXT, TYPE_OID, TYPE_BOOLEAN) \
     X("pg_get_functiondef", tenon_system_routine, TYPE_TEXT | GIVES_NULL, TYPE_OID) \
     X("pg_get_indexdef", tenon_system_index, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_INTEGER, TYPE_BOOLEAN) \
-    X("pg_sequence_last_value", tenon_system_last_value, TYPE_BIGINT | GIVES_NULL, TYPE_OID) \
+    X("system last_value", tenon_system_last_value, TYPE_BIGINT | GIVES_NULL, TYPE_OID, TYPE_BIGINT) \
     X("system arguments", tenon_system_arguments, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_BOOLEAN) \
     X("system column", tenon_system_column, TYPE_NAME | GIVES_NULL, TYPE_OID, TYPE_INTEGER) \
     X("system comment", tenon_system_comment, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_INTEGER) \
-    X("system has_privilege", tenon_system_has_privilege, TYPE_BOOLEAN | GIVES_NULL, TYPE_OID, TYPE_OID, TYPE_TEXT) \
+    X("system has_privilege", tenon_system_has_privilege, TYPE_BOOLEAN | GIVES_NULL, TYPE_OID, TYPE_TEXT, TYPE_OID, TYPE_INTEGER, TYPE_TEXT) \
+    X("system has_role", tenon_system_has_role, TYPE_BOOLEAN, TYPE_OID, TYPE_OID, TYPE_TEXT) \
+    X("system sees", tenon_system_sees, TYPE_BOOLEAN, TYPE_OID, TYPE_INTEGER) \
+    X("system verifier", tenon_system_verifier, TYPE_TEXT | GIVES_NULL, TYPE_OID) \
+    X("system acl_name", tenon_system_acl_name, TYPE_TEXT, TYPE_OID) \
+    X("system grant", tenon_system_grant, TYPE_BIGINT, TYPE_TEXT, TYPE_INTEGER) \
+    X("system column_named", tenon_system_column_named, TYPE_INTEGER | GIVES_NULL, TYPE_OID, TYPE_TEXT) \
+    X("system database_named", tenon_system_database_named, TYPE_OID, TYPE_TEXT) \
     X("system is_replica", tenon_system_is_replica, TYPE_BOOLEAN, 0) \
     X("system is_visible", tenon_system_is_visible, TYPE_BOOLEAN | GIVES_NULL, TYPE_OID) \
     X("system keywords", tenon_system_keywords, TYPE_TEXT, 0) \
     X("system name", tenon_system_name, TYPE_NAME | GIVES_NULL, TYPE_OID) \
     X("system row_estimate", tenon_system_row_estimate, TYPE_BIGINT | GIVES_NULL, TYPE_OID) \
     X("system schema", tenon_system_schema, TYPE_NAME | GIVES_NULL, TYPE_OID) \
-    X("system sequence_id", tenon_system_sequence_id, TYPE_BIGINT, TYPE_OID) \
+    X("system sequence_id", tenon_system_sequence_id, TYPE_BIGINT, TYPE_OID, TYPE_BIGINT) \
     X("system sequence_of", tenon_system_sequence_of, TYPE_OID | GIVES_NULL, TYPE_OID, TYPE_TEXT) \
     X("system signal", tenon_system_signal, TYPE_BOOLEAN | IS_RANDOM, TYPE_INTEGER, TYPE_BOOLEAN) \
     X("system size", tenon_system_size, TYPE_BIGINT | GIVES_NULL, TYPE_OID) \

@@ -94,7 +94,7 @@ static bool parse_lock_mode(reader *in)
         const char *phrase;
         sql_table_lock mode;
     } modes[] = {
-        {"access share mode", TABLE_LOCK_ROW_SHARE},
+        {"access share mode", TABLE_LOCK_ACCESS_SHARE},
         {"row share mode", TABLE_LOCK_ROW_SHARE},
         {"row exclusive mode", TABLE_LOCK_ROW_EXCLUSIVE},
         {"share mode", TABLE_LOCK_SHARE},

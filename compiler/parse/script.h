@@ -63,7 +63,8 @@ typedef enum sql_command_kind {
 typedef enum sql_access { ACCESS_DEFAULT, ACCESS_READ_ONLY, ACCESS_READ_WRITE } sql_access;
 
 typedef enum sql_table_lock {
-    TABLE_LOCK_ROW_SHARE, /* `access share` too */
+    TABLE_LOCK_ACCESS_SHARE, /* the same lock as the next, for less privilege */
+    TABLE_LOCK_ROW_SHARE,
     TABLE_LOCK_ROW_EXCLUSIVE,
     TABLE_LOCK_SHARE,
     TABLE_LOCK_SHARE_ROW_EXCLUSIVE,

@@ -5,7 +5,7 @@
 #ifndef COMPILER_TREE_TREE_H
 #define COMPILER_TREE_TREE_H
 
-#include "catalog/model/catalog.h"
+#include "catalog/access/rules.h"
 
 #include <stdint.h>
 
@@ -18,6 +18,7 @@ typedef struct sql_view sql_view;
 typedef struct sql_window sql_window;               /* see window.h */
 typedef struct sql_grouping_sets sql_grouping_sets; /* see grouping_sets.h */
 typedef struct sql_statement sql_statement;
+typedef struct sql_watch sql_watch;   /* see bind/rights.c */
 typedef struct sql_origin sql_origin; /* see trace.h */
 typedef LIST(sql_expr *) sql_exprs;
 typedef LIST(sql_source *) sql_sources;
@@ -164,6 +165,7 @@ struct sql_source {
     bool locked;     /* a table whose rows its query's `lock` applies to */
     bool padded;     /* in the planner's normal form, the right side of a left join */
     const char *schema; /* of a table or view that is named without an alias; or NULL */
+    sql_watch *watch;   /* of a table or view whose privileges matter */
 };
 
 typedef enum sql_join_kind { JOIN_INNER, JOIN_LEFT, JOIN_FULL } sql_join_kind;
@@ -344,6 +346,8 @@ struct sql_statement {
 
     const sql_procedure *procedure;
     LIST(sql_argument) arguments;
+
+    access_demands demands; /* of a whole statement */
 };
 
 /* Whether it writes rows itself, and not only through a procedure. */
@@ -383,12 +387,14 @@ struct sql_procedure {
     bool writes; /* or locks rows, in any step, itself or through a call */
     bool returns_rows;
     sql_columns result; /* a `result` step's `values` cast its `row` to these types */
+    access_demands demands;
 };
 
 struct sql_view {
     const catalog_view *declared;
     sql_query *
         query; /* deterministic, without variables or locks; see bind/group/ties.c for its orders */
+    access_demands demands;
 };
 
 /* A column that writes compute: a generated one, or a hidden one for an index
@@ -413,6 +419,7 @@ typedef struct sql_table {
     size_list unproven; /* the places of the checks that are `not valid` */
     sql_exprs indexed_with_constants, compared_with_constants; /* its part of the schema's */
     sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
+    access_demands demands, *default_demands; /* of its checks and the like, and of each default */
 } sql_table;
 
 /* The lists follow the catalog's. No view reads itself and no procedure calls itself. */

@@ -53,6 +53,7 @@ static tenon_status set_default_mode(const sql_command *command, tenon_connectio
 static tenon_status lock_tables(const sql_command *command, tenon_connection *conn)
 {
     static const int modes[] = {
+        [TABLE_LOCK_ACCESS_SHARE] = TENON_LOCK_ROW_SHARE,
         [TABLE_LOCK_ROW_SHARE] = TENON_LOCK_ROW_SHARE,
         [TABLE_LOCK_ROW_EXCLUSIVE] = TENON_LOCK_ROW_EXCLUSIVE,
         [TABLE_LOCK_SHARE] = TENON_LOCK_SHARE,
@@ -92,7 +93,9 @@ static tenon_status run_session_command(const sql_command *command, tenon_connec
     switch (command->kind) {
     case COMMAND_SET_SESSION: return set_default_mode(command, conn);
     case COMMAND_SET: return jit_set(command, conn);
-    case COMMAND_CHECKPOINT: return tenon_run_checkpoint(conn);
+    case COMMAND_CHECKPOINT:
+        TENON_TRY(jit_need_superuser(conn, "ask for a checkpoint", tenon_error_of(conn)));
+        return tenon_run_checkpoint(conn);
     case COMMAND_NOTIFY: return tenon_notify(conn, text_of(command->name), text_of(command->value));
     case COMMAND_LISTEN: return tenon_listen(conn, command->name);
     case COMMAND_UNLISTEN: return tenon_unlisten(conn, command->name);

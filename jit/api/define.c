@@ -14,6 +14,7 @@ typedef struct definition {
     tenon_jit *jit;
     sql_text sql;
     bool has_own_transaction;
+    jit_session session;
     define_outcome outcome;
     jit_notices *notices;
     char *count; /* on the heap: the query that counts the rows of a new maintained view, or NULL */
@@ -26,6 +27,13 @@ typedef struct noting {
     const diagnostics *found;
 } noting;
 
+/* These two say that a grant or a revoke has done less than it was asked to. */
+static const char *severity_of(const diagnostic *notice)
+{
+    return has_word(" 01006 01007 ", notice->sqlstate, strlen(notice->sqlstate)) ? "WARNING"
+                                                                                 : "NOTICE";
+}
+
 static void keep_notices(void *context)
 {
     const noting *job = context;
@@ -33,7 +41,7 @@ static void keep_notices(void *context)
 
     LIST_EACH (one, job->found->all)
         LIST_PUSH(memory, job->notices->all,
-                  (tenon_jit_notice){"NOTICE", arena_keep_string(memory, one->sqlstate),
+                  (tenon_jit_notice){severity_of(one), arena_keep_string(memory, one->sqlstate),
                                      arena_keep_string(memory, one->message),
                                      arena_keep_string(memory, one->detail),
                                      arena_keep_string(memory, one->hint)});
@@ -71,7 +79,7 @@ static void draft(schema_change *change, const jit_version *base, schema_edits *
 {
     definition *self = (definition *)change;
 
-    draft_statement(base, &self->sql, edits, &self->outcome, found);
+    draft_statement(base, &self->sql, &self->session.face, edits, &self->outcome, found);
     leave_view_to_revision(self, edits, found->memory);
     change->is_alone = self->has_own_transaction && !self->outcome.follow_ups.count;
     note(self->notices, found);
@@ -82,6 +90,7 @@ static tenon_status run_nested(const tenon_jit_statement *statement, tenon_conne
     tenon_error *error = tenon_error_of(conn);
 
     TENON_TRY(jit_check_count(statement, 0, error));
+    TENON_TRY(jit_authorize(statement->jit, statement->rights, conn));
     char *packed = malloc(jit_packed_size(statement, NULL) + 1);
     tenon_status status = packed ? jit_pack_arguments(statement, NULL, NULL, packed, error)
                                  : jit_out_of_memory(error);
@@ -140,6 +149,7 @@ tenon_status jit_define(const tenon_jit_statement *statement, tenon_connection *
                        {file.text, file.size, .start = {&file, 0}, .postgresql_rules = true,
                         .search_path = tenon_search_path(conn)},
                        !tenon_in_transaction(conn),
+                       jit_session_of(conn),
                        .notices = notices};
 
     /* The database takes the keeper that its program shows, and another JIT may have left. */

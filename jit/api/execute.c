@@ -65,7 +65,8 @@ static bool holds(tenon_validity *validity, tenon_connection *conn)
 {
     attempt *self = (attempt *)validity;
 
-    if (!needs_are_met(self->statement->needs, jit_version_on(self->statement->jit, conn)))
+    if (!needs_are_met(self->statement->needs, jit_version_on(self->statement->jit, conn)) ||
+        !jit_permits(self->statement->jit, self->statement->rights, conn))
         return false;
     self->met_young = jit_find_young(self->statement, conn) != NULL;
     return !self->met_young;
@@ -162,8 +163,11 @@ static tenon_status run_current(const tenon_jit_statement *first, tenon_connecti
         else if (!jit_serves(first, conn))
             TENON_TRY(jit_find_successor(first, conn, successor));
         if (*successor && self->packed) TENON_TRY(check_layout(first, *successor, conn));
+        const tenon_jit_statement *current = *successor ? *successor : first;
+
+        TENON_TRY(tenon_note_error(conn, jit_authorize(first->jit, current->rights, conn)));
         self->met_young = false;
-        status = run_best(*successor ? *successor : first, conn, self);
+        status = run_best(current, conn, self);
         if (status != TENON_STALE) return status;
     }
 }
@@ -174,7 +178,8 @@ static TENON_ALWAYS_INLINE tenon_status run_statement(tenon_jit_result *result,
 {
     const tenon_jit_statement *statement = result->statement;
     attempt self = {{holds}, .arguments = arguments, .rows = &result->rows};
-    tenon_status status = is_fresh || !statement->needs || jit_serves(statement, conn)
+    bool serves = is_fresh || !statement->needs || jit_serves(statement, conn);
+    tenon_status status = serves && jit_permits(statement->jit, statement->rights, conn)
                               ? run_best(statement, conn, &self)
                               : TENON_STALE;
 
@@ -199,11 +204,22 @@ tenon_status jit_keeper_run(tenon_keeper *keeper, tenon_connection *conn,
     return status;
 }
 
+/* Who may lock a table, take a role or finish a prepared transaction may have changed. */
+static tenon_status authorize_command(const tenon_jit_statement *statement, tenon_connection *conn)
+{
+    sql_command_kind kind = statement->command.kind;
+
+    if (kind < COMMAND_LOCK || tenon_transaction_failed(conn)) return TENON_OK;
+    TENON_TRY(tenon_refresh_schema(conn));
+    return jit_authorize(statement->jit, statement->rights, conn);
+}
+
 static tenon_status run_command(tenon_jit_result *result, tenon_connection *conn)
 {
     const sql_command *command = &result->statement->command;
-    tenon_status status = jit_run_command(command, conn);
+    tenon_status status = authorize_command(result->statement, conn);
 
+    if (status == TENON_OK) status = jit_run_command(command, conn);
     if (status == TENON_OK && command->kind == COMMAND_DISCARD_ALL)
         status = jit_discard_temporaries(result->statement->jit, conn);
     result->rolled_back = status == TENON_IN_FAILED_SQL_TRANSACTION &&

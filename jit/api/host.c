@@ -1,5 +1,6 @@
 #include "jit/api/host.h"
 
+#include "compiler/bind/bind.h"
 #include "jit/api/statement.h"
 
 #include <string.h>
@@ -23,6 +24,8 @@ host_origin tenon_host_origin(const tenon_jit_statement *statement, size_t index
 }
 
 typedef struct load_search {
+    const tenon_jit *jit;
+    tenon_connection *conn;
     const jit_version *version;
     const sql_command *copy;
     tenon_type *types;
@@ -53,13 +56,18 @@ static tenon_status find_target(void *context, diagnostics *found, tenon_error *
         self->types[name_at] = jit_type(table->columns.items[place]->type);
         LIST_PUSH(found->memory, self->target.columns, place);
     }
-    return TENON_OK;
+    if (!self->conn->role) return TENON_OK;
+    jit_rights rights = {.demands = sql_demands_of_load(found->memory,
+                                                        entry->piece.relations.items[0]->table,
+                                                        entry->part->model, &self->target.columns)};
+
+    return jit_authorize(self->jit, &rights, self->conn);
 }
 
 static tenon_status load_once(tenon_jit *jit, const jit_version *version, tenon_connection *conn,
                               const sql_command *copy, tenon_type *types, tenon_load *load)
 {
-    load_search search = {version, copy, .types = types};
+    load_search search = {jit, conn, version, copy, .types = types};
     arena *memory = arena_create();
     tenon_error *error = tenon_error_of(conn);
     tenon_status status =

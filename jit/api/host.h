@@ -49,6 +49,27 @@ TENON_API tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn,
 /* The mode that a `begin` or a `set transaction` asks for, as tenon_begin takes it. */
 TENON_API int tenon_host_mode(const sql_command *command);
 
+/* ---- Logging in ---- */
+
+enum { HOST_VERIFIER_SIZE = 256 };
+
+typedef struct host_role {
+    uint32_t id;                       /* 0 if there is no such role */
+    int32_t connection_limit;          /* or -1 */
+    int64_t valid_until;               /* of its password, as a timestamptz */
+    char verifier[HOST_VERIFIER_SIZE]; /* empty without a password */
+} host_role;
+
+/* It fails only if no connection is to be had. */
+TENON_API tenon_status tenon_host_find_role(tenon_jit *jit, tenon_db *db, const char *name,
+                                            host_role *found);
+
+/* Gives a new connection the role that was found under that name, and the role's settings. */
+TENON_API tenon_status tenon_host_log_in(tenon_jit *jit, tenon_connection *conn, const char *name,
+                                         uint32_t id);
+
+TENON_API bool tenon_host_make_verifier(const char *password, char verifier[HOST_VERIFIER_SIZE]);
+
 /* ---- The OIDs of the connection's schema, from jit/system/. Each may compute its catalog. ---- */
 
 TENON_API uint32_t tenon_host_type_oid(tenon_connection *conn, tenon_type type); /* or 0 */

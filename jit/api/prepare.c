@@ -196,6 +196,21 @@ static void keep_needs(const preparation *work)
     statement->scan_count = scans.count;
 }
 
+static jit_rights *rights_of(const preparation *work)
+{
+    arena *memory = work->statement->memory;
+
+    if (!work->name) return jit_rights_keep(memory, &work->unit->statement->demands);
+    access_demand call = {arena_format(memory, "procedure %s", work->name),
+                          {.class = ACCESS_ROUTINE},
+                          PRIVILEGE_EXECUTE,
+                          NULL,
+                          "procedure",
+                          work->name};
+
+    return jit_rights_keep(memory, &(access_demands){&call, 1, 1});
+}
+
 static void describe(void *context)
 {
     const preparation *work = context;
@@ -213,6 +228,7 @@ static void describe(void *context)
         keep_variables(statement, work->unit);
     if (work->unit && !statement->is_call) statement->tag = tag_of(work);
     if (work->unit || statement->is_call) keep_needs(work);
+    if (work->unit || statement->is_call) statement->rights = rights_of(work);
     if (!work->unit || work->variant) return;
     if (work->shape) keep_recipe(statement, &work->unit->recipe);
     if (!work->unit->sized.count || work->reader) return;
@@ -226,6 +242,8 @@ static void keep_command(void *context)
 
     keep_source(work);
     statement->command = sql_keep_command(statement->memory, work->command);
+    statement->rights =
+        jit_rights_of_command(statement->memory, work->schema->model, work->command);
     if (!work->shape) return;
 
     /* Nothing has been traced, so this pins every token. */

@@ -164,6 +164,8 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
     keeper_init(&made->keeper, request.rule, destroy);
     made->keeper.face.run = jit_keeper_run;
     made->keeper.face.watch = jit_keeper_watch;
+    made->keeper.face.assume = jit_keeper_assume;
+    made->keeper.face.may_read = jit_keeper_may_read;
     made->options = *options;
     tenon_status status = make_origin(made, &request, program, error, report);
 

@@ -202,6 +202,9 @@ static tenon_status show_activity(tenon_connection *conn, const void *arguments)
     const report *self = arguments;
     tenon_activity *activity;
 
+    /* They have the keys of rows. */
+    if (self->list == list_locks || self->list == list_waits)
+        TENON_TRY(jit_need_superuser(conn, "see locks and waits", tenon_error_of(conn)));
     if (tenon_get_activity(tenon_db_of(conn), &activity) != TENON_OK)
         return jit_out_of_memory(tenon_error_of(conn));
     self->list(conn, activity);

@@ -4,7 +4,7 @@
 
 #include "compiler/parse/script.h"
 #include "jit/api/host.h"
-#include "jit/api/jit.h"
+#include "jit/api/rights.h"
 #include "jit/schema/needs.h"
 
 #include <tenon/schema.h>
@@ -47,6 +47,7 @@ struct tenon_jit_statement {
     jit_variants *variants; /* NULL unless statistics might change its plan */
     sql_text source;        /* its SQL, or the name of its procedure */
     jit_needs *needs;       /* NULL if it suits any schema */
+    jit_rights *rights;     /* NULL if it needs no privilege */
     const jit_scan *scans;  /* none in the JIT's first version, whose indexes are never young */
     size_t scan_count;
 

@@ -1,5 +1,7 @@
 #include "jit/migrate/migration.h"
 
+#include "jit/api/rights.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +17,9 @@ static const catalog *lasting_model(arena *memory, const jit_version *version)
     catalog *model = ARENA_MAKE(memory, catalog, .memory = memory);
 
     ROSTER_EACH (item, version->entries, ROSTER_ALL, 0)
-        if (!item->entry->mentions.is_temporary) catalog_add(model, item->entry->piece.declared);
+        if (!item->entry->mentions.is_temporary &&
+            !catalog_is_access(item->entry->piece.declared.kind))
+            catalog_add(model, item->entry->piece.declared);
     return model;
 }
 
@@ -226,6 +230,7 @@ static tenon_status migrate_shared(migration *self)
     if (!jit_refresh(self->stored.jit, self->stored.conn))
         return tenon_error_set(self->error, TENON_INVALID_PARAMETER_VALUE,
                                "the connection's database was not opened with this JIT");
+    TENON_TRY(jit_need_superuser(self->stored.conn, "migrate from files", self->error));
     if ((self->flags & TENON_JIT_DRY_RUN) && tenon_in_transaction(self->stored.conn))
         return tenon_error_set(self->error, TENON_ACTIVE_SQL_TRANSACTION,
                                "a dry run cannot be part of a transaction");

@@ -45,9 +45,11 @@ static void want(changer *self, const char *key, bool is_exclusive)
               (name_lock){arena_keep_string(self->memory, key), is_exclusive});
 }
 
-static void list_locks(changer *self)
+static void list_locks(changer *self, const schema_edits *edits)
 {
     self->wanted.count = 0;
+    LIST_EACH (name, edits->exclusive_locks) want(self, name, true);
+    LIST_EACH (name, edits->shared_locks) want(self, name, false);
     LIST_EACH (member, self->slice.members)
         want(self, member->entry->stored.name, member->role > SLICE_CONTEXT);
     LIST_EACH (edit, self->lasting.all) {
@@ -84,7 +86,7 @@ static tenon_status draft(void *context, diagnostics *found, tenon_error *error)
         LIST_PUSH(self->memory, list->all, edit);
     }
     self->slice = slice_for_edits(self->memory, self->base, &self->lasting, SLICE_LASTING);
-    list_locks(self);
+    list_locks(self, &edits);
     return TENON_OK;
 }
 

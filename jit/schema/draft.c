@@ -3,6 +3,7 @@
 #include "catalog/model/schema.h"
 #include "compiler/bind/bind.h"
 #include "compiler/parse/path.h"
+#include "jit/schema/access.h"
 #include "jit/schema/slice.h"
 
 #include <string.h>
@@ -17,6 +18,7 @@ typedef struct drafted {
 typedef struct draft {
     arena *memory;
     const sql_text *sql;
+    const define_session *session;
     schema_slice slice;
     catalog *model;
     LIST(drafted) before;
@@ -36,7 +38,9 @@ static void add_members_of_schemas(schema_slice *slice, const word_set *words)
                                  : jit_version_mentioning(slice->memory, slice->base, words);
 
     LIST_EACH (entry, entries) {
-        if (entry->piece.declared.kind == DECLARED_C) continue;
+        if (entry->piece.declared.kind == DECLARED_C ||
+            catalog_is_access(entry->piece.declared.kind))
+            continue;
         const char *name = entry->piece.declared.name->text, *dot = strchr(name, '.');
 
         if ((names_public && !entry->mentions.schema) ||
@@ -196,29 +200,64 @@ static void list_edits(draft *self, schema_edits *edits)
 
 /* ---- The whole ---- */
 
-/* The draft is bound only so that a mistake is shown in the user's own text. */
+static const catalog *whole_model(void *context)
+{
+    const draft *self = context;
+    const jit_schema *whole = jit_version_schema(self->slice.base);
+
+    if (!whole) arena_run_out(self->memory);
+    return whole->model;
+}
+
+static bool may_change(void *context, const char *key)
+{
+    draft *self = context;
+    const schema_entry *entry = jit_version_find(self->slice.base, key);
+
+    if (slice_role_of(&self->slice, entry) >= SLICE_CHANGED) return true;
+    want(self, entry);
+    return false;
+}
+
+/* The draft is bound so that a mistake is shown in the user's own text, and for its privileges. */
+static bool settle(draft *self, access_draft *access, schema_edits *edits, diagnostics *found)
+{
+    if (!catalog_validate(self->model, found)) return false;
+    compiler_settle_views(self->model, found);
+    const sql_schema *bound = found->error_count ? NULL : sql_bind_storage(self->model, found);
+
+    if (!bound) return false;
+    list_edits(self, edits);
+    access->only_renames = self->outcome->only_renames;
+    return access_consents(access, edits, bound, found);
+}
+
 static bool attempt(draft *self, const jit_version *base, schema_edits *edits, diagnostics *found)
 {
-    define_surroundings around = {has_relation, self};
+    version_access known = version_access_of(base);
+    access_draft access;
+    define_surroundings around = {has_relation,  self,        &access,
+                                  self->session, whole_model, may_change};
 
+    access_draft_begin(&access, self->memory, &known.source, self->session->user,
+                       self->session->session_user);
     choose(self, base);
     self->model = slice_load(&self->slice, self->memory, "", found);
     if (!self->model) return false;
     remember(self);
     if (!define_live(self->model, self->sql, &around, self->outcome, found)) return false;
-    if (self->outcome->changes_nothing && !self->outcome->restarts.count) return true;
-    if (!catalog_validate(self->model, found)) return false;
-    compiler_settle_views(self->model, found);
-    if (found->error_count || !sql_bind_storage(self->model, found)) return false;
-    list_edits(self, edits);
+    if ((!self->outcome->changes_nothing || self->outcome->restarts.count) &&
+        !settle(self, &access, edits, found))
+        return false;
+    access_add_edits(&access, base, edits);
     return true;
 }
 
-void draft_statement(const jit_version *base, const sql_text *sql, schema_edits *edits,
-                     define_outcome *outcome, diagnostics *found)
+void draft_statement(const jit_version *base, const sql_text *sql, const define_session *session,
+                     schema_edits *edits, define_outcome *outcome, diagnostics *found)
 {
     for (schema_entries wanted = {0};;) {
-        draft self = {found->memory, sql, .outcome = outcome, .wanted = wanted};
+        draft self = {found->memory, sql, session, .outcome = outcome, .wanted = wanted};
         bool succeeded = attempt(&self, base, edits, found);
 
         if (succeeded && self.wanted.count == wanted.count) return;

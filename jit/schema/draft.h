@@ -6,7 +6,7 @@
 #include "jit/schema/edit.h"
 
 /* In the arena of `found`, which also gets the notices. It leaves `edits` empty after a mistake. */
-void draft_statement(const jit_version *base, const sql_text *sql, schema_edits *edits,
-                     define_outcome *outcome, diagnostics *found);
+void draft_statement(const jit_version *base, const sql_text *sql, const define_session *session,
+                     schema_edits *edits, define_outcome *outcome, diagnostics *found);
 
 #endif

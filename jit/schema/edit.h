@@ -36,7 +36,8 @@ typedef struct schema_edit {
 
 typedef struct schema_edits {
     LIST(schema_edit) all;
-    bool is_proven; /* a primary has held the rows to all of it */
+    string_list shared_locks, exclusive_locks; /* names, besides those that the edits concern */
+    bool is_proven;                            /* a primary has held the rows to all of it */
 } schema_edits;
 
 /*

@@ -81,7 +81,7 @@ schema_mentions mentions_of(arena *memory, const catalog *model, catalog_declara
 {
     schema_mentions made = {0};
 
-    if (declared.kind == DECLARED_C) return made;
+    if (declared.kind == DECLARED_C || catalog_is_access(declared.kind)) return made;
     const char *name = declared.name->text, *dot = strchr(name, '.');
     string_list inner = mentions_inner_relations(memory, model, declared);
 

@@ -113,11 +113,21 @@ const char *system_routine_source(arena *memory, const system_object *routine);
 
 /* ---- access.c: all that the catalogs say of roles and privileges ---- */
 
-uint32_t system_owner_of(const system_object *object);
-const char *system_acl_of(arena *memory, const system_object *object); /* or NULL */
+/* An object of NULL is the database, here and below. */
+uint32_t system_owner_of(const system_call *call, const system_object *object);
 
-/* `wanted` is as in has_table_privilege. For a role as `object`, as in pg_has_role. */
-bool system_has_privilege(const system_call *call, const system_object *role, int64_t object,
-                          const char *wanted);
+/* On the whole object, unless `column` has a class. */
+access_held system_held(const system_call *call, role_id role, const system_object *object,
+                        access_part column);
+
+role_id system_current_role(const system_call *call);
+const char *system_verifier_of(const system_call *call, role_id id); /* if that role may see it */
+const char *system_acl_name(const system_call *call, role_id role);  /* as in an aclitem */
+catalog_grant system_read_grant(const system_call *call, const char *item);
+
+/* `wanted` is as in has_table_privilege, and as in pg_has_role. */
+bool system_holds_any(const system_call *call, access_held held, access_class class,
+                      const char *wanted);
+bool system_has_role(const system_call *call, role_id role, role_id group, const char *wanted);
 
 #endif

@@ -6,6 +6,7 @@
 #include "compiler/plan/program.h"
 #include "jit/api/host.h"
 #include "jit/api/jit.h"
+#include "jit/schema/access.h"
 #include "jit/system/rows.h"
 
 #include <assert.h>
@@ -17,6 +18,7 @@
 
 typedef struct system_catalog {
     version_annex annex; /* first, so that a pointer to it is one to this */
+    version_access access;
     system_directory directory;
     pthread_mutex_t lock; /* for the tables */
     struct {
@@ -54,14 +56,16 @@ static tenon_status fill_directory(void *directory, diagnostics *found, tenon_er
     return TENON_OK;
 }
 
-static system_catalog *create(const sql_schema *bound)
+static system_catalog *create(const jit_version *version, const sql_schema *bound)
 {
     system_catalog *self = calloc(1, sizeof *self);
 
     if (!self) return NULL;
     self->annex.destroy = destroy;
     pthread_mutex_init(&self->lock, NULL);
-    self->directory = (system_directory){arena_create(), bound, .model = bound->model};
+    self->access = version_access_of(version);
+    self->directory =
+        (system_directory){arena_create(), bound, bound->model, .access = &self->access.source};
     if (self->directory.memory && jit_run_job(self->directory.memory, fill_directory,
                                               &self->directory, NULL, NULL) == TENON_OK)
         return self;
@@ -84,7 +88,7 @@ static system_catalog *catalog_of(tenon_connection *conn)
 
     if (known) return (system_catalog *)known;
     const jit_schema *schema = jit_version_schema(version);
-    system_catalog *made = schema ? create(schema->planned->plan->bound) : NULL;
+    system_catalog *made = schema ? create(version, schema->planned->plan->bound) : NULL;
 
     if (!made) no_memory(conn);
     if (!made || atomic_compare_exchange_strong(&version->system_catalog, &known, &made->annex))

@@ -2,7 +2,7 @@
  * An OID is a hash of the object's class, its name and its parent's or schema's OID. So it is the
  * same after a restart, on a replica and in every version that has the object under those names.
  * If two objects collide, the later one is hashed again. Types come first, since clients keep their
- * OIDs: only another type can take one's place.
+ * OIDs: only another type can take one's place, or a role, whose OID is its id.
  */
 #include "jit/system/object.h"
 
@@ -130,6 +130,7 @@ static bool has_temporaries(const system_directory *self)
 
 void directory_add_all(system_directory *self)
 {
+    directory_add_roles(self);
     self->system_schema = add_schema(self, OID_PG_CATALOG, CATALOG_SYSTEM, NULL);
     self->public_schema = add_schema(self, OID_PUBLIC, CATALOG_PUBLIC, "standard public schema");
     add_schema(self, OID_INFORMATION_SCHEMA, CATALOG_INFORMATION, NULL);
@@ -138,7 +139,6 @@ void directory_add_all(system_directory *self)
     if (has_temporaries(self)) add_schema(self, 0, CATALOG_TEMPORARY, NULL);
     directory_add_extensions(self);
     directory_add_types(self);
-    directory_add_roles(self);
     directory_add_relations(self);
     directory_add_routines(self);
 }

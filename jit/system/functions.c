@@ -8,6 +8,8 @@
 #include <inttypes.h>
 #include <string.h>
 #include <tenon/sample.h>
+#include <tenon/session.h>
+#include <tenon/state.h>
 #include <tenon/value.h>
 #include <tenon_replica.h>
 
@@ -226,26 +228,34 @@ FUNCTION(sequence_of, 0)
     return SYSTEM_NULL;
 }
 
-static const catalog_sequence *need_sequence(const system_call *call, const tenon_value *oid)
+/* The current role needs one of the privileges, if there are any. */
+static const catalog_sequence *need_sequence(const system_call *call, const tenon_value *oid,
+                                             unsigned privileges)
 {
     const system_object *relation = object_of(call, oid, CLASS_RELATION);
 
     if (!relation)
         return system_error(call, "42P01", "no relation has the OID %" PRId64, oid->as.integer);
-    if (relation->kind == 'S') return relation->sequence;
-    return system_error(call, "42809", "\"%s\" is not a sequence", relation->name);
+    if (relation->kind != 'S')
+        return system_error(call, "42809", "\"%s\" is not a sequence", relation->name);
+    if (privileges && call->conn->role &&
+        !(system_held(call, call->conn->role, relation, (access_part){0}).privileges & privileges))
+        return system_error(call, "42501", "permission denied for sequence %s", relation->name);
+    return relation->sequence;
 }
 
 FUNCTION(sequence_id, 0)
 {
-    const catalog_sequence *sequence = need_sequence(call, arguments);
+    const catalog_sequence *sequence =
+        need_sequence(call, arguments, (unsigned)arguments[1].as.integer);
 
     return system_number(sequence ? (int64_t)sequence->id.number : 0);
 }
 
 FUNCTION(last_value, 0)
 {
-    const catalog_sequence *sequence = need_sequence(call, arguments);
+    const catalog_sequence *sequence =
+        need_sequence(call, arguments, (unsigned)arguments[1].as.integer);
     int64_t last = 0;
 
     return sequence && tenon_last_id(call->conn, (uint32_t)sequence->id.number, &last)
@@ -283,16 +293,101 @@ FUNCTION(size, 0)
     return system_number(rows < 0 ? 0 : rows * width);
 }
 
-/* ---- The server ---- */
+/* ---- Privileges ---- */
+
+/* By its number, or -1 for any. False if the relation has no such column. */
+static bool column_part(const system_object *relation, int64_t number, access_part *part)
+{
+    *part = (access_part){.class = number && relation->kind != 'S' ? ACCESS_COLUMN : 0};
+    if (number <= 0) return true;
+    if ((size_t)number > relation->columns.count) return false;
+    part->column = relation->columns.items[number - 1].name;
+    return true;
+}
+
+static system_class class_guarded_as(access_class class)
+{
+    return class == ACCESS_ROUTINE  ? CLASS_ROUTINE
+           : class == ACCESS_TYPE   ? CLASS_TYPE
+           : class == ACCESS_SCHEMA ? CLASS_SCHEMA
+                                    : CLASS_RELATION;
+}
 
 FUNCTION(has_privilege, 0)
 {
-    const system_object *role = object_of(call, arguments, CLASS_ROLE);
-    int64_t object = arguments[1].as.integer;
+    access_class class = (access_class)*arguments[1].as.text.data;
+    const system_object *object = object_of(call, &arguments[2], class_guarded_as(class));
+    access_part column = {0};
 
-    if (!role || (object != OID_DATABASE && !object_of(call, &arguments[1], 0))) return SYSTEM_NULL;
-    return system_number(system_has_privilege(call, role, object, string_of(call, &arguments[2])));
+    if (class == ACCESS_DATABASE
+            ? arguments[2].as.integer != OID_DATABASE
+            : !object || !column_part(object, arguments[3].as.integer, &column))
+        return SYSTEM_NULL;
+    if (class == ACCESS_SEQUENCE && !need_sequence(call, &arguments[2], 0)) return SYSTEM_NULL;
+    return system_number(
+        system_holds_any(call, system_held(call, (role_id)arguments->as.integer, object, column),
+                         class, string_of(call, &arguments[4])));
 }
+
+/* Whether information_schema shows it to the current role. */
+FUNCTION(sees, 0)
+{
+    const system_object *object = object_of(call, arguments, 0);
+    access_part column;
+
+    return system_number(object && column_part(object, arguments[1].as.integer, &column) &&
+                         system_held(call, system_current_role(call), object, column).privileges);
+}
+
+FUNCTION(has_role, 0)
+{
+    return system_number(system_has_role(call, (role_id)arguments[0].as.integer,
+                                         (role_id)arguments[1].as.integer,
+                                         string_of(call, &arguments[2])));
+}
+
+FUNCTION(verifier, RETURNS_TEXT)
+{
+    return system_text(system_verifier_of(call, (role_id)arguments->as.integer));
+}
+
+FUNCTION(acl_name, RETURNS_TEXT)
+{
+    return system_text(system_acl_name(call, (role_id)arguments->as.integer));
+}
+
+/* A member of the catalog_grant that an aclitem stands for, by its place. */
+FUNCTION(grant, 0)
+{
+    catalog_grant read = system_read_grant(call, string_of(call, arguments));
+    const uint32_t members[] = {read.grantee, read.grantor, read.privileges, read.options};
+
+    return system_number(members[arguments[1].as.integer]);
+}
+
+FUNCTION(column_named, 0)
+{
+    const system_object *relation = object_of(call, arguments, CLASS_RELATION);
+    const char *name = string_of(call, &arguments[1]);
+    int number = relation ? directory_column_number(relation, name) : 0;
+
+    if (relation && !number)
+        (void)system_error(call, "42703", "column \"%s\" of relation \"%s\" does not exist", name,
+                           relation->name);
+    return number ? system_number(number) : SYSTEM_NULL;
+}
+
+FUNCTION(database_named, 0)
+{
+    const char *name = string_of(call, arguments);
+
+    if (strcmp(name,
+               tenon_get_setting(call->conn, "tenon.database", (char[TENON_FORMAT_SIZE]){0})) != 0)
+        (void)system_error(call, "3D000", "database \"%s\" does not exist", name);
+    return system_number(OID_DATABASE);
+}
+
+/* ---- The server ---- */
 
 tenon_status tenon_system_is_replica(tenon_connection *conn, const tenon_value *arguments,
                                      tenon_value *result)

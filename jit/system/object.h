@@ -9,7 +9,6 @@
 enum {
     OID_HEAP = 2,
     OID_DATABASE = 5,
-    OID_OWNER = 10,
     OID_PG_CATALOG = 11,
     OID_VOID = 2278,
     OID_INFORMATION_SCHEMA = 13000,
@@ -87,6 +86,7 @@ typedef struct system_directory {
     arena *memory;
     const sql_schema *bound;
     const catalog *model;
+    const access_source *access;
     system_objects objects; /* each after its schema and its parent */
     hash_map by_oid, by_name;
     const system_object *system_schema, *public_schema;

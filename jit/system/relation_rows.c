@@ -24,14 +24,13 @@ void system_list_class(system_rows *rows, const system_object *relation)
     /* PostgreSQL checks foreign keys by triggers, and psql looks for keys only where it sees those.
      */
     ADD_ROW(rows, system_oid(relation), system_text(relation->name), system_oid(relation->schema),
-            system_oid(relation->row_type), system_number(system_owner_of(relation)),
+            system_oid(relation->row_type), system_number(system_owner_of(rows->call, relation)),
             system_number(method_of(relation)), system_number(has_index(relation)),
             system_letter(is_temporary ? 't' : 'p'), system_letter(relation->kind),
             system_number((int64_t)relation->columns.count),
             system_number(table ? (int64_t)table->checks.count : 0),
             system_number(relation->has_foreign_keys),
-            system_number(!table || !table->is_unpopulated),
-            system_text(system_acl_of(rows->memory, relation)));
+            system_number(!table || !table->is_unpopulated), system_acl_of(rows, relation, NULL));
 }
 
 void system_list_attributes(system_rows *rows, const system_object *relation)
@@ -43,18 +42,19 @@ void system_list_attributes(system_rows *rows, const system_object *relation)
         const catalog_column *declared = column.declared ? column.declared : &plain;
         bool is_identity = declared->identity && !declared->rowversion;
 
-        ADD_ROW(
-            rows, system_oid(relation), system_text(column.name), system_oid(column.type),
-            system_number(traits->length), system_number((int64_t)column_at + 1),
-            system_number(column.declared && column.type->parent), system_number(column.modifier),
-            system_letter(traits->alignment), system_letter(traits->storage),
-            system_number((declared->not_null && !declared->inherits_not_null) ||
-                          relation->kind == 'S'),
-            system_number(directory_default_of(declared) != NULL),
-            system_letter(!is_identity       ? 0
-                          : declared->always ? 'a'
-                                             : 'd'),
-            system_letter(declared->generated.text ? 's' : 0), system_number(traits->collation));
+        ADD_ROW(rows, system_oid(relation), system_text(column.name), system_oid(column.type),
+                system_number(traits->length), system_number((int64_t)column_at + 1),
+                system_number(column.declared && column.type->parent),
+                system_number(column.modifier), system_letter(traits->alignment),
+                system_letter(traits->storage),
+                system_number((declared->not_null && !declared->inherits_not_null) ||
+                              relation->kind == 'S'),
+                system_number(directory_default_of(declared) != NULL),
+                system_letter(!is_identity       ? 0
+                              : declared->always ? 'a'
+                                                 : 'd'),
+                system_letter(declared->generated.text ? 's' : 0), system_number(traits->collation),
+                system_acl_of(rows, relation, column.name));
     }
 }
 

@@ -99,13 +99,14 @@ void system_list_routine(system_rows *rows, const system_object *routine)
             parameter.declared && directory_default_of(parameter.declared) ? defaults + 1 : 0;
     }
     ADD_ROW(rows, system_oid(routine), system_text(routine->name), system_oid(routine->schema),
-            system_number(system_owner_of(routine)), system_number(system_language_of(routine)),
-            system_letter(routine->kind), system_number(is_procedure), system_number(!is_procedure),
-            system_number(false), system_letter(is_volatile ? 'v' : 'i'),
-            system_number((int64_t)routine->columns.count), system_number(defaults),
+            system_number(system_owner_of(rows->call, routine)),
+            system_number(system_language_of(routine)), system_letter(routine->kind),
+            system_number(is_procedure), system_number(!is_procedure), system_number(false),
+            system_letter(is_volatile ? 'v' : 'i'), system_number((int64_t)routine->columns.count),
+            system_number(defaults),
             system_number(routine->row_type ? routine->row_type->oid : OID_VOID),
             system_numbers_value(&types), SYSTEM_NULL, SYSTEM_NULL,
             system_text(parameter_names(rows->memory, routine)),
             system_text(system_routine_source(rows->memory, routine)),
-            system_text(system_acl_of(rows->memory, routine)));
+            system_acl_of(rows, routine, NULL));
 }

@@ -27,8 +27,7 @@ tenon_value system_numbers_value(system_numbers *list)
 static void list_schema(system_rows *rows, const system_object *schema)
 {
     ADD_ROW(rows, system_oid(schema), system_text(schema->name),
-            system_number(system_owner_of(schema)),
-            system_text(system_acl_of(rows->memory, schema)));
+            system_number(system_owner_of(rows->call, schema)), system_acl_of(rows, schema, NULL));
 }
 
 static tenon_value codec_function(const system_rows *rows, const system_object *type,
@@ -50,7 +49,7 @@ static void list_type(system_rows *rows, const system_object *type)
     const system_object *relation = type->kind == 'c' ? type->parent : NULL;
 
     ADD_ROW(rows, system_oid(type), system_text(type->name), system_oid(type->schema),
-            system_number(system_owner_of(type)), system_number(traits->length),
+            system_number(system_owner_of(rows->call, type)), system_number(traits->length),
             system_letter(type->kind), system_letter(traits->category),
             system_number(traits->is_preferred), system_oid(relation),
             system_oid(relation ? NULL : type->parent), system_oid(type->array),
@@ -62,7 +61,7 @@ static void list_type(system_rows *rows, const system_object *type)
             system_number(value ? directory_column(rows->call->directory, value).modifier : -1),
             system_number(value && type->base->parent), system_number(traits->collation),
             system_text(system_make_tree(rows->memory, type->base, type->sql)),
-            system_text(system_acl_of(rows->memory, type)));
+            system_acl_of(rows, type, NULL));
 }
 
 static void list_label(system_rows *rows, const system_object *label)
@@ -135,11 +134,6 @@ static void fill_languages(system_rows *rows)
 static void fill_tablespaces(system_rows *rows)
 {
     ADD_ROW(rows, system_number(1663), system_text("pg_default"));
-}
-
-static void fill_databases(system_rows *rows)
-{
-    ADD_ROW(rows, system_number(OID_DATABASE));
 }
 
 /* pg_settings shows a length of time as a number of milliseconds. */
@@ -222,13 +216,16 @@ const system_table system_tables[] = {
     {CLASS_OPERATOR_CLASS, CLASS_OPERATOR_CLASS, .list = list_operator_class},
     {CLASS_EXTENSION, CLASS_EXTENSION, .list = system_list_extension},
     {CLASS_ROLE, CLASS_ROLE, .list = system_list_role},
+    {1261, CLASS_ROLE, .list = system_list_memberships},
+    {826, CLASS_SCHEMA, .list = system_list_default_acls},
+    {2964, .fill = system_fill_role_settings},
     {2608, .list = system_list_dependencies},
     {2609, .list = list_comments},
     {2601, .fill = fill_methods},
     {3456, .fill = fill_collations},
     {CLASS_LANGUAGE, .fill = fill_languages},
     {1213, .fill = fill_tablespaces},
-    {1262, .fill = fill_databases},
+    {1262, .fill = system_fill_databases},
     {11900, .fill = fill_settings, .is_session = true},
     {11901, .fill = fill_prepared, .is_session = true},
     {11902, .fill = system_fill_clients, .is_session = true},

@@ -142,6 +142,7 @@ typedef enum tenon_status {
     TENON_AMBIGUOUS_ALIAS,
     TENON_INVALID_COLUMN_DEFINITION,
     TENON_TRIGGERED_DATA_CHANGE_VIOLATION,
+    TENON_INVALID_GRANT_OPERATION,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

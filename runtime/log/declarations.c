@@ -118,13 +118,19 @@ void declarations_apply(declaration_set *set, declaration_set *changes)
     declarations_free(changes);
 }
 
+/* Roles have verifiers, which must not reach a printed schema or a compiled program. */
+static const char *public_source(const tenon_declaration *declared)
+{
+    return strncmp(declared->name, "access ", strlen("access ")) == 0 ? "" : declared->source;
+}
+
 char *declarations_join_sources(const declaration_set *set)
 {
     size_t size = 0;
 
-    for (size_t i = 0; i < set->count; i++) size += strlen(set->items[i].source);
+    for (size_t i = 0; i < set->count; i++) size += strlen(public_source(&set->items[i]));
     char *text = platform_alloc(size + 1), *at = text;
 
-    for (size_t i = 0; text && i < set->count; i++) at = stpcpy(at, set->items[i].source);
+    for (size_t i = 0; text && i < set->count; i++) at = stpcpy(at, public_source(&set->items[i]));
     return text;
 }

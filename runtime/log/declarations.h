@@ -27,7 +27,7 @@ bool declarations_reserve(declaration_set *set, const declaration_set *changes);
 /* Takes the changes, and leaves them empty. One without a source drops its namesake. */
 void declarations_apply(declaration_set *set, declaration_set *changes);
 
-/* Their sources as one text that ends in a NUL, for the caller to free. NULL without memory. */
+/* Their sources, but for roles and grants, as one string to free. NULL without memory. */
 char *declarations_join_sources(const declaration_set *set);
 
 /* ---- schema.c ---- */

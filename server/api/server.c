@@ -104,6 +104,7 @@ static tenon_status start(tenon_server *self, const tenon_server_options *given,
     if (RAND_bytes(self->decoy_secret, sizeof self->decoy_secret) != 1)
         return tenon_error_set(error, TENON_INTERNAL_ERROR, "OpenSSL has no random bytes");
     TENON_TRY(owner_establish(&self->owner, self->options.directory, given->password, error));
+    owner_settle(&self->owner, self->jit, self->db, given->password != NULL);
     int failure = supervisor_start(self);
 
     if (!failure) return TENON_OK;

@@ -1,5 +1,7 @@
 #include "server/auth/owner.h"
 
+#include "jit/api/host.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <openssl/rand.h>
@@ -63,6 +65,8 @@ static bool make_password(char *password, size_t size)
 static tenon_status establish_in(server_owner *self, int folder, const char *password,
                                  tenon_error *error)
 {
+    char text[HOST_VERIFIER_SIZE];
+
     if (!password && folder >= 0) {
         tenon_status status = load(&self->verifier, folder, error);
 
@@ -70,8 +74,9 @@ static tenon_status establish_in(server_owner *self, int folder, const char *pas
     }
     if (!password && make_password(self->new_password, sizeof self->new_password - 1))
         password = self->new_password;
-    if (!password || !scram_make_verifier(&self->verifier, password))
-        return tenon_error_set(error, TENON_INTERNAL_ERROR, "OpenSSL could not hash the password");
+    if (!password || !tenon_host_make_verifier(password, text) ||
+        !scram_parse_verifier(&self->verifier, text))
+        return tenon_error_set(error, TENON_INTERNAL_ERROR, "could not hash the password");
     return folder >= 0 ? store(&self->verifier, folder, error) : TENON_OK;
 }
 
@@ -89,4 +94,17 @@ tenon_status owner_establish(server_owner *self, const char *directory, const ch
 
     close(folder);
     return status;
+}
+
+/* A replica cannot forget the stored one, so that stays in force there. */
+void owner_settle(server_owner *self, tenon_jit *jit, tenon_db *db, bool was_given)
+{
+    tenon_connection *conn;
+    host_role stored;
+
+    if (tenon_host_find_role(jit, db, OWNER_NAME, &stored) != TENON_OK || !*stored.verifier) return;
+    *self->new_password = '\0';
+    if (!was_given || tenon_connect(db, &conn) != TENON_OK) return;
+    tenon_jit_query(jit, conn, "alter role " OWNER_NAME " password null", NULL, 0, NULL);
+    tenon_disconnect(conn);
 }

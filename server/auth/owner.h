@@ -2,6 +2,7 @@
 #ifndef SERVER_AUTH_OWNER_H
 #define SERVER_AUTH_OWNER_H
 
+#include "jit/include/tenon_jit.h"
 #include "server/auth/scram.h"
 
 #define OWNER_NAME "tenon"
@@ -17,5 +18,8 @@ typedef struct server_owner {
  */
 tenon_status owner_establish(server_owner *self, const char *directory, const char *password,
                              tenon_error *error);
+
+/* A password that SQL has set takes the place of that one, unless the server has been given one. */
+void owner_settle(server_owner *self, tenon_jit *jit, tenon_db *db, bool was_given);
 
 #endif

@@ -71,23 +71,6 @@ static bool accept(wire_reader *in, const char *expected)
 
 /* ---- Verifiers ---- */
 
-bool scram_make_verifier(scram_verifier *made, const char *password)
-{
-    scram_key salted, client_key;
-
-    *made = (scram_verifier){.iterations = ITERATIONS, .salt_size = SALT_SIZE};
-    bool done = RAND_bytes(made->salt, SALT_SIZE) == 1 &&
-                PKCS5_PBKDF2_HMAC(password, -1, made->salt, SALT_SIZE, ITERATIONS, EVP_sha256(),
-                                  sizeof salted, salted) == 1 &&
-                sign(salted, "Client Key", strlen("Client Key"), client_key) &&
-                SHA256(client_key, sizeof client_key, made->stored_key) &&
-                sign(salted, "Server Key", strlen("Server Key"), made->server_key);
-
-    OPENSSL_cleanse(salted, sizeof salted);
-    OPENSSL_cleanse(client_key, sizeof client_key);
-    return done;
-}
-
 bool scram_make_decoy(scram_verifier *made, const unsigned char secret[SCRAM_KEY_SIZE],
                       const char *name)
 {

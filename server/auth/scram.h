@@ -17,10 +17,10 @@ typedef struct scram_verifier {
     unsigned char stored_key[SCRAM_KEY_SIZE], server_key[SCRAM_KEY_SIZE];
 } scram_verifier;
 
-/* These give false if OpenSSL fails. */
-bool scram_make_verifier(scram_verifier *made, const char *password);
-
-/* One that no password fits, and whose salt stays the same for a name, as a real role's does. */
+/*
+ * One that no password fits, and whose salt stays the same for a name, as a real role's does. False
+ * if OpenSSL fails.
+ */
 bool scram_make_decoy(scram_verifier *made, const unsigned char secret[SCRAM_KEY_SIZE],
                       const char *name);
 

@@ -45,7 +45,17 @@ static bool is_logged_in(const session *one)
 
 static bool may_watch(const session *self, const session *other)
 {
-    return strcmp(self->user, other->user) == 0 || strcmp(self->user, OWNER_NAME) == 0;
+    return self->role == other->role || tenon_is_superuser(self->conn);
+}
+
+/* Ends the text at the keyword, if it may be that of a statement about a role. */
+static void hide_password(char *query)
+{
+    const char *create = strcasestr(query, "create"), *alter = strcasestr(query, "alter");
+    const char *verb = create && (!alter || create < alter) ? create : alter;
+    char *keyword = verb ? strcasestr(verb, "password") : NULL;
+
+    if (keyword) keyword[strlen("password")] = '\0';
 }
 
 static const char *state_of(const session_watch *watch)
@@ -78,6 +88,7 @@ static void list_client(const session *self, session *one, const listing *out)
     peer from;
     bool has_peer = find_peer(one, &from);
 
+    hide_password(shown->query);
     shown->query[source_valid_prefix(shown->query, strlen(shown->query))] = '\0';
     const char *cells[] = {spell(&room[0], one->process_id),
                            one->user,

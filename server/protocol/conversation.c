@@ -84,6 +84,9 @@ void protocol_end(session *self)
         tenon_disconnect(self->conn);
         atomic_fetch_sub_explicit(&self->server->logged_in, 1, memory_order_relaxed);
     }
+    pthread_mutex_lock(&self->server->mutex);
+    self->role = 0;
+    pthread_mutex_unlock(&self->server->mutex);
     say_why_it_ends(self);
     self->transport.methods->finish(&self->transport);
     registry_free(&self->portals);

@@ -11,7 +11,6 @@ tenon_status protocol_set_facts(session *self)
     snprintf(most_connections, sizeof most_connections, "%u",
              self->server->options.max_connections);
     const char *const facts[][2] = {{"postgresql_rules", "on"},
-                                    {"session_authorization", self->user},
                                     {"tenon.database", self->server->options.name},
                                     {"max_connections", most_connections}};
 

@@ -7,6 +7,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 enum { MOST_STARTUP_BYTES = 10000, MOST_PASSWORD_BYTES = 1024 };
 
@@ -184,19 +185,35 @@ static tenon_status exchange_with(session *self, const scram_verifier *verifier)
     return status;
 }
 
-/* A role that does not exist fails just as a wrong password does. */
-static bool find_verifier(const session *self, const char *user, scram_verifier *verifier)
+static bool has_expired(const host_role *role)
 {
+    return role->valid_until / 1000000 < time(NULL);
+}
+
+/* A role that does not exist, or has no password in force, fails just as a wrong password does. */
+static bool find_verifier(const session *self, const char *user, const host_role *role,
+                          scram_verifier *verifier)
+{
+    scram_verifier stored;
+
     if (!scram_make_decoy(verifier, self->server->decoy_secret, user)) return false;
-    if (strcmp(user, OWNER_NAME) == 0) *verifier = self->server->owner.verifier;
+    if (has_expired(role)) return true;
+    if (scram_parse_verifier(&stored, role->verifier))
+        *verifier = stored;
+    else if (strcmp(user, OWNER_NAME) == 0)
+        *verifier = self->server->owner.verifier;
     return true;
 }
 
-static bool authenticate(session *self, const char *user)
+static bool authenticate(session *self, const char *user, host_role *role)
 {
     scram_verifier verifier;
-    tenon_status status = find_verifier(self, user, &verifier) ? exchange_with(self, &verifier)
-                                                               : TENON_INTERNAL_ERROR;
+
+    if (tenon_host_find_role(self->server->jit, self->server->db, user, role) != TENON_OK)
+        return stream_fail(self, TENON_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
+    tenon_status status = find_verifier(self, user, role, &verifier)
+                              ? exchange_with(self, &verifier)
+                              : TENON_INTERNAL_ERROR;
 
     if (status == TENON_IO_ERROR) return false;
     if (status == TENON_INVALID_PASSWORD)
@@ -211,6 +228,21 @@ static bool authenticate(session *self, const char *user)
 }
 
 /* ---- Getting ready ---- */
+
+/* Counts the session among its role's, unless that has as many as it may. */
+static bool take_seat(session *self, const host_role *role)
+{
+    const session *other;
+    int32_t taken = 0;
+
+    pthread_mutex_lock(&self->server->mutex);
+    if (role->connection_limit > 0)
+        TAILQ_FOREACH (other, &self->server->sessions, link) taken += other->role == role->id;
+    if (role->connection_limit < 0 || taken < role->connection_limit) self->role = role->id;
+    pthread_mutex_unlock(&self->server->mutex);
+    return self->role || stream_fail(self, TENON_TOO_MANY_CONNECTIONS,
+                                     "too many connections for role \"%s\"", self->user);
+}
 
 bool protocol_connect(session *self)
 {
@@ -232,8 +264,11 @@ bool protocol_connect(session *self)
     tenon_defer_durability(self->conn, true);
     self->host = protocol_host;
     self->served = tenon_begin_serving(self->conn, self->process_id, &self->host);
-    return (self->served && protocol_set_facts(self) == TENON_OK) ||
-           stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
+    if (!self->served || protocol_set_facts(self) != TENON_OK)
+        return stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
+    status = tenon_host_log_in(server->jit, self->conn, self->user, self->role);
+    return status == TENON_OK ||
+           stream_fail(self, status, "%s", tenon_last_error(self->conn)->message);
 }
 
 static bool apply_parameters(session *self, const startup *request)
@@ -260,15 +295,18 @@ static void welcome(session *self)
 
 static bool admit(session *self, const startup *request)
 {
+    host_role role;
+
     if (self->server->tls.context && !self->is_encrypted && !self->server->options.allow_plaintext)
         return stream_fail(self, TENON_INVALID_AUTHORIZATION_SPECIFICATION,
                            "this server takes only connections that use TLS");
     negotiate(self, request);
-    if (!authenticate(self, request->user)) return false;
+    if (!authenticate(self, request->user, &role)) return false;
     if (strcmp(request->database, self->server->options.name) != 0)
         return stream_fail(self, TENON_INVALID_CATALOG_NAME, "database \"%.63s\" does not exist",
                            request->database);
-    if (!protocol_connect(self) || !apply_parameters(self, request)) return false;
+    if (!take_seat(self, &role) || !protocol_connect(self) || !apply_parameters(self, request))
+        return false;
     welcome(self);
     return true;
 }

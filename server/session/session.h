@@ -94,6 +94,7 @@ struct session {
     char error_context[192];   /* for the error about to be reported */
     bool waits_for_log;        /* when the running statement commits */
     char user[SESSION_NAME_SIZE];
+    uint32_t role; /* which has that name; set under the server's mutex */
     registry statements, portals;
     memory_pool work;   /* for writing values */
     bool is_implicit;   /* the open transaction ends with the message, or at the next Sync */

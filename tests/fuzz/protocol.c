@@ -4,6 +4,7 @@
  */
 #include "tests/fuzz/fuzz.h"
 
+#include "catalog/model/access.h"
 #include "server/protocol/protocol.h"
 #include "tests/server/script.h"
 
@@ -53,8 +54,12 @@ static void converse(const fuzz_database *database, peer *client, bool is_strang
                            {.name = "tenon", .max_connections = 1, .max_message_bytes = 1 << 20},
                            .bell = -1,
                            .mutex = PTHREAD_MUTEX_INITIALIZER};
-    session self = {&server, .process_id = 1, .watch.mutex = PTHREAD_MUTEX_INITIALIZER,
-                    .transport = {&in_memory, -1, client}, .user = OWNER_NAME};
+    session self = {&server,
+                    .process_id = 1,
+                    .watch.mutex = PTHREAD_MUTEX_INITIALIZER,
+                    .transport = {&in_memory, -1, client},
+                    .user = OWNER_NAME,
+                    .role = ROLE_FOUNDER};
 
     fuzz_require(scram_make_decoy(&server.owner.verifier, server.decoy_secret, ""), "OpenSSL works",
                  NULL);

@@ -148,7 +148,8 @@ static const char *change(const char *sql)
     schema_edits edits = {0};
     schema_revision *made;
 
-    draft_statement(version, &text, &edits, &(define_outcome){0}, &mistakes);
+    draft_statement(version, &text, &(define_session){.user = ROLE_FOUNDER}, &edits,
+                    &(define_outcome){0}, &mistakes);
     if (mistakes.error_count) return mistakes.all.items[0]->sqlstate;
     schema_slice slice = slice_for_edits(memory, version, &edits, SLICE_LASTING);
     tenon_status status = revision_make(conn, jit->plans, &edits, &slice, &made);

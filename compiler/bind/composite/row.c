@@ -1,5 +1,6 @@
 /* Rows as values: `row(…)`, and the whole row of a relation. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/rights.h"
 
 /* Each field that a `*` or a whole row stands for is a node, as if it were written out. */
 enum { FIELD_WORK = 16 };
@@ -72,6 +73,7 @@ sql_expr *bind_whole_row(binder *bind, const named_relation *relation, sql_place
     LIST_EACH (column, relation->columns) {
         sql_expr *value = arena_copy(bind->memory, column.value, sizeof *value);
 
+        rights_read(value);
         value->at = at;
         names[column_at] = column.name;
         LIST_PUSH(bind->memory, values, value);

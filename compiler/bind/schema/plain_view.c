@@ -1,5 +1,6 @@
 /* A view that is not stored. Each use binds its text again, as a subquery of the statement. */
 #include "compiler/bind/binder.h"
+#include "compiler/bind/rights.h"
 
 /* Nothing of the statement is in scope, but its limits and its purpose apply. */
 static binder binder_of_view(const binder *user)
@@ -11,6 +12,7 @@ static binder binder_of_view(const binder *user)
         .schema = user->schema,
         .pending = user->pending,
         .purpose = user->purpose,
+        .rights = user->rights,
         .depth = user->depth + DECLARATION_DEPTH};
 }
 
@@ -23,6 +25,7 @@ static sql_query *bind_text(binder *user, const catalog_view *declared, sql_plac
     if (!NODE_IS(node, SELECT_STMT))
         return binder_error(&inner, inner.last, "42601", "a view must be a query");
     if (!binder_spend(user, declared->query.size)) return NULL;
+    rights_borrow(&inner, (catalog_declaration){DECLARED_PLAIN_VIEW, .object = (void *)declared});
     inner.work_left = user->work_left;
     sql_query *query = bind_query(&inner, NULL, node);
 

@@ -3,6 +3,7 @@
 #include "compiler/bind/bind.h"
 
 #include "compiler/bind/declared.h"
+#include "compiler/bind/rights.h"
 
 #include <string.h>
 
@@ -21,6 +22,7 @@ binder binder_within(const binder *from, binder_purpose purpose)
                     .schema = from->schema,
                     .pending = from->pending,
                     .purpose = purpose,
+                    .rights = from->rights,
                     .depth = from->depth + DECLARATION_DEPTH};
 }
 
@@ -65,13 +67,16 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
     bind->is_for_temporary = catalog_is_temporary(declared->name.text);
     table->row = binder_source(bind, SOURCE_ROW, CATALOG_BARE(declared), (sql_place){0});
     table->row->schema = catalog_schema_of(bind->schema->model, declared->name.text);
+    table->default_demands = ARENA_ARRAY(bind->memory, access_demands, declared->columns.count);
     LIST_EACH (column, declared->columns) {
+        bind->rights.demands = &table->default_demands[column_at];
         LIST_PUSH(bind->memory, table->row->columns,
                   (sql_column){column->name.text, column->type, true});
         LIST_PUSH(bind->memory, table->defaults,
                   column->identity ? NULL : bind_default(bind, column));
     }
     bind->is_for_temporary = false;
+    bind->rights.demands = &table->demands;
     declared_add_checks(bind, table);
     LIST_EACH (check, declared->checks) {
         if (check->not_valid) LIST_PUSH(bind->memory, table->unproven, table->checks.count);
@@ -79,6 +84,7 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
         LIST_PUSH(bind->memory, table->check_names, check->name.text);
     }
     bind_computed_columns(bind, schema, table);
+    bind->rights.demands = NULL;
     return table;
 }
 
@@ -157,6 +163,8 @@ const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_plac
     if (*state == UNBOUND) {
         binder inner = binder_within(bind, BIND_VIEW);
 
+        inner.rights.demands = &view->demands;
+        inner.rights.as = NULL;
         *state = BINDING;
         LIST_PUSH(bind->memory, pending->path, declared->name.text);
         *state = bind_view(&inner, view) ? BOUND : FAILED;
@@ -196,7 +204,7 @@ static const sql_view *check_plain_view(const binder *from, const catalog_view *
     binder_begin(&bind, &declared->query);
     const sql_source *source = source_of_plain_view(&bind, declared, bind.last);
 
-    return source ? ARENA_MAKE(bind.memory, sql_view, declared, source->query) : NULL;
+    return source ? ARENA_MAKE(bind.memory, sql_view, declared, .query = source->query) : NULL;
 }
 
 /* ---- Procedures ---- */
@@ -219,6 +227,9 @@ const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *dec
         *state = BINDING;
         LIST_PUSH(bind->memory, pending->path, declared->name.text);
         *procedure = ARENA_MAKE(bind->memory, sql_procedure, .declared = declared);
+        inner.rights.demands = &(*procedure)->demands;
+        rights_borrow(&inner,
+                      (catalog_declaration){DECLARED_PROCEDURE, .object = (void *)declared});
         *state = bind_procedure(&inner, *procedure) ? BOUND : FAILED;
         pending->path.count--;
     }

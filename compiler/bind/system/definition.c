@@ -26,6 +26,7 @@ const parse_node *system_open(binder *user, binder *inner, const char *text)
     *inner = binder_within(user, BIND_STATEMENT);
     inner->schema = &no_schema;
     inner->pending = NULL;
+    inner->rights.demands = NULL;
     inner->is_sent = true;
     if (!binder_spend(user, sql->size)) return NULL;
     const parse_node *node = binder_parse(inner, sql, PARSE_STATEMENT);

@@ -13,7 +13,9 @@
 #ifndef COMPILER_BIND_SYSTEM_DEFINITIONS_H
 #define COMPILER_BIND_SYSTEM_DEFINITIONS_H
 
+#include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef enum system_form { SYSTEM_TABLE, SYSTEM_VIEW, SYSTEM_FUNCTION, SYSTEM_SET } system_form;
 
@@ -25,5 +27,13 @@ typedef struct system_definition {
 } system_definition;
 
 extern const system_definition system_definitions[]; /* up to one without a name */
+
+/* These two have verifiers, so they need a privilege on the first. */
+#define SYSTEM_SECRET_KEY "relation pg_catalog.pg_authid"
+
+static inline bool system_is_secret(const char *relation)
+{
+    return strcmp(relation, "pg_authid") == 0 || strcmp(relation, "pg_shadow") == 0;
+}
 
 #endif

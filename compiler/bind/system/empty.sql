@@ -22,12 +22,6 @@ create table pg_conversion ( -- 2607
     oid oid, conname name, connamespace oid, conowner oid, conforencoding int4, contoencoding int4,
     conproc regproc, condefault bool);
 
-create table pg_db_role_setting ( -- 2964
-    setdatabase oid, setrole oid, setconfig text[]);
-
-create table pg_default_acl ( -- 826
-    oid oid, defaclrole oid, defaclnamespace oid, defaclobjtype "char", defaclacl aclitem[]);
-
 create table pg_event_trigger ( -- 3466
     oid oid, evtname name, evtevent name, evtowner oid, evtfoid oid, evtenabled "char",
     evttags text[]);

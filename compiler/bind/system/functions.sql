@@ -4,10 +4,10 @@
 -- What is stored gets the default names for these.
 create function current_database() returns text return current_setting('tenon.database');
 create function "current_catalog"() returns text return current_database();
-create function "session_user"() returns text return current_setting('session_authorization');
-create function "current_user"() returns text return session_user;
-create function "current_role"() returns text return current_user;
-create function "user"() returns text return current_user;
+create function "session_user"() returns name return current_setting('session_authorization');
+create function "current_user"() returns name return current_setting('tenon.user');
+create function "current_role"() returns name return current_user;
+create function "user"() returns name return current_user;
 
 create function pg_encoding_to_char(number int4) returns name strict
     return case number when 0 then 'SQL_ASCII' when 6 then 'UTF8' when 8 then 'LATIN1' else '' end;
@@ -148,74 +148,3 @@ create function pg_size_pretty(size numeric) returns text
                 when abs(size) < 10239.5 * 1048576 then round(size / 1048576) || ' MB'
                 when abs(size) < 10239.5 * 1073741824 then round(size / 1073741824) || ' GB'
                 else round(size / 1099511627776) || ' TB' end;
-
--- Privileges. A role, a schema and the rest may each be given by name or by OID.
-
-create function tenon_role(role name) returns oid return quote_ident(role)::regrole;
-create function tenon_role(role oid) returns oid return role;
-create function tenon_namespace(schema text) returns oid return quote_ident(schema)::regnamespace;
-create function tenon_namespace(schema oid) returns oid return schema;
-
-create function acldefault(kind "char", owner oid) returns aclitem[] strict
-    return array_remove(array[
-        case kind when 'd' then '=Tc/' when 'f' then '=X/' when 'l' then '=U/' when 'T' then '=U/' end
-            || owner::regrole,
-        owner::regrole || '='
-            || case kind when 'r' then 'arwdDxt' when 's' then 'rwU' when 'd' then 'CTc'
-                         when 'f' then 'X' when 'n' then 'UC' when 'L' then 'rw' when 't' then 'C'
-                         when 'c' then null else 'U' end || '/' || owner::regrole], null);
-
-create function has_table_privilege(role anyelement, object regclass, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), object, wanted);
-
-create function has_table_privilege(object regclass, wanted text) returns bool
-    return has_table_privilege(current_user, object, wanted);
-
-create function has_sequence_privilege(role anyelement, object regclass, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), object, wanted);
-
-create function has_sequence_privilege(object regclass, wanted text) returns bool
-    return has_sequence_privilege(current_user, object, wanted);
-
-create function has_any_column_privilege(role anyelement, object regclass, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), object, wanted);
-
-create function has_any_column_privilege(object regclass, wanted text) returns bool
-    return has_any_column_privilege(current_user, object, wanted);
-
-create function has_function_privilege(role anyelement, object regprocedure, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), object, wanted);
-
-create function has_function_privilege(object regprocedure, wanted text) returns bool
-    return has_function_privilege(current_user, object, wanted);
-
-create function has_type_privilege(role anyelement, object regtype, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), object, wanted);
-
-create function has_type_privilege(object regtype, wanted text) returns bool
-    return has_type_privilege(current_user, object, wanted);
-
-create function has_schema_privilege(role anyelement, object anyelement, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), tenon_namespace(object), wanted);
-
-create function has_schema_privilege(object anyelement, wanted text) returns bool
-    return has_schema_privilege(current_user, object, wanted);
-
-create function has_column_privilege(role anyelement, object regclass, attribute anyelement,
-                                     wanted text) returns bool
-    return has_table_privilege(role, object, wanted);
-
-create function has_column_privilege(object regclass, attribute anyelement, wanted text) returns bool
-    return has_table_privilege(object, wanted);
-
-create function has_database_privilege(role anyelement, object anyelement, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), (select oid from pg_database), wanted);
-
-create function has_database_privilege(object anyelement, wanted text) returns bool
-    return has_database_privilege(current_user, object, wanted);
-
-create function pg_has_role(role anyelement, object anyelement, wanted text) returns bool
-    return tenon_has_privilege(tenon_role(role), tenon_role(object), wanted);
-
-create function pg_has_role(object anyelement, wanted text) returns bool
-    return pg_has_role(current_user, object, wanted);

@@ -67,7 +67,7 @@ create view information_schema.schemata as
            pg_get_userbyid(nspowner) as schema_owner, null::name as default_character_set_catalog,
            null::name as default_character_set_schema, null::name as default_character_set_name,
            null::text as sql_path
-    from pg_namespace;
+    from pg_namespace where tenon_sees(oid, 0);
 
 create view information_schema.tables as
     select current_database()::name as table_catalog, tenon_name(relnamespace) as table_schema,
@@ -79,14 +79,14 @@ create view information_schema.tables as
            null::name as user_defined_type_name,
            tenon_yes(relkind = 'r' and oid >= 16384) as is_insertable_into, 'NO' as is_typed,
            null::text as commit_action
-    from pg_class where relkind in ('r', 'v');
+    from pg_class where relkind in ('r', 'v') and tenon_sees(oid, -1);
 
 create view information_schema.views as
     select current_database()::name as table_catalog, tenon_name(relnamespace) as table_schema,
            relname as table_name, pg_get_viewdef(oid) as view_definition, 'NONE' as check_option,
            'NO' as is_updatable, 'NO' as is_insertable_into, 'NO' as is_trigger_updatable,
            'NO' as is_trigger_deletable, 'NO' as is_trigger_insertable_into
-    from pg_class where relkind = 'v';
+    from pg_class where relkind = 'v' and tenon_sees(oid, -1);
 
 create view information_schema.columns as
     select current_database()::name as table_catalog, tenon_name(relnamespace) as table_schema,
@@ -127,7 +127,7 @@ create view information_schema.columns as
          left join pg_attrdef on adrelid = attrelid and adnum = attnum
          left join pg_sequence
              on seqrelid = case when attidentity <> '' then tenon_sequence_of(attrelid, attname) end
-    where relkind in ('r', 'v');
+    where relkind in ('r', 'v') and tenon_sees(attrelid, attnum);
 
 create view information_schema.domains as
     select current_database()::name as domain_catalog, tenon_name(typnamespace) as domain_schema,
@@ -179,7 +179,7 @@ create view information_schema.table_constraints as
            'YES' as enforced,
            case contype when 'u' then
                tenon_yes(pg_get_constraintdef(oid) not like 'UNIQUE NULLS NOT%') end as nulls_distinct
-    from tenon_constraints where conrelid <> 0;
+    from tenon_constraints where conrelid <> 0 and tenon_sees(conrelid, -1);
 
 create view information_schema.check_constraints as
     select catalog as constraint_catalog, schema as constraint_schema, conname as constraint_name,
@@ -201,7 +201,8 @@ create view information_schema.key_column_usage as
            place::int4 as ordinal_position,
            array_position(indkey::int2[], confkey[place]) + 1 as position_in_unique_constraint
     from pg_constraint join pg_index on indexrelid = conindid,
-         unnest(conkey) with ordinality as part (attnum, place);
+         unnest(conkey) with ordinality as part (attnum, place)
+    where tenon_sees(conrelid, attnum);
 
 create view information_schema.referential_constraints as
     select current_database()::name as constraint_catalog,
@@ -239,18 +240,6 @@ create view information_schema.view_table_usage as
          join pg_class v on v.oid = ev_class and v.relkind = 'v'
          join pg_class t on t.oid = refobjid and t.relkind in ('r', 'v');
 
-create view information_schema.table_privileges as
-    select pg_get_userbyid(relowner) as grantor, rolname as grantee,
-           current_database()::name as table_catalog, tenon_name(relnamespace) as table_schema,
-           relname as table_name, privilege_type, tenon_yes(r.oid = relowner) as is_grantable,
-           tenon_yes(privilege_type = 'SELECT') as with_hierarchy
-    from pg_class c, pg_authid r,
-         unnest('{INSERT,SELECT,UPDATE,DELETE,TRUNCATE,REFERENCES,TRIGGER}'::text[]) privilege_type
-    where relkind in ('r', 'v') and tenon_has_privilege(r.oid, c.oid, privilege_type);
-
-create view information_schema.role_table_grants as
-    select * from table_privileges;
-
 create view information_schema.routines as
     select current_database()::name as specific_catalog, tenon_name(pronamespace) as specific_schema,
            (proname || '_' || oid)::name as specific_name,
@@ -271,7 +260,7 @@ create view information_schema.routines as
            case prokind when 'f' then tenon_yes(proisstrict) end as is_null_call,
            case when prosecdef then 'DEFINER' else 'INVOKER' end as security_type,
            null::timestamptz as created, null::timestamptz as last_altered
-    from pg_proc;
+    from pg_proc where tenon_sees(oid, 0);
 
 create view information_schema.parameters as
     select current_database()::name as specific_catalog, tenon_name(pronamespace) as specific_schema,

@@ -118,6 +118,14 @@ static sql_source *source_of(binder *bind, const system_definition *relation, sq
 
 sql_source *source_of_system(binder *bind, const system_definition *relation, sql_place at)
 {
+    if (system_is_secret(relation->name) && bind->rights.demands)
+        LIST_PUSH(bind->memory, *bind->rights.demands,
+                  (access_demand){SYSTEM_SECRET_KEY,
+                                  {.class = ACCESS_TABLE},
+                                  PRIVILEGE_SELECT,
+                                  bind->rights.as,
+                                  "table",
+                                  relation->name});
     return system_allows(bind, at, relation->name) ? source_of(bind, relation, at) : NULL;
 }
 
@@ -145,7 +153,7 @@ sql_source *source_of_sequence(binder *bind, const char *name, sql_place at)
             bind->memory,
             "create view state as select coalesce(last, seqstart) as last_value, "
             "0::int8 as log_cnt, last is not null as is_called "
-            "from pg_sequence, pg_sequence_last_value(seqrelid) as last where seqrelid = "
+            "from pg_sequence, tenon_last_value(seqrelid, 0) as last where seqrelid = "
             "%s::regclass",
             sql_quote(bind->memory, sql_spell_in_full(bind->memory, model, name), '\''))};
 

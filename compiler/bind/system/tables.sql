@@ -28,7 +28,7 @@ create table pg_attribute ( -- 1249
     attcompression "char" default '', attnotnull bool, atthasdef bool,
     atthasmissing bool default false, attidentity "char", attgenerated "char",
     attisdropped bool default false, attislocal bool default true, attinhcount int4 default 0,
-    attcollation oid, attacl aclitem[] default null, attoptions text[] default null,
+    attcollation oid, attacl aclitem[], attoptions text[] default null,
     attfdwoptions text[] default null, attmissingval text[] default null);
 
 create table pg_attrdef ( -- 2604
@@ -96,14 +96,6 @@ create table pg_depend ( -- 2608
 create table pg_description ( -- 2609
     objoid oid, classoid oid, objsubid int4, description text);
 
-create table pg_authid ( -- 1260
-    oid oid, rolname name, rolsuper bool, rolinherit bool, rolcreaterole bool, rolcreatedb bool,
-    rolcanlogin bool, rolreplication bool, rolbypassrls bool, rolconnlimit int4,
-    rolpassword text default null, rolvaliduntil timestamptz default null);
-
-create table pg_auth_members ( -- 1261
-    roleid oid, member oid, grantor oid, admin_option bool);
-
 create table pg_extension ( -- 3079
     oid oid, extname name, extowner oid default 10, extnamespace oid,
     extrelocatable bool default true, extversion text, extconfig oid[] default null,
@@ -128,12 +120,12 @@ create table pg_tablespace ( -- 1213
     spcoptions text[] default null);
 
 create table pg_database ( -- 1262
-    oid oid, datname name default current_database(), datdba oid default 10,
+    oid oid, datname name default current_database(), datdba oid,
     encoding int4 default 6, datlocprovider "char" default 'c', datistemplate bool default false,
     datallowconn bool default true, datconnlimit int4 default -1, datfrozenxid xid default 0,
     datminmxid xid default 0, dattablespace oid default 1663, datcollate text default 'C',
     datctype text default 'C', daticulocale text default null, datcollversion text default null,
-    datacl aclitem[] default null);
+    datacl aclitem[]);
 
 create table tenon_prepared ( -- 11901
     gid text, microseconds text);

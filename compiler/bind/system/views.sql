@@ -1,17 +1,5 @@
 -- The views of pg_catalog.
 
-create view pg_roles as
-    select rolname, rolsuper, rolinherit, rolcreaterole, rolcreatedb, rolcanlogin, rolreplication,
-           rolconnlimit, '********' as rolpassword, rolvaliduntil, rolbypassrls,
-           null::text[] as rolconfig, oid
-    from pg_authid;
-
-create view pg_user as
-    select rolname as usename, oid as usesysid, rolcreatedb as usecreatedb, rolsuper as usesuper,
-           rolreplication as userepl, rolbypassrls as usebypassrls, rolpassword as passwd,
-           rolvaliduntil as valuntil, rolconfig as useconfig
-    from pg_roles where rolcanlogin;
-
 create view pg_tables as
     select tenon_name(relnamespace) as schemaname, relname as tablename,
            pg_get_userbyid(relowner) as tableowner, null::name as tablespace,
@@ -42,7 +30,8 @@ create view pg_sequences as
            pg_get_userbyid(relowner) as sequenceowner, seqtypid::regtype as data_type,
            seqstart as start_value, seqmin as min_value, seqmax as max_value,
            seqincrement as increment_by, seqcycle as cycle, seqcache as cache_size,
-           pg_sequence_last_value(seqrelid) as last_value
+           case when has_sequence_privilege(seqrelid, 'select, usage')
+                then pg_sequence_last_value(seqrelid) end as last_value
     from pg_sequence join pg_class on oid = seqrelid;
 
 -- Tenon counts no scans or writes for a table, and never vacuums one.

@@ -1,5 +1,6 @@
 /* The unique keys that `on conflict` means: by name, or by their columns and expressions. */
 #include "compiler/bind/binder.h"
+#include "compiler/bind/rights.h"
 
 #include "compiler/functions/implication.h"
 
@@ -57,6 +58,7 @@ static bool bind_inference(binder *bind, const PgQuery__InferClause *infer, infe
                 ? sql_settle(&bind->typing, bind_clause(bind, &in, element->expr, "an index"))
                 : sql_column_of(bind->memory, wanted->target, column);
         if (!typing_append(&bind->typing, &wanted->elements, value)) return false;
+        rights_read(value);
     }
     if (infer->where_clause)
         wanted->condition = bind_condition(bind, &in, infer->where_clause, "WHERE");
@@ -115,7 +117,10 @@ bool bind_conflict_keys(binder *bind, sql_source *target, const PgQuery__InferCl
     if (infer && *infer->conname) {
         const catalog_index *key = key_by_name(bind, target->table, infer->conname, at);
 
-        return key && add_key(bind, key, conflict);
+        if (!key) return false;
+        LIST_EACH (part, key->parts)
+            if (!part.expression.text) rights_on_column(target, part.column, PRIVILEGE_SELECT);
+        return add_key(bind, key, conflict);
     }
     if (infer && !bind_inference(bind, infer, &wanted)) return false;
     LIST_EACH (index, target->table->indexes)

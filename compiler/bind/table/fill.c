@@ -25,10 +25,12 @@ static sql_expr *convert(binder *bind, sql_expr *old, const catalog_column *colu
 }
 
 sql_expr *sql_bind_fill(arena *memory, const sql_schema *schema, sql_source *row, size_t source,
-                        const sql_text *fill, const catalog_column *column, diagnostics *found)
+                        const sql_text *fill, const catalog_column *column, access_demands *demands,
+                        diagnostics *found)
 {
     binder bind = binder_within(&(binder){memory, found, .schema = schema}, BIND_DEFAULT);
 
+    bind.rights.demands = demands;
     bind.computes = "a rewrite";
     if (!fill->text) {
         binder_begin(&bind, ARENA_MAKE(memory, sql_text, .text = "", .postgresql_rules = true));

@@ -1,4 +1,5 @@
 /* The functions of sequences. One that a constant names is found as the call is compiled. */
+#include "compiler/bind/rights.h"
 #include "compiler/bind/system.h"
 
 #include "catalog/model/sequence.h"
@@ -155,9 +156,14 @@ const char *sequence_named(binder *bind, const PgQuery__RangeVar *name)
 {
     string_list candidates = binder_candidates(bind, name->schemaname, name->relname);
 
-    LIST_EACH (candidate, candidates)
-        if (match_sequence(bind, &(name_search){.wanted = candidate}, &(string_list){0}))
-            return candidate;
+    LIST_EACH (candidate, candidates) {
+        const catalog_sequence *found =
+            match_sequence(bind, &(name_search){.wanted = candidate}, &(string_list){0});
+
+        if (!found) continue;
+        rights_demand_sequence(bind, found, PRIVILEGE_SELECT);
+        return candidate;
+    }
     return NULL;
 }
 
@@ -201,14 +207,19 @@ static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__Fu
 
 /* ---- Calls ---- */
 
-static sql_expr *id_at_run_time(binder *bind, sql_place at, sql_expr *name)
+/* The current role then needs one of the privileges. */
+static sql_expr *id_at_run_time(binder *bind, sql_place at, sql_expr *name, unsigned privileges)
 {
-    name = sql_cast(&bind->typing, name, PLAIN_TYPE(TYPE_REGCLASS), CAST_IMPLICIT, "a sequence");
-    return typing_overload(&bind->typing, at, "system sequence_id", &name, 1);
+    sql_expr *args[] = {
+        sql_cast(&bind->typing, name, PLAIN_TYPE(TYPE_REGCLASS), CAST_IMPLICIT, "a sequence"),
+        sql_integer(bind->memory, privileges)};
+
+    return typing_overload(&bind->typing, at, "system sequence_id", args, COUNT_OF(args));
 }
 
 /* Another connection may replace or drop the sequence, and cannot plan a temporary table again. */
-static sql_expr *id_for_temporary(binder *bind, sql_place at, written_name name)
+static sql_expr *id_for_temporary(binder *bind, sql_place at, written_name name,
+                                  unsigned privileges)
 {
     const char *text =
         arena_format(bind->memory, "%s.%s",
@@ -216,18 +227,20 @@ static sql_expr *id_for_temporary(binder *bind, sql_place at, written_name name)
                      sql_quote_name(bind->memory, name.word));
 
     return id_at_run_time(bind, at,
-                          sql_settle(&bind->typing, sql_string_literal(&bind->typing, at, text)));
+                          sql_settle(&bind->typing, sql_string_literal(&bind->typing, at, text)),
+                          privileges);
 }
 
 /* Only a statement can take a sequence's name from an expression. */
-static sql_expr *bind_sequence_id(binder *bind, scope *in, const parse_node *node, sql_place at)
+static sql_expr *bind_sequence_id(binder *bind, scope *in, const parse_node *node, sql_place at,
+                                  unsigned privileges)
 {
     sql_expr *value = bind_name(bind, in, node);
     const char *text = NULL;
     written_name wanted = {0};
 
     if (value && bind->purpose == BIND_STATEMENT && !is_constant_text(value))
-        return id_at_run_time(bind, at, value);
+        return id_at_run_time(bind, at, value, privileges);
     if (!read_constant_text(bind, value, &text)) return NULL;
     if (!text) return sql_null(bind->memory, PLAIN_TYPE(TYPE_BIGINT));
     const catalog_sequence *sequence =
@@ -235,7 +248,8 @@ static sql_expr *bind_sequence_id(binder *bind, scope *in, const parse_node *nod
 
     if (sequence && bind->is_for_temporary &&
         (!wanted.schema || strcmp(wanted.schema, CATALOG_TEMPORARY) != 0))
-        return id_for_temporary(bind, at, wanted);
+        return id_for_temporary(bind, at, wanted, privileges);
+    if (sequence) rights_demand_sequence(bind, sequence, privileges);
     return sequence ? id_of(bind, sequence) : NULL;
 }
 
@@ -264,11 +278,12 @@ sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCal
     static const struct {
         const sql_function *function;
         size_t least, most;
-    } forms[] = {{&next_value, 1, 1},
-                 {&current_value, 1, 1},
-                 {&set_value, 2, 3},
-                 {&last_value, 0, 0},
-                 {NULL, 2, 2}};
+        unsigned privileges;
+    } forms[] = {{&next_value, 1, 1, PRIVILEGE_USAGE | PRIVILEGE_UPDATE},
+                 {&current_value, 1, 1, PRIVILEGE_USAGE | PRIVILEGE_SELECT},
+                 {&set_value, 2, 3, PRIVILEGE_UPDATE},
+                 {&last_value, 0, 0, 0},
+                 {NULL, 2, 2, 0}};
     sql_place at = binder_place(bind, call->location);
     sql_exprs args = {0};
     size_t form = 0;
@@ -281,7 +296,8 @@ sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCal
                             call->n_args, call->n_args == 1 ? "" : "s");
     if (!function) return bind_serial_sequence(bind, in, call, at);
     if (!call->n_args) return call_of(bind, function, at, args);
-    if (!typing_append(&bind->typing, &args, bind_sequence_id(bind, in, call->args[0], at)))
+    if (!typing_append(&bind->typing, &args,
+                       bind_sequence_id(bind, in, call->args[0], at, forms[form].privileges)))
         return NULL;
     if (args.items[0]->constant.null) return args.items[0];
     if (function == &set_value && !bind_setting(bind, in, call, &args)) return NULL;

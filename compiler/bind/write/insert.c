@@ -1,5 +1,6 @@
 /* Insert: its rows, which columns they fill, and `on conflict`. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/rights.h"
 
 typedef struct insertion {
     const PgQuery__InsertStmt *node;
@@ -69,6 +70,7 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert,
     insert->defaulted[column] = defaults == select->n_values_lists;
     if (!first || insert->defaulted[column] || (declared->identity && ignores_user_value(insert)))
         return sql_null(bind->memory, declared->type);
+    rights_default(bind, table, column);
     if (!declared->identity) return sql_table_of(bind->schema, table)->defaults.items[column];
     return sequence_next_identity(bind, declared, binder_place_of(bind, first));
 }
@@ -158,6 +160,7 @@ static bool bind_on_conflict(binder *bind, scope *outer, const PgQuery__OnConfli
     conflict->excluded = source_of_columns(bind, &made->target->columns, "excluded", at);
     for (size_t i = 0; i < conflict->excluded->columns.count; i++)
         conflict->excluded->columns.items[i].nullable = true;
+    conflict->excluded->watch = made->target->watch;
     if (!bind_conflict_keys(bind, made->target, node->infer, conflict)) return false;
     if (node->action != PG_QUERY__ON_CONFLICT_ACTION__ONCONFLICT_UPDATE) return true;
     if (!node->infer)
@@ -186,6 +189,7 @@ bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_s
     made->query = bind_inserted_rows(bind, in, &insert);
     if (!made->query) return false;
     if (!assign_input(bind, &insert)) return false;
+    rights_insert(bind, made, &insert.columns);
     if (node->on_conflict_clause && !bind_on_conflict(bind, in, node->on_conflict_clause, made))
         return false;
     in->names = scope_names_of(bind, made->target);

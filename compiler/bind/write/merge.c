@@ -1,5 +1,6 @@
 /* Merge. Each action is bound as a statement of its own, which reads the row of the join. */
 #include "compiler/bind/binder.h"
+#include "compiler/bind/rights.h"
 
 /* The names that the two kinds of `when` clause can read. */
 typedef struct merge_scopes {
@@ -38,6 +39,7 @@ static bool bind_action(binder *bind, scope *in, const PgQuery__MergeStmt *merge
         return bind_insert_action(bind, in, merge, clause, action);
     action->kind = clause->command_type == PG_QUERY__CMD_TYPE__CMD_DELETE ? STATEMENT_DELETE
                                                                           : STATEMENT_UPDATE;
+    if (action->kind == STATEMENT_DELETE) rights_on_table(action->target, PRIVILEGE_DELETE);
     return bind_assignments(bind, in, action->target, clause->target_list, clause->n_target_list,
                             &action->set);
 }
@@ -90,6 +92,8 @@ bool bind_merge(binder *bind, scope *outer, const PgQuery__MergeStmt *node, sql_
     made->target = bind_target_table(bind, node->relation);
     if (!made->target) return false;
 
+    rights_on_table(made->target,
+                    PRIVILEGE_SELECT | PRIVILEGE_INSERT | PRIVILEGE_UPDATE | PRIVILEGE_DELETE);
     name_space target = scope_names_of(bind, made->target);
     merge_scopes scopes = {{.outer = outer, .names = scope_names_of(bind, made->target)},
                            {.outer = outer, .siblings = target, .clause = "FROM"}};

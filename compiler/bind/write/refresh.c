@@ -1,5 +1,6 @@
 /* `refresh materialized view`, as one write that replaces the rows of a view's table. */
 #include "compiler/bind/binder.h"
+#include "compiler/bind/rights.h"
 
 #include "compiler/parse/path.h"
 
@@ -15,7 +16,10 @@ static sql_statement *bind_replacement(const binder *from, const catalog_table *
             ? arena_format(bind.memory, "delete from %s", name)
             : arena_format(bind.memory, "with \"old rows\" as (delete from %s) insert into %s %s",
                            name, name, table->refresh.text);
+    catalog_declaration view = {DECLARED_TABLE, .object = (void *)table};
 
+    rights_demand(&bind, view, PRIVILEGE_OWN);
+    rights_borrow(&bind, view);
     bind.refreshed = table;
     return bind_open_statement(
         &bind, ARENA_MAKE(bind.memory, sql_text, text, strlen(text), table->refresh.start,

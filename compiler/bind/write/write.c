@@ -1,5 +1,8 @@
 /* Update, delete and truncate, and the clauses that they share with insert. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/rights.h"
+
+#include "catalog/model/sequence.h"
 
 bool bind_column_index(binder *bind, const sql_source *target, const char *name, sql_place at,
                        size_t *column)
@@ -132,6 +135,7 @@ bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_n
                             &in_parts, set))
             return false;
     }
+    rights_update(bind, target, set);
     return true;
 }
 
@@ -161,6 +165,7 @@ static bool bind_chosen_rows(binder *bind, scope *in, const PgQuery__RangeVar *t
 {
     made->target = bind_target_table(bind, table);
     if (!made->target) return false;
+    if (made->kind == STATEMENT_DELETE) rights_on_table(made->target, PRIVILEGE_DELETE);
     in->names = scope_names_of(bind, made->target);
     if (!bind_from(bind, in, from, from_count, &made->from)) return false;
     if (where) made->where = bind_condition(bind, in, where, "WHERE");
@@ -205,10 +210,20 @@ static bool truncate_children(binder *bind, const sql_source *parent, bool casca
                              parent->alias, table->name.text);
                 return binder_hint(bind, "truncate both in one statement, or add CASCADE");
             }
-            LIST_PUSH(bind->memory, made->truncated, source_of_table(bind, table, parent->at));
+            sql_source *child = source_of_table(bind, table, parent->at);
+
+            rights_watch(bind, child, (catalog_declaration){DECLARED_TABLE, .table = table});
+            LIST_PUSH(bind->memory, made->truncated, child);
         }
     }
     return true;
+}
+
+static bool has_sequence(const binder *bind, const catalog_table *table)
+{
+    LIST_EACH (column, table->columns)
+        if (catalog_sequence_of(bind->schema->model, table, column)) return true;
+    return false;
 }
 
 bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made)
@@ -224,6 +239,11 @@ bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statemen
     }
     for (size_t i = 0; i < made->truncated.count; i++)
         if (!truncate_children(bind, made->truncated.items[i], cascade, made)) return false;
+    LIST_EACH (source, made->truncated) {
+        rights_on_table(source, PRIVILEGE_TRUNCATE);
+        if (node->restart_seqs && has_sequence(bind, source->table))
+            rights_on_table(source, PRIVILEGE_OWN);
+    }
     made->restarts_identities = node->restart_seqs;
     return true;
 }

@@ -197,6 +197,7 @@ void define_print(const catalog *model, buffer *out, diagnostics *found)
     catalog_declarations all = catalog_list(out->memory, model);
 
     if (uses_citext(model)) buffer_printf(out, "create extension if not exists citext;\n");
-    LIST_EACH (declared, all) visit(&self, declared, 0);
+    LIST_EACH (declared, all)
+        if (!catalog_is_access(declared.kind)) visit(&self, declared, 0);
     if (self.postponed.size) buffer_printf(out, "\n%s", buffer_string(&self.postponed));
 }

@@ -270,6 +270,8 @@ void description_print_declaration(const catalog *model, catalog_declaration dec
         break;
     case DECLARED_PLAIN_VIEW: print_view(out, declared.view, "plain view "); break;
     case DECLARED_PROCEDURE:
+    case DECLARED_ROLE:
+    case DECLARED_ACL:
     case DECLARED_KINDS: break;
     }
 }

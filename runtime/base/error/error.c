@@ -123,6 +123,7 @@ static const struct {
     [TENON_IDLE_SESSION_TIMEOUT] = {"idle_session_timeout", "57P05"},
     [TENON_INVALID_COLUMN_DEFINITION] = {"invalid_column_definition", "42611"},
     [TENON_TRIGGERED_DATA_CHANGE_VIOLATION] = {"triggered_data_change_violation", "27000"},
+    [TENON_INVALID_GRANT_OPERATION] = {"invalid_grant_operation", "0LP01"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };

@@ -137,9 +137,10 @@ tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t relation, const t
 static tenon_status assertion_violation(connection *self, const tenon_relation *relation,
                                         const void *row)
 {
-    char shown[sizeof self->error.key];
+    char shown[sizeof self->error.key] = "";
 
-    row_describe(relation, row, NULL, shown, sizeof shown);
+    if (connection_may_read(self, relation->name))
+        row_describe(relation, row, NULL, shown, sizeof shown);
     tenon_raise(&self->hot, TENON_ASSERTION_VIOLATION, "assertion \"%s\" does not hold%s%s",
                 relation->name, *shown ? ": it has the row " : "", shown);
     ERROR_PRINT(self->error.constraint, "%s", relation->name);

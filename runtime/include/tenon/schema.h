@@ -182,6 +182,7 @@ typedef struct tenon_logged_revision {
 } tenon_logged_revision;
 
 struct tenon_watched;
+struct tenon_role;
 
 /* The JIT that is attached to a program. A database retains it from its first use until it closes.
  */
@@ -218,6 +219,12 @@ typedef struct tenon_keeper {
     /* As tenon_run, for a procedure that was compiled ahead of time for another schema. */
     tenon_status (*run)(struct tenon_keeper *self, tenon_connection *conn,
                         const tenon_routine *procedure, const void *arguments, tenon_rows *result);
+
+    /* Finds a role that `by` may become, for the whole session or not. 0 may become any. */
+    tenon_status (*assume)(struct tenon_keeper *self, tenon_connection *conn, const char *name,
+                           uint32_t by, bool is_session, struct tenon_role *role);
+    /* Whether the connection's role may read all of a relation. For NULL, if it is a superuser. */
+    bool (*may_read)(struct tenon_keeper *self, const tenon_connection *conn, const char *relation);
 } tenon_keeper;
 
 /* The program that the connection's database was opened with. */

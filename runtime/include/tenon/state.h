@@ -175,6 +175,7 @@ struct tenon_connection {
     bool heeds_zone;                 /* see moment.h */
     bool replicates;                 /* its session_replication_role is `replica` */
     int32_t trigger_depth;           /* how many triggers are running */
+    uint32_t role; /* whose privileges it has; with 0, as at first, it may do anything */
 };
 
 #endif

@@ -68,11 +68,12 @@ static size_t cost_of_aborting(const connection *member)
     return 1 + count - !member->hot.writes[count - 1].published;
 }
 
-static void describe_wait(const connection *waiter, char *text, size_t capacity)
+static void describe_wait(const connection *reader, const connection *waiter, char *text,
+                          size_t capacity)
 {
     char what[sizeof waiter->error.message];
 
-    lock_describe_target(waiter->db, waiter->wait.target, what, sizeof what);
+    lock_describe_target(reader, waiter->wait.target, what, sizeof what);
     if (waiter->wait.kind == WAIT_FOR_LOCK)
         error_print(text, capacity, "%s waits for %s to lock %s in %s mode", waiter->wait.name,
                     waiter->wait.next_in_cycle->wait.name, what,
@@ -94,7 +95,7 @@ static void describe_cycle(connection *victim)
 
         if (used <= sizeof victim->error.detail) {
             if (used) cycle[used++] = ';', cycle[used++] = ' ';
-            describe_wait(member, cycle + used, sizeof cycle - used);
+            describe_wait(victim, member, cycle + used, sizeof cycle - used);
         }
         members++;
         member = member->wait.next_in_cycle;

@@ -81,7 +81,7 @@ static tenon_status not_available(connection *self, lock_target target)
 {
     char what[sizeof self->error.message];
 
-    lock_describe_target(self->db, target, what, sizeof what);
+    lock_describe_target(self, target, what, sizeof what);
     tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE,
                 "could not lock %s: another transaction holds or awaits a conflicting lock", what);
     failure_blame_row(self, target.relation, target.row);

@@ -45,17 +45,17 @@ const char *tenon_lock_mode_name(int mode)
     return mode >= TENON_LOCK_ROW_SHARE && mode <= TENON_LOCK_UPDATE ? modes[mode].name : NULL;
 }
 
-void lock_describe_target(const tenon_db *db, lock_target target, char *text, size_t capacity)
+void lock_describe_target(const connection *reader, lock_target target, char *text, size_t capacity)
 {
     if (lock_is_on_name(target)) {
         error_print(text, capacity, "%s", (const char *)target.row);
         return;
     }
-    const tenon_relation *relation = common_relation(stored_of(db, target.relation));
+    const tenon_relation *relation = common_relation(stored_of(reader->db, target.relation));
     char key[sizeof((tenon_error *)0)->key];
 
-    if (!target.row) {
-        error_print(text, capacity, "%s \"%s\"", target.record ? "a row of" : "table",
+    if (!target.row || !connection_may_read(reader, relation->name)) {
+        error_print(text, capacity, "%s \"%s\"", target.record || target.row ? "a row of" : "table",
                     relation->name);
         return;
     }

@@ -36,7 +36,8 @@ bool lock_visit_blockers(const connection *waiter, wait_kind kind, lock_visitor 
 bool lock_is_blocked(const connection *waiter);
 
 /* Writes `table "t"`, `a row of "t" (id = 1)`, or a name as it is. */
-void lock_describe_target(const tenon_db *db, lock_target target, char *text, size_t capacity);
+void lock_describe_target(const connection *reader, lock_target target, char *text,
+                          size_t capacity);
 
 /* ---- deadlock.c. Call these with the wait_mutex. ---- */
 

@@ -179,7 +179,7 @@ static tenon_status timed_out(connection *self)
 {
     char what[sizeof self->error.message];
 
-    lock_describe_target(self->db, self->wait.target, what, sizeof what);
+    lock_describe_target(self, self->wait.target, what, sizeof what);
     tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE, "gave up waiting for %s after %lld ms", what,
                 (long long)self->settings.lock_timeout_ms);
     return error_hint(&self->error, "lock_timeout sets how long a statement waits");

@@ -268,6 +268,7 @@ struct connection {
     session_settings settings, settings_at_begin;
     pending_chore chore;
     struct session_state *session; /* NULL until it is needed */
+    tenon_keeper *warden;          /* which knows its role, if it has one */
     compaction_state compaction;
     nesting_state nesting;
     read_set reads;
@@ -290,6 +291,14 @@ static inline connection *connection_of(const tenon_connection *conn)
 {
     return (connection *)conn;
 }
+
+/* Whether an error may show it the relation's values. For NULL, whether it is a superuser. */
+static inline bool connection_may_read(const connection *self, const char *relation)
+{
+    return !self->hot.role || self->warden->may_read(self->warden, &self->hot, relation);
+}
+
+#define HIDDEN_VALUES "values hidden"
 
 static inline void connection_use_settings(connection *self, session_settings settings)
 {

@@ -59,17 +59,18 @@ void failure_blame_row(connection *self, uint32_t relation, const void *row)
     const tenon_relation *blamed = relation_of(self, relation);
 
     ERROR_PRINT(self->error.table, "%s", blamed->name);
-    if (!row) return;
+    if (!row || !connection_may_read(self, blamed->name)) return;
     row_describe_key(blamed, &blamed->indexes[0], row, self->error.key, sizeof self->error.key);
 }
 
 tenon_status failure_conflict(connection *self, tenon_status status, uint32_t relation,
                               const void *row, const char *what)
 {
-    char key[sizeof self->error.key];
+    char key[sizeof self->error.key] = HIDDEN_VALUES;
     const tenon_relation *blamed = relation_of(self, relation);
 
-    row_describe_key(blamed, &blamed->indexes[0], row, key, sizeof key);
+    if (connection_may_read(self, blamed->name))
+        row_describe_key(blamed, &blamed->indexes[0], row, key, sizeof key);
     tenon_raise(&self->hot, status, "a row of \"%s\" (%s) %s", blamed->name, key, what);
     failure_blame_row(self, relation, row);
     return error_hint(&self->error, "run the transaction again");
@@ -82,6 +83,7 @@ tenon_status tenon_blame_key(tenon_connection *conn, uint32_t relation, const te
     const tenon_index *primary = &table->indexes[0];
     tenon_error *error = tenon_error_of(conn);
 
+    if (!connection_may_read(connection_of(conn), table->name)) return raised;
     for (size_t i = 0; i < primary->part_count; i++)
         row_describe_value(&table->row.fields[primary->parts[i].column], key[i], error->key,
                            sizeof error->key);
@@ -95,9 +97,10 @@ tenon_status tenon_key_violation(tenon_connection *conn, uint32_t relation, cons
 {
     tenon_error *error = tenon_error_of(conn);
     const tenon_relation *table = relation_of(connection_of(conn), relation);
-    char key[sizeof error->key];
+    char key[sizeof error->key] = HIDDEN_VALUES;
 
-    row_describe(table, row, columns, key, sizeof key);
+    if (connection_may_read(connection_of(conn), table->name))
+        row_describe(table, row, columns, key, sizeof key);
     tenon_raise(conn, TENON_FOREIGN_KEY_VIOLATION,
                 referenced ? "a row of \"%s\" (%s) is still referenced from \"%s\", by foreign key "
                              "\"%s\""

@@ -80,14 +80,16 @@ bool tenon_changed_columns(const tenon_connection *conn, uint32_t relation,
 
 static tenon_status unique_violation(connection *self, const stored_index *index, const void *row)
 {
-    char key[sizeof self->error.key];
+    char key[sizeof self->error.key] = "this key";
+    bool shows = connection_may_read(self, index->relation->name);
 
-    row_describe_key(index->relation, index->declared, row, key, sizeof key);
+    if (shows) row_describe_key(index->relation, index->declared, row, key, sizeof key);
     tenon_raise(&self->hot, TENON_UNIQUE_VIOLATION,
                 "\"%s\" already has a row with %s, and unique key \"%s\" allows only one",
                 index->relation->name, key, index->declared->name);
     ERROR_PRINT(self->error.table, "%s", index->relation->name);
     ERROR_PRINT(self->error.constraint, "%s", index->declared->name);
+    if (!shows) return TENON_UNIQUE_VIOLATION;
     ERROR_PRINT(self->error.key, "%s", key);
     row_describe_duplicate(index->relation, index->declared, row, "already exists",
                            self->error.detail, sizeof self->error.detail);

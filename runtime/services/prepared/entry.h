@@ -22,6 +22,7 @@ typedef struct prepared {
     char id[PREPARED_ID_SIZE];
     int64_t time_us;
     int level;
+    uint32_t owner; /* the role that prepared it, or 0 */
     bool listed;
     bool redoes_views;             /* when it commits; see restore.c */
     transaction_mark before_views; /* if it was restored */
@@ -75,6 +76,7 @@ typedef enum prepared_item {
     ITEM_ROW_LOCK,
     ITEM_TOUCHED_ROW,
     ITEM_READ,
+    ITEM_OWNER,
 } prepared_item;
 
 typedef struct prepared_record {

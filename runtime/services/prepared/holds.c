@@ -235,7 +235,7 @@ static tenon_status refuse(const probe *at, const char *relation, const prepared
     connection *self = at->self;
     char what[sizeof self->error.message];
 
-    lock_describe_target(self->db, at->target, what, sizeof what);
+    lock_describe_target(self, at->target, what, sizeof what);
     tenon_raise(&self->hot, TENON_SERIALIZATION_FAILURE, "%s %s prepared transaction '%s'", what,
                 relation, other->id);
     failure_blame_row(self, at->target.relation, at->target.row);

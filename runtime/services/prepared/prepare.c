@@ -110,6 +110,7 @@ static tenon_status describe(connection *self, const char *id, prepared *entry)
 
     memcpy(entry->id, id, strlen(id) + 1);
     entry->time_us = platform_wall_us();
+    entry->owner = self->hot.role;
     entry->level = tenon_transaction_mode(&self->hot) & TRANSACTION_LEVEL;
     tenon_status status = prepared_connect(db, entry);
     if (status == TENON_TOO_MANY_CONNECTIONS)
@@ -316,6 +317,9 @@ static tenon_status end_in_turn(connection *self, const char *id, bool commits)
     if (!entry)
         return tenon_raise(&self->hot, TENON_UNDEFINED_OBJECT,
                            "there is no prepared transaction '%s'", id);
+    if (entry->owner != self->hot.role && !connection_may_read(self, NULL))
+        return tenon_raise(&self->hot, TENON_INSUFFICIENT_PRIVILEGE,
+                           "only a superuser, or the role that prepared '%s', may finish it", id);
     if (transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN) != TENON_OK) {
         entry->holder->transaction.state = TRANSACTION_OPEN;
         return folder_no_memory(&self->error);

@@ -81,6 +81,9 @@ bool prepared_encode(prepared *entry, connection *writer)
                 bytes_append_varint(out, fingerprint) &&
                 bytes_append_varint(out, TENON_ABI_VERSION) && put_changes(out, writer);
 
+    if (entry->owner)
+        done =
+            done && bytes_append_varint(out, ITEM_OWNER) && bytes_append_varint(out, entry->owner);
     for (const lock_grant *grant = entry->holder->locks.grants; grant; grant = grant->next_of_owner)
         done = done && put_lock(out, writer, grant);
     for (size_t i = 0; i < holds_count(entry); i++)

@@ -109,6 +109,9 @@ static tenon_status restore_item(restorer *self)
     case ITEM_ROW_LOCK: return restore_lock(self, true);
     case ITEM_TOUCHED_ROW: return touch_row(self);
     case ITEM_READ: return restore_read(self);
+    case ITEM_OWNER:
+        self->entry->owner = (uint32_t)bytes_take_varint(&self->parts.items);
+        return TENON_OK;
     default: return TENON_DATA_CORRUPTED;
     }
 }

@@ -27,7 +27,9 @@ void session_disconnect(connection *self)
     atomic_store_explicit(&self->shared.process_id, 0, memory_order_relaxed);
     channel_leave(self);
     setting_free_all(self->session);
+    bytes_free(&self->session->own_path);
     platform_free(self->session);
+    self->hot.role = 0;
     self->session = NULL;
 }
 
@@ -126,5 +128,7 @@ tenon_status tenon_discard_session(tenon_connection *conn)
     tenon_discard_sequences(conn);
     advisory_release_all(connection_of(conn));
     TENON_TRY(tenon_unlisten(conn, NULL));
+    TENON_TRY(tenon_set_setting(conn, "session_authorization", NULL, TENON_FOR_SESSION));
+    TENON_TRY(tenon_set_setting(conn, "role", NULL, TENON_FOR_SESSION));
     return tenon_reset_settings(conn);
 }

@@ -19,10 +19,20 @@ typedef struct channel_user {
     atomic_bool has_news;
 } channel_user;
 
+typedef struct setting_value {
+    const char *text; /* NULL where only the number matters */
+    int64_t number;
+} setting_value;
+
 typedef struct session_state {
     tenon_served served;
     struct setting_slot *slots;
-    const char *search_path;
+    const char *given_path, *search_path; /* the second has the role's name for `$user` */
+    /* See identity.c. */
+    uint32_t login;
+    setting_value authorization, role; /* their slots own the texts */
+    tenon_role actor;
+    byte_buffer own_path;
     channel_user channels;
 } session_state;
 

@@ -98,11 +98,17 @@ static int64_t *served_number(session_state *session, const setting *definition)
     return (int64_t *)((char *)&session->served + definition->served_at - 1);
 }
 
+static setting_value *identity_value(session_state *session, const setting *definition)
+{
+    return definition == setting_role ? &session->role : &session->authorization;
+}
+
 static setting_value get(const connection *self, const setting_slot *slot)
 {
     const setting *definition = slot->definition;
 
     if (definition->get) return definition->get(&self->hot);
+    if (definition->flags & SETTING_OF_IDENTITY) return *identity_value(self->session, definition);
     return (setting_value){slot->text,
                            definition->served_at ? *served_number(self->session, definition) : 0};
 }
@@ -120,8 +126,13 @@ static tenon_status put(connection *self, setting_slot *slot, setting_value valu
     else
         slot->text = (char *)value.text;
     if (definition == setting_search_path)
-        session->search_path =
+        session->given_path =
             value.text && strcmp(value.text, definition->initial) != 0 ? value.text : NULL;
+    else if (definition->flags & SETTING_OF_IDENTITY)
+        *identity_value(session, definition) = value;
+    else
+        return TENON_OK;
+    identity_update(self);
     return TENON_OK;
 }
 
@@ -192,6 +203,7 @@ static tenon_status read_value(connection *self, const setting *definition, sett
     if (!value->text && definition->served_at) value->text = definition->initial;
     const char *given = value->text;
 
+    if (definition->flags & SETTING_OF_IDENTITY) return identity_read(self, definition, value);
     if (!given) return TENON_OK;
     TENON_TRY(tenon_check_encoding(&self->hot, (tenon_text){given, strlen(given)}));
     if (definition->type->read && !definition->type->read(definition, value, room))
@@ -257,6 +269,7 @@ static tenon_status change_slot(connection *self, setting_slot *slot, const char
     char room[TENON_FORMAT_SIZE];
 
     TENON_TRY(read_value(self, slot->definition, &value, room));
+    if (scope == TENON_ON_TRIAL) return TENON_OK;
     if (scope == TENON_FOR_TRANSACTION && !action_can_wait(self)) return TENON_OK;
     TENON_TRY(replace(self, slot, value, scope == TENON_FOR_TRANSACTION));
     if (scope < TENON_AS_DEFAULT || !text) return TENON_OK;
@@ -282,24 +295,32 @@ tenon_status setting_change(connection *self, const char *name, const char *valu
     if (!definition) return setting_raise_unknown(&self->hot, name);
     if ((definition->flags & SETTING_READ_ONLY) && scope != TENON_AS_FACT)
         return check_read_only(self, name, value);
+    if ((definition->flags & SETTING_NEEDS_SUPERUSER) && value && scope != TENON_AS_FACT &&
+        !tenon_is_superuser(&self->hot))
+        return tenon_raise(&self->hot, TENON_INSUFFICIENT_PRIVILEGE,
+                           "permission denied to set parameter \"%s\"", name);
     if (!session_of(self)) return TENON_OUT_OF_MEMORY;
     setting_slot *slot = find_slot(self->session, name);
 
     if (!slot && !(slot = add_slot(self->session, definition, name)))
         return session_no_memory(self);
-    return change_slot(self, slot, value, scope);
+    TENON_TRY(change_slot(self, slot, value, scope));
+    if (definition != setting_authorization || !self->session->role.number ||
+        scope > TENON_FOR_TRANSACTION)
+        return TENON_OK;
+    return setting_change(self, setting_role->name, setting_role->initial, scope);
 }
 
 tenon_status tenon_set_setting(tenon_connection *conn, const char *name, const char *value,
                                tenon_setting_scope scope)
 {
-    action_begin_command(connection_of(conn));
+    if (scope != TENON_ON_TRIAL) action_begin_command(connection_of(conn));
     return setting_change(connection_of(conn), name, value, scope);
 }
 
 tenon_status tenon_reset_settings(tenon_connection *conn)
 {
-    enum { SPARED = SETTING_READ_ONLY | SETTING_OF_TRANSACTION };
+    enum { SPARED = SETTING_READ_ONLY | SETTING_OF_TRANSACTION | SETTING_OF_IDENTITY };
     connection *self = connection_of(conn);
 
     action_begin_command(self);

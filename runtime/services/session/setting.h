@@ -6,11 +6,6 @@
 
 typedef struct setting setting;
 
-typedef struct setting_value {
-    const char *text; /* NULL where only the number matters */
-    int64_t number;
-} setting_value;
-
 typedef struct setting_type {
     const char *name, *unit; /* as in tenon_setting_info */
     const char *expected;    /* for a hint; NULL to list the setting's choices */
@@ -24,6 +19,8 @@ enum {
     SETTING_READ_ONLY = 2,
     SETTING_NEEDS_SERVER = 4,   /* for any value but its first */
     SETTING_OF_TRANSACTION = 8, /* it ends with that anyway, and `reset all` leaves it */
+    SETTING_OF_IDENTITY = 16,   /* it names a role, and `reset all` leaves it too */
+    SETTING_NEEDS_SUPERUSER = 32,
 };
 
 struct setting {
@@ -43,5 +40,15 @@ bool setting_same_name(const char *a, const char *b); /* in either case */
 extern const setting setting_table[];
 extern const size_t setting_count;
 extern const setting setting_of_application, *const setting_search_path;
+extern const setting *const setting_authorization, *const setting_role;
+
+/* ---- identity.c ---- */
+
+/* Checks that the connection may take the role, and gives the value its number. */
+tenon_status identity_read(connection *self, const setting *definition, setting_value *value);
+void identity_update(connection *self); /* after one of those three settings has changed */
+
+const char *identity_user_name(const connection *self);
+bool identity_is_superuser(const connection *self); /* when it took its role */
 
 #endif

@@ -288,6 +288,16 @@ static setting_value get_standby(const tenon_connection *conn)
     return number(database_is_replica(connection_of(conn)->db));
 }
 
+static setting_value get_superuser(const tenon_connection *conn)
+{
+    return number(identity_is_superuser(connection_of(conn)));
+}
+
+static setting_value get_user(const tenon_connection *conn)
+{
+    return (setting_value){.text = identity_user_name(connection_of(conn))};
+}
+
 /* ---- All of them ---- */
 
 /* clang-format off */
@@ -302,6 +312,8 @@ static setting_value get_standby(const tenon_connection *conn)
 
 const setting setting_table[] = {
     {"search_path", "\"$user\", public", .type = &NAMES},
+    {"session_authorization", "tenon", &ANY_TEXT, .flags = SETTING_OF_IDENTITY | SETTING_REPORTED},
+    {"role", "none", &ANY_TEXT, .flags = SETTING_OF_IDENTITY},
     {"application_name", "", &ANY_TEXT, .flags = SETTING_REPORTED},
     {"client_encoding", "UTF8", &ENCODING, .flags = SETTING_REPORTED},
     {"client_min_messages", "notice", &CHOICE, SERVED(least_message_level),
@@ -313,7 +325,7 @@ const setting setting_table[] = {
      CHOICES("postgres", "iso_8601"), SERVED(has_iso_intervals)},
     {"lock_timeout", "0", &DURATION, HELD(lock_timeout)},
     {"postgresql_rules", "off", &SWITCH, HELD(rules)},
-    {"session_replication_role", "origin", &CHOICE, CHOICES("origin", "replica", "local"),
+    {"session_replication_role", "origin", &CHOICE, SETTING_NEEDS_SUPERUSER, CHOICES("origin", "replica", "local"),
      HELD(replication_role)},
     {"synchronous_commit", "on", &CHOICE, SERVED(synchronous_commit),
      CHOICES("off", "on", "local", "remote_write", "remote_apply")},
@@ -337,15 +349,13 @@ const setting setting_table[] = {
     ONLY("default_with_oids", "off"),
     ONLY("password_encryption", "scram-sha-256"),
     ONLY("quote_all_identifiers", "off"),
-    ONLY("role", "none"),
     ONLY("transaction_timeout", "0"),
     ONLY("transform_null_equals", "off"),
 
     FACT("integer_datetimes", "on", SETTING_REPORTED),
-    FACT("is_superuser", "on", SETTING_REPORTED),
+    {"is_superuser", "on", &SWITCH, SETTING_READ_ONLY | SETTING_REPORTED, .get = get_superuser},
     FACT("server_encoding", "UTF8", SETTING_REPORTED),
     FACT("server_version", "15.0 (Tenon " TENON_VERSION ")", SETTING_REPORTED),
-    FACT("session_authorization", "tenon", SETTING_REPORTED),
     FACT("lc_collate", "C", 0),
     FACT("lc_ctype", "C.UTF-8", 0),
     FACT("max_connections", "4096", 0),
@@ -355,6 +365,7 @@ const setting setting_table[] = {
     FACT("max_prepared_transactions", "1024", 0),
     FACT("server_version_num", "150000", 0),
     FACT("tenon.database", "tenon", 0),
+    {"tenon.user", "tenon", &ANY_TEXT, SETTING_READ_ONLY, .get = get_user},
     {"in_hot_standby", "off", &SWITCH, SETTING_READ_ONLY | SETTING_REPORTED, .get = get_standby},
 
     INERT_SWITCH("check_function_bodies", "on"),
@@ -403,3 +414,5 @@ const setting setting_table[] = {
 const size_t setting_count = COUNT_OF(setting_table);
 const setting setting_of_application = {NULL, "", .type = &ANY_TEXT};
 const setting *const setting_search_path = &setting_table[0];
+const setting *const setting_authorization = &setting_table[1];
+const setting *const setting_role = &setting_table[2];
