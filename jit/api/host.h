@@ -35,8 +35,8 @@ typedef struct host_origin {
 TENON_API host_origin tenon_host_origin(const tenon_jit_statement *statement, size_t index);
 
 /*
- * Fails only for a syntax error. It skips a statement whose shape has run before, or is that of the
- * one before it, which `*previous_shape` remembers.
+ * Raises only a syntax error, and leaves the transaction as it is. It skips a statement whose shape
+ * has run before, or is that of the one before it, which `*previous_shape` remembers.
  */
 TENON_API tenon_status tenon_host_check_syntax(tenon_jit *jit, tenon_connection *conn,
                                                const char *sql, uint64_t *previous_shape);

@@ -40,5 +40,6 @@ tenon_status tenon_host_check_syntax(tenon_jit *jit, tenon_connection *conn, con
     shape_end(&scanner);
     if (is_known || jit_run_job(NULL, parse_only, &text, &error, NULL) != TENON_SYNTAX_ERROR)
         return TENON_OK;
-    return jit_refuse(conn, &error);
+    *tenon_error_of(conn) = error;
+    return TENON_SYNTAX_ERROR;
 }

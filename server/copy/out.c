@@ -156,7 +156,7 @@ static tenon_status send_all(copy_writer *self, const statement *query, uint64_t
 tenon_status copy_out(session *self, const sql_command *command, uint64_t *count)
 {
     statement_request request = {"", {command->query, strlen(command->query)}, .runs_once = true};
-    copy_writer writer = {{command->copy.format == COPY_BINARY ? send_tuple : send_line},
+    copy_writer writer = {{.take = command->copy.format == COPY_BINARY ? send_tuple : send_line},
                           self,
                           .options = &command->copy};
     statement *query;

@@ -91,6 +91,7 @@ void protocol_end(session *self)
     self->transport.methods->finish(&self->transport);
     registry_free(&self->portals);
     registry_free(&self->statements);
+    coroutine_free(self->coroutine);
     pool_free(&self->work);
     wire_free(&self->reported);
     wire_free(&self->in);

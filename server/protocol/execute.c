@@ -23,15 +23,8 @@ static tenon_status run(session *self, statement *prepared, const tenon_value *a
 tenon_status protocol_execute(session *self, statement *prepared, const tenon_value *arguments,
                               bool is_alone, row_sink *sink, completion *done)
 {
-    int64_t timeout_ms = self->served->statement_timeout_ms;
-
-    watch_show_statement(self, prepared->text);
-    if (timeout_ms) watch_enter(self, PHASE_BUSY, timeout_ms);
-    tenon_status status = run(self, prepared, arguments, is_alone, sink, done);
-
-    if (status == TENON_QUERY_CANCELED) watch_explain_cancel(self);
-    if (timeout_ms) watch_enter(self, PHASE_BUSY, 0);
-    return status;
+    watch_begin_statement(self, prepared->text);
+    return watch_end_statement(self, run(self, prepared, arguments, is_alone, sink, done));
 }
 
 static size_t count_characters(const char *text, size_t size)

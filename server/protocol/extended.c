@@ -1,7 +1,9 @@
 /* Parse, Bind, Describe, Execute and Close. After a failure, all is skipped until the next Sync. */
 #include "server/protocol/protocol.h"
 
+#include "server/session/watch.h"
 #include "server/statement/block.h"
+#include "server/statement/producer.h"
 
 #include <assert.h>
 
@@ -106,6 +108,9 @@ static tenon_status bind(session *self, wire_reader *body)
     if (body->failed) return protocol_check_message(self, body);
     TENON_TRY(statement_find(self, statement_name, &prepared));
     TENON_TRY(block_admit(self, prepared->about.command));
+    if (!*name && self->paused) portal_close(self, name);
+    if (prepared->parameter_count)
+        TENON_TRY(producer_finish(self)); /* reading needs the connection */
     TENON_TRY(portal_open(self, name, prepared, &bound));
     tenon_status status = fill_portal(self, bound, body);
 
@@ -177,6 +182,7 @@ typedef struct limited_sink {
     client_sink client;
     portal *bound;
     uint64_t limit, sent;
+    bool ends_at_sync; /* which is the next message, so nobody can ask for the rest */
 } limited_sink;
 
 static tenon_status take_limited(row_sink *sink, const statement *source, const tenon_value *row)
@@ -185,32 +191,54 @@ static tenon_status take_limited(row_sink *sink, const statement *source, const 
     row_sink *next = self->sent < self->limit ? &self->client.sink : &self->bound->store.sink;
 
     assert(source == self->bound->source);
+    if (self->sent == self->limit && self->ends_at_sync) return rows_refuse_more(sink);
     self->sent += self->sent < self->limit;
     return next->take(next, source, row);
 }
 
-static tenon_status resume(session *self, portal *bound, limited_sink *rows)
+static tenon_status send_stored(session *self, portal *bound, limited_sink *rows)
 {
-    row_store *store = &bound->store;
-
     TENON_TRY(block_admit(self, NULL));
     if (!bound->source && bound->prepared->about.command->kind != COMMAND_EMPTY)
         return tenon_raise(self->conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "portal \"%s\" cannot be run", bound->entry.name);
-    while (rows->sent < rows->limit && store->position < store->count) {
-        TENON_TRY(store_seek(store, store->position + 1));
-        TENON_TRY(store_yield(store, bound->source, &rows->sink));
-    }
+    for (bool has_row = true; has_row && rows->sent < rows->limit;)
+        TENON_TRY(producer_step(self, bound, &rows->sink, &has_row));
     bound->done.count = rows->sent;
     return TENON_OK;
 }
 
-static tenon_status start(session *self, portal *bound, limited_sink *rows)
+static tenon_status start_select(session *self, portal *bound)
 {
+    bool is_done;
+
+    portal_start(bound, bound->prepared);
+    TENON_TRY(watch_check(self));
+    TENON_TRY(block_before(self, bound->prepared->about.command, false, &is_done));
+    return producer_start(self, bound);
+}
+
+static tenon_status run_in_parts(session *self, portal *bound, limited_sink *rows)
+{
+    watch_begin_statement(self, bound->prepared->text);
+    tenon_status status = bound->has_run ? TENON_OK : start_select(self, bound);
+
+    return watch_end_statement(self, status == TENON_OK ? send_stored(self, bound, rows) : status);
+}
+
+static tenon_status run_portal(session *self, portal *bound, limited_sink *rows)
+{
+    bool is_alone = stream_peek(self) == 'S';
+
+    rows->ends_at_sync =
+        is_alone && !block_is_explicit(self) && statement_is_select(bound->prepared);
+    if (bound->has_run ||
+        (rows->limit != UINT64_MAX && !rows->ends_at_sync && statement_is_select(bound->prepared)))
+        return run_in_parts(self, bound, rows);
     portal_start(bound, commands_row_source(self, bound->prepared));
     bound->is_running = true;
-    tenon_status status = protocol_execute(self, bound->prepared, bound->arguments,
-                                           stream_peek(self) == 'S', &rows->sink, &bound->done);
+    tenon_status status = protocol_execute(self, bound->prepared, bound->arguments, is_alone,
+                                           &rows->sink, &bound->done);
 
     bound->is_running = false;
     return status;
@@ -224,13 +252,12 @@ static tenon_status execute(session *self, wire_reader *body)
 
     TENON_TRY(protocol_check_message(self, body));
     TENON_TRY(portal_find(self, name, &bound));
-    limited_sink rows = {{take_limited},
+    limited_sink rows = {{.take = take_limited},
                          rows_to_client(self, bound->formats),
                          bound,
-                         limit > 0 ? (uint64_t)limit : UINT64_MAX,
-                         0};
+                         .limit = limit > 0 ? (uint64_t)limit : UINT64_MAX};
 
-    TENON_TRY((bound->has_run ? resume : start)(self, bound, &rows));
+    TENON_TRY(run_portal(self, bound, &rows));
     /* Like PostgreSQL, it does not look for a row past the limit. */
     if (rows.sent == rows.limit)
         wire_put_empty_message(&self->out, 's');

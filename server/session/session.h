@@ -7,6 +7,7 @@
 #include "server/include/tenon_server.h"
 #include "server/session/registry.h"
 #include "server/values/values.h"
+#include "server/wire/coroutine.h"
 #include "server/wire/tls.h"
 
 #include <pthread.h>
@@ -92,13 +93,16 @@ struct session {
     wire_buffer reported; /* the values of the reported settings, as the client knows them… */
     uint64_t reported_changes; /* …when `served` had counted so many changes */
     char error_context[192];   /* for the error about to be reported */
+    bool is_timed;             /* the running statement has a deadline */
     bool waits_for_log;        /* when the running statement commits */
     char user[SESSION_NAME_SIZE];
     uint32_t role; /* which has that name; set under the server's mutex */
     registry statements, portals;
-    memory_pool work;   /* for writing values */
-    bool is_implicit;   /* the open transaction ends with the message, or at the next Sync */
-    bool skips_to_sync; /* an extended query has failed */
+    struct portal *paused; /* whose select has not ended, or NULL; see statement/producer.c */
+    coroutine *coroutine;  /* for that; NULL until it is needed */
+    memory_pool work;      /* for writing values */
+    bool is_implicit;      /* the open transaction ends with the message, or at the next Sync */
+    bool skips_to_sync;    /* an extended query has failed */
     bool transaction_ended, transaction_committed; /* since its portals were last looked at */
 };
 

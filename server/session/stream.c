@@ -110,6 +110,10 @@ static __attribute__((noinline)) void release_stack(void)
 void stream_rest(session *self)
 {
     if (self->conn) tenon_rest(self->conn);
+    if (!self->paused) {
+        coroutine_free(self->coroutine);
+        self->coroutine = NULL;
+    }
     if (!stream_has_input(self)) {
         wire_free(&self->in);
         self->in_at = 0;

@@ -49,7 +49,7 @@ static void show_phase(session *self, session_phase phase)
     if (phase == PHASE_IDLE) shown->transaction_us = 0;
 }
 
-void watch_show_statement(session *self, const char *text)
+void watch_begin_statement(session *self, const char *text)
 {
     session_shown *shown = &self->watch.shown;
     size_t size = strnlen(text, sizeof shown->query - 1);
@@ -60,6 +60,15 @@ void watch_show_statement(session *self, const char *text)
     memcpy(shown->query, text, size);
     shown->query[size] = '\0';
     pthread_mutex_unlock(&self->watch.mutex);
+    self->is_timed = self->served->statement_timeout_ms != 0;
+    if (self->is_timed) watch_enter(self, PHASE_BUSY, self->served->statement_timeout_ms);
+}
+
+tenon_status watch_end_statement(session *self, tenon_status status)
+{
+    if (status == TENON_QUERY_CANCELED) watch_explain_cancel(self);
+    if (self->is_timed) watch_enter(self, PHASE_BUSY, 0);
+    return status;
 }
 
 void watch_show_application(session *self, const char *name)

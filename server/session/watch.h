@@ -13,9 +13,11 @@ void watch_wake_supervisor(const tenon_server *server);
 /* Starts a phase, or within PHASE_BUSY a statement, that may last so long; 0 for ever. */
 void watch_enter(session *self, session_phase phase, int64_t timeout_ms);
 
-/* Each tells pg_stat_activity. */
-void watch_show_statement(session *self, const char *text);
-void watch_show_application(session *self, const char *name);
+/* In between, `statement_timeout` applies. The second returns `status`, and explains a cancel. */
+void watch_begin_statement(session *self, const char *text);
+tenon_status watch_end_statement(session *self, tenon_status status);
+
+void watch_show_application(session *self, const char *name); /* in pg_stat_activity */
 
 /* Raises query_canceled if the session has been interrupted, or must end. */
 tenon_status watch_check(session *self);

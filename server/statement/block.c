@@ -1,6 +1,7 @@
 #include "server/statement/block.h"
 
 #include "server/session/reply.h"
+#include "server/statement/producer.h"
 
 #include <sys/param.h>
 #include <tenon/isolation.h>
@@ -64,6 +65,7 @@ tenon_status block_before(session *self, const sql_command *command, bool is_alo
     sql_command_kind kind = command->kind;
     bool is_open = tenon_in_transaction(self->conn);
 
+    if (self->paused) TENON_TRY(producer_make_way(self, kind));
     self->waits_for_log = self->served->synchronous_commit;
     *is_done = kind == COMMAND_BEGIN && is_open;
     TENON_TRY(block_admit(self, command));
@@ -93,6 +95,7 @@ void block_after(session *self, bool has_committed)
 tenon_status block_commit_implicit(session *self)
 {
     if (!self->is_implicit) return TENON_OK;
+    TENON_TRY(producer_make_way(self, COMMAND_COMMIT));
     self->waits_for_log = self->served->synchronous_commit;
     TENON_TRY(tenon_commit(self->conn));
     block_ended(self, true);
@@ -101,6 +104,7 @@ tenon_status block_commit_implicit(session *self)
 
 void block_fail(session *self, tenon_status status)
 {
+    producer_abandon(self);
     tenon_note_error(self->conn, status);
     if (self->is_implicit) tenon_rollback(self->conn);
     block_after(self, false);

@@ -1,7 +1,26 @@
-/* Cursors. One is a portal whose query has run to its end, so it can be held and can scroll. */
+/* Cursors. One is a portal that keeps the rows of its query, so it can be held and can scroll. */
 #include "server/statement/commands.h"
 
+#include "server/statement/producer.h"
+
 #include <sys/param.h>
+
+/* The select may outlast the portal that ran the `declare`. */
+static tenon_status keep_arguments(session *self, portal *cursor, const tenon_value *arguments)
+{
+    for (size_t i = 0; i < cursor->prepared->parameter_count; i++) {
+        tenon_text *text = &cursor->arguments[i].as.text;
+
+        cursor->arguments[i] = arguments[i];
+        if (!rows_have_bytes(statement_parameter_type(cursor->prepared, i), &arguments[i]))
+            continue;
+        char *copy = pool_take(&cursor->memory, text->size + 1);
+
+        if (!copy) return statement_no_memory(self);
+        text->data = text->size ? memcpy(copy, text->data, text->size) : copy;
+    }
+    return TENON_OK;
+}
 
 tenon_status commands_declare(session *self, const statement *declare, const tenon_value *arguments)
 {
@@ -16,9 +35,9 @@ tenon_status commands_declare(session *self, const statement *declare, const ten
     TENON_TRY(portal_open(self, command->name, declare->query, &made));
     portal_start(made, declare->query);
     made->cursor = command->cursor;
-    tenon_status status =
-        run_compiled(self, declare->query, arguments, &made->store.sink, &made->done);
+    tenon_status status = keep_arguments(self, made, arguments);
 
+    if (status == TENON_OK) status = producer_start(self, made);
     if (status != TENON_OK) portal_close(self, command->name);
     return status;
 }
@@ -45,6 +64,21 @@ static tenon_status visit(portal *cursor, uint64_t position, row_sink *sink, uin
     return sink ? store_yield(&cursor->store, cursor->source, sink) : TENON_OK;
 }
 
+static tenon_status fetch_forward(session *self, portal *cursor, uint64_t most, row_sink *sink,
+                                  uint64_t *count)
+{
+    for (bool has_row = true; has_row && *count < most; *count += has_row)
+        TENON_TRY(producer_step(self, cursor, sink, &has_row));
+    return TENON_OK;
+}
+
+/* How many rows the select must have given before destination_of is right. */
+static uint64_t rows_needed(const row_store *rows, sql_cursor_options fetch)
+{
+    if (fetch.count < 0) return fetch.is_absolute ? UINT64_MAX : 0;
+    return (fetch.is_absolute ? 0 : rows->position) + (uint64_t)fetch.count;
+}
+
 tenon_status commands_fetch(session *self, const sql_command *fetch, row_sink *sink,
                             uint64_t *count)
 {
@@ -54,7 +88,11 @@ tenon_status commands_fetch(session *self, const sql_command *fetch, row_sink *s
     if (!cursor->source || cursor->is_running)
         return tenon_raise(self->conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "portal \"%s\" has no rows to fetch", fetch->name);
+    if (!fetch->cursor.jumps && fetch->cursor.count > 0)
+        return fetch_forward(self, cursor, (uint64_t)fetch->cursor.count, sink, count);
     const row_store *rows = &cursor->store;
+
+    TENON_TRY(producer_reach(self, cursor, rows_needed(rows, fetch->cursor)));
     uint64_t goal = destination_of(rows, fetch->cursor);
     bool rereads =
         sink && fetch->cursor.jumps && goal == rows->position && goal && goal <= rows->count;
@@ -63,9 +101,7 @@ tenon_status commands_fetch(session *self, const sql_command *fetch, row_sink *s
         return tenon_raise(self->conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "cursor can only scan forward");
     if (fetch->cursor.jumps) return visit(cursor, goal, sink, count);
-    while (rows->position != goal)
-        TENON_TRY(visit(cursor, goal > rows->position ? rows->position + 1 : rows->position - 1,
-                        sink, count));
+    while (rows->position > goal) TENON_TRY(visit(cursor, rows->position - 1, sink, count));
     return TENON_OK;
 }
 

@@ -1,10 +1,12 @@
 #include "server/statement/portal.h"
 
 #include "server/session/watch.h"
+#include "server/statement/producer.h"
 
 static void destroy(portal *self)
 {
     if (!self) return;
+    if (self->store.owner->paused == self) producer_abandon(self->store.owner);
     memory_pool memory = self->memory;
 
     store_free(&self->store);
@@ -31,6 +33,7 @@ tenon_status portal_open(session *self, const char *name, statement *prepared, p
                      memory,
                      prepared,
                      (tenon_value *)(made + 1),
+                     .cursor.never_scrolls = true,
                      .made_us = *name ? watch_wall_us() : 0,
                      .store = rows_to_store(self)};
     prepared->holders++;

@@ -17,6 +17,9 @@ typedef struct portal {
     completion done;
     statement *source; /* whose columns the stored rows have; NULL without any */
     row_store store;
+    uint64_t wanted;      /* its select pauses once the store has so many rows */
+    tenon_status outcome; /* of that select */
+    bool is_cut_short;    /* that has failed or was abandoned, so the store may lack rows */
 } portal;
 
 /* It holds the statement, and has room for the arguments. An empty name replaces its namesake. */

@@ -138,7 +138,8 @@ tenon_status commands_execute(session *self, const sql_command *execute, row_sin
         return tenon_raise(self->conn, TENON_SYNTAX_ERROR,
                            "wrong number of parameters for prepared statement \"%s\"",
                            execute->name);
-    argument_sink values = {{take_arguments}, {self->conn, .memory = &memory}, .target = target};
+    argument_sink values = {
+        {.take = take_arguments}, {self->conn, .memory = &memory}, .target = target};
     tenon_status status = evaluate(self, &execute->words, &values);
 
     if (status == TENON_OK) status = run_compiled(self, target, values.arguments, sink, done);

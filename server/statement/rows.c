@@ -72,7 +72,7 @@ static tenon_status send_row(row_sink *sink, const statement *source, const teno
 
 client_sink rows_to_client(session *self, wire_formats formats)
 {
-    return (client_sink){{send_row}, self, formats};
+    return (client_sink){{.take = send_row}, self, formats};
 }
 
 /*
@@ -84,11 +84,14 @@ client_sink rows_to_client(session *self, wire_formats formats)
 
 enum { FRAME_BYTES = 2 * sizeof(uint64_t) };
 
+bool rows_have_bytes(tenon_type type, const tenon_value *value)
+{
+    return !value->null && type_is_bytes((data_type){.kind = (type_kind)type.kind});
+}
+
 static bool has_bytes(const statement *source, size_t column, const tenon_value *value)
 {
-    type_kind kind = (type_kind)statement_column_type(source, column).kind;
-
-    return !value->null && type_is_bytes((data_type){.kind = kind});
+    return rows_have_bytes(statement_column_type(source, column), value);
 }
 
 static tenon_status keep_row(row_sink *sink, const statement *source, const tenon_value *row)
@@ -111,7 +114,8 @@ static tenon_status keep_row(row_sink *sink, const statement *source, const teno
 
 row_store rows_to_store(session *self)
 {
-    return (row_store){{keep_row}, self, .bytes = {.folder = self->server->options.directory}};
+    return (row_store){
+        {.take = keep_row}, self, .bytes = {.folder = self->server->options.directory}};
 }
 
 static tenon_status read_size(row_store *self, uint64_t at, uint64_t *size)
@@ -127,15 +131,15 @@ static tenon_status read_size(row_store *self, uint64_t at, uint64_t *size)
 /* `offset` is that of the row at `position`; and 0 before the first, as it is at the first. */
 tenon_status store_seek(row_store *self, uint64_t position)
 {
-    uint64_t size;
+    uint64_t size, first = self->forgotten + 1;
 
-    assert(position <= self->count + 1);
-    if (position <= 1 || position > self->count) {
-        self->offset = position <= 1 ? 0 : spill_size(&self->bytes);
+    assert(position >= self->forgotten && position <= self->count + 1);
+    if (position <= first || position > self->count) {
+        self->offset = position <= first ? 0 : spill_size(&self->bytes);
         self->position = position;
     }
-    for (self->position += !self->position && position; self->position < position;
-         self->position++) {
+    if (self->position < first && position > first) self->position = first;
+    for (; self->position < position; self->position++) {
         TENON_TRY(read_size(self, self->offset, &size));
         self->offset += size + FRAME_BYTES;
     }
@@ -152,7 +156,7 @@ tenon_status store_yield(row_store *self, const statement *source, row_sink *sin
     const char *bytes;
     uint64_t size;
 
-    assert(self->position >= 1 && self->position <= self->count);
+    assert(self->position > self->forgotten && self->position <= self->count);
     if (!self->row && !(self->row = malloc((count + 1) * sizeof *self->row)))
         return statement_no_memory(self->owner);
     TENON_TRY(read_size(self, self->offset, &size));
@@ -166,6 +170,15 @@ tenon_status store_yield(row_store *self, const statement *source, row_sink *sin
         bytes += self->row[i].as.text.size;
     }
     return sink->take(sink, source, self->row);
+}
+
+void store_forget_passed(row_store *self)
+{
+    if (self->position != self->count) return;
+    spill_free(&self->bytes);
+    self->bytes = (spill){.folder = self->bytes.folder};
+    self->forgotten = self->count;
+    self->offset = 0;
 }
 
 void store_free(row_store *self)

@@ -8,7 +8,15 @@
 /* The first member of each kind of sink. A row has the columns of `source`. */
 typedef struct row_sink {
     tenon_status (*take)(struct row_sink *self, const statement *source, const tenon_value *row);
+    bool has_enough;
 } row_sink;
+
+/* For `take` to return. The statement gives no more rows, and does not fail. */
+static inline tenon_status rows_refuse_more(row_sink *self)
+{
+    self->has_enough = true;
+    return TENON_QUERY_CANCELED;
+}
 
 /* As a Bind message has them: none for text, one for every column, or one for each. */
 typedef struct wire_formats {
@@ -48,12 +56,14 @@ typedef struct client_sink {
 
 client_sink rows_to_client(session *self, wire_formats formats);
 
+bool rows_have_bytes(tenon_type type, const tenon_value *value); /* to which it points */
+
 /* Rows count from 1, and `position` may also be 0 or one past the last. */
 typedef struct row_store {
     row_sink sink;
     session *owner;
     spill bytes;
-    uint64_t count;
+    uint64_t count, forgotten; /* so many of the first are no longer kept */
     uint64_t position, offset;
     tenon_value *row; /* room for one */
 } row_store;
@@ -64,6 +74,9 @@ tenon_status store_seek(row_store *self, uint64_t position);
 
 /* Gives `sink` the row that the store is at. */
 tenon_status store_yield(row_store *self, const statement *source, row_sink *sink);
+
+/* If the store is at its last row, frees all so far. It can then only move forward. */
+void store_forget_passed(row_store *self);
 
 void store_free(row_store *self);
 

@@ -102,7 +102,10 @@ static tenon_status deliver(tenon_drain *drain, tenon_rows rows)
 
         for (size_t i = 0; i < shape->count; i++)
             self->row[i] = tenon_field_get(&shape->fields[i], packed);
-        TENON_TRY(self->sink->take(self->sink, self->source, self->row));
+        tenon_status status = self->sink->take(self->sink, self->source, self->row);
+
+        drain->has_enough = self->sink->has_enough;
+        TENON_TRY(status);
     }
     return TENON_OK;
 }
@@ -112,10 +115,13 @@ static tenon_status deliver_rest(delivery *self)
 {
     tenon_connection *conn = self->client->conn;
 
+    if (self->drain.has_enough) return TENON_OK;
     if (self->count && self->count + conn->result.count != tenon_row_count(conn))
         return tenon_raise(conn, TENON_SERIALIZATION_FAILURE,
                            "the query had to start again after some of its rows had been sent");
-    return deliver(&self->drain, conn->result);
+    tenon_status status = deliver(&self->drain, conn->result);
+
+    return self->drain.has_enough ? TENON_OK : status;
 }
 
 static tenon_status execute(delivery *rows, const tenon_value *arguments, completion *done)

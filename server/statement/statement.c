@@ -1,7 +1,9 @@
 #include "server/statement/statement.h"
 
+#include "compiler/parse/names.h"
 #include "server/session/watch.h"
 #include "server/statement/block.h"
+#include "server/statement/producer.h"
 
 #include <stdlib.h>
 
@@ -82,18 +84,33 @@ static tenon_status make_cursor_query(session *self, statement *declare, stateme
     request.text = (tenon_text){command->query, strlen(command->query)};
     TENON_TRY(statement_shift_error(self, statement_make(self, &request, &declare->query),
                                     command->query_offset));
-    const host_description *query = &declare->query->about;
-
-    if (query->has_rows && strcmp(query->tag, "SELECT") == 0) return TENON_OK;
+    if (statement_is_select(declare->query)) return TENON_OK;
     return tenon_raise(self->conn, TENON_SYNTAX_ERROR, "a cursor needs a select");
+}
+
+/* Preparing for a connection disturbs a paused select, and these commands need none. */
+static tenon_status prepare_beside_select(session *self, statement *made)
+{
+    const char *start = made->text + sql_skip_blanks(made->text, strlen(made->text), 0);
+    char word[sizeof "rollback" + 1];
+    size_t size = 0;
+
+    for (; size < sizeof word && sql_continues_word(start[size]); size++)
+        word[size] = (char)(start[size] | 0x20);
+    if (size && has_word(" abort close commit end fetch move rollback ", word, size) &&
+        tenon_jit_prepare(self->server->jit, made->text, &made->compiled, NULL, NULL) == TENON_OK)
+        return TENON_OK;
+    return producer_finish(self);
 }
 
 static tenon_status compile(session *self, statement *made, const statement_request *request)
 {
     const char *kinds = lay_out(self, made, request, (char *)(made + 1));
 
-    TENON_TRY(tenon_host_prepare(self->server->jit, self->conn, made->text, kinds,
-                                 request->runs_once, &made->compiled));
+    if (self->paused) TENON_TRY(prepare_beside_select(self, made));
+    if (!made->compiled)
+        TENON_TRY(tenon_host_prepare(self->server->jit, self->conn, made->text, kinds,
+                                     request->runs_once, &made->compiled));
     made->about = tenon_host_describe(made->compiled);
     TENON_TRY(block_admit(self, made->about.command));
     if (made->about.command->kind == COMMAND_DECLARE)

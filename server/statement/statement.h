@@ -42,6 +42,11 @@ static inline tenon_type statement_parameter_type(const statement *prepared, siz
         ->type;
 }
 
+static inline bool statement_is_select(const statement *prepared)
+{
+    return prepared->about.has_rows && strcmp(prepared->about.tag, "SELECT") == 0;
+}
+
 static inline tenon_type statement_column_type(const statement *prepared, size_t index)
 {
     return tenon_host_column(prepared->compiled, index)->type;

@@ -139,6 +139,7 @@ typedef struct tenon_drain {
     tenon_status (*take)(struct tenon_drain *self, tenon_rows rows);
     const tenon_shape *shape; /* of those rows */
     tenon_region memory;      /* for their values; see tenon_end_drain */
+    bool has_enough;          /* `take` has failed only to end the select, which then succeeds */
 } tenon_drain;
 
 struct tenon_connection {

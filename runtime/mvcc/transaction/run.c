@@ -130,6 +130,10 @@ static tenon_status execute(connection *self, const tenon_routine *routine, teno
     conn->result = (tenon_rows){0};
     conn->row_count = 0;
     tenon_status status = run_body(self, routine, body, arguments);
+    if (status != TENON_OK && conn->drain && conn->drain->has_enough) {
+        conn->result = (tenon_rows){0};
+        status = TENON_OK;
+    }
     if (status == TENON_OK && routine->result && conn->result.count)
         status = keep_texts(conn, routine->result);
     return conn->failure == TENON_OK ? status : transaction_outcome(self, status);
