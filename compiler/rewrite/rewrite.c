@@ -363,6 +363,16 @@ static bool can_be_padded(const rewriter *self, const sql_from *from)
 
 static void add_from(rewriter *self, join_list *join, const sql_from *from);
 
+/* A list in a view's `having` must not bring a second source. */
+static void add_padded(rewriter *self, join_list *right, const sql_from *from)
+{
+    bool kept_lists = self->keeps_lists;
+
+    self->keeps_lists |= from->source->kind == SOURCE_VIEW || from->source->kind == SOURCE_SUBQUERY;
+    add_from(self, right, from);
+    self->keeps_lists = kept_lists;
+}
+
 static void add_left_join(rewriter *self, join_list *join, const sql_from *from)
 {
     join_list right = {0};
@@ -373,7 +383,7 @@ static void add_left_join(rewriter *self, join_list *join, const sql_from *from)
     else
         add_from(self, join, from->left);
     if (can_be_padded(self, from->right))
-        add_from(self, &right, from->right);
+        add_padded(self, &right, from->right);
     else
         add_as_one(self, &right, from->right);
     add_conjuncts(self, &right, from->on, false);

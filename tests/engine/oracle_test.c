@@ -10,10 +10,16 @@
 #include <string.h>
 #include <tenon/sample.h>
 
-enum { FILLING_STEPS = 14, STEPS = 70 };
+enum {
+    FILLING_STEPS = 14,
+    STEPS = 70,
+    LARGE_STEPS = 16,
+    LARGE_ROWS = 5000,
+    MOST_VIEW_ROWS = 30000
+};
 
 typedef struct tally {
-    uint64_t schemas, statements, writes, errors, excused;
+    uint64_t schemas, statements, writes, errors, excused, rows;
 } tally;
 
 typedef struct pair {
@@ -57,7 +63,10 @@ static const char *remedy_for(pair *self, const PGresult *result)
     const char *table = PQresultErrorField(result, PG_DIAG_TABLE_NAME);
     const char *constraint = PQresultErrorField(result, PG_DIAG_CONSTRAINT_NAME);
     const char *column = PQresultErrorField(result, PG_DIAG_COLUMN_NAME);
+    const char *domain = PQresultErrorField(result, PG_DIAG_DATATYPE_NAME);
 
+    if (domain && !constraint) return TEXT("alter domain %s drop not null", domain);
+    if (domain) return TEXT("alter domain %s drop constraint %s", domain, constraint);
     if (constraint) return TEXT("alter table %s drop constraint %s", table, constraint);
     return column ? TEXT("alter table %s alter %s drop not null", table, column) : NULL;
 }
@@ -81,9 +90,20 @@ static outcome tell_peer(pair *self, const char *sql)
     return done;
 }
 
+/* Some random joins of large tables would run for hours. */
+static outcome ask_peer_briefly(pair *self, const char *sql)
+{
+    if (!self->tenon.random->is_large) return ask_peer(self, sql);
+    tell_peer(self, "set local statement_timeout = 150");
+    outcome done = ask_peer(self, sql);
+
+    if (!failed(done)) tell_peer(self, "set local statement_timeout = 0");
+    return done;
+}
+
 static outcome peer_statement(pair *self, const char *sql)
 {
-    outcome done = ask_peer(self, sql);
+    outcome done = ask_peer_briefly(self, sql);
 
     LIST_EACH (view, self->tenon.random->relations) {
         if (failed(done) || !view->query || !view->keys.count) continue;
@@ -97,21 +117,36 @@ static outcome peer_statement(pair *self, const char *sql)
     return done;
 }
 
+static outcome peer_assertions(pair *self)
+{
+    LIST_EACH (view, self->tenon.random->relations)
+        if (view->assertion && tell_peer(self, TEXT("execute %s", view->name)).row_count)
+            return (outcome){.sqlstate = "23000", .message = view->name};
+    return (outcome){.sqlstate = "", .message = ""};
+}
+
 /* What a commit would find. */
 static outcome peer_commit_checks(pair *self)
 {
     outcome done = ask_peer(self, "set constraints all immediate");
 
-    LIST_EACH (view, self->tenon.random->relations)
-        if (!failed(done) && view->assertion &&
-            tell_peer(self, TEXT("execute %s", view->name)).row_count)
-            return (outcome){.sqlstate = "23000", .message = view->name};
-    return done;
+    return failed(done) ? done : peer_assertions(self);
+}
+
+/* What it would find if it checked only the kind of rule that Tenon has reported. */
+static outcome peer_checks_like(pair *self, outcome found)
+{
+    if (is(found, "23000")) return peer_assertions(self);
+    return ask_peer(
+        self, TEXT("do $$ declare key name; begin for key in select conname from pg_constraint "
+                   "where condeferrable and contype in (%s) loop "
+                   "execute format('set constraints %%I immediate', key); end loop; end $$",
+                   is(found, "23503") ? "'f'" : "'p', 'u'"));
 }
 
 static outcome peer_attempt(pair *self, random_statement statement)
 {
-    if (statement.kind < RANDOM_INSERT) return ask_peer(self, statement.sql);
+    if (statement.kind < RANDOM_INSERT) return ask_peer_briefly(self, statement.sql);
     outcome done = peer_statement(self, statement.sql);
 
     if (failed(done) || self->in_transaction) return done;
@@ -153,6 +188,15 @@ static void compare_contents(pair *self)
     }
 }
 
+static const char *insert_of(pair *self, const random_relation *table, outcome contents)
+{
+    buffer sql = {.memory = self->memory};
+
+    buffer_printf(&sql, "insert into %s values ", table->name);
+    LIST_EACH (row, contents.rows) buffer_printf(&sql, "%s(%s)", row_at ? ", " : "", row);
+    return buffer_string(&sql);
+}
+
 /* PostgreSQL checks the keys and checks of the copies, and tenon_verify the foreign keys. */
 static void copy_tables_to_peer(pair *self)
 {
@@ -164,8 +208,7 @@ static void copy_tables_to_peer(pair *self)
             TEXT("select %s from %s", names_of(self->tenon.random, &table->columns), table->name));
 
         tell_peer(self, TEXT("delete from %s", table->name));
-        LIST_EACH (row, contents.rows)
-            tell_peer(self, TEXT("insert into %s values (%s)", table->name, row));
+        if (contents.row_count) tell_peer(self, insert_of(self, table, contents));
     }
     tell_peer(self, "reset session_replication_role");
 }
@@ -173,11 +216,12 @@ static void copy_tables_to_peer(pair *self)
 static void end_transaction(pair *self, bool commits)
 {
     outcome found = tell_tenon(self, commits ? "commit" : "rollback");
-    outcome expected = commits ? peer_commit_checks(self) : found;
-
     /* Assertions, unique keys and foreign keys may all fail at one commit. */
-    if (!is(found, "23") || !is(expected, "23"))
-        trial_expect(&self->tenon, "commit", found, expected, false);
+    outcome expected = !commits          ? found
+                       : is(found, "23") ? peer_checks_like(self, found)
+                                         : peer_commit_checks(self);
+
+    trial_expect(&self->tenon, "commit", found, expected, false);
     tell_peer(self, commits && !failed(expected) ? "commit" : "rollback");
     self->in_transaction = false;
     compare_contents(self);
@@ -190,10 +234,10 @@ static bool is_passing_fault(const pair *self, random_statement statement, outco
            (is(expected, "23505") || (self->tenon.random->has_actions && is(expected, "23")));
 }
 
-/* It cannot do some full joins, or truncate a table with deferred checks to come. */
+/* It cannot do some full joins, or truncate a table with deferred checks to come, or takes long. */
 static bool is_beyond_peer(outcome done)
 {
-    return is(done, "0A000") || is(done, "55006");
+    return is(done, "0A000") || is(done, "55006") || is(done, "57014");
 }
 
 static bool is_data_error(outcome done)
@@ -243,6 +287,66 @@ static random_statement next_statement(const pair *self)
     return random_chance(random, 30) ? generate_read(random) : generate_write(random);
 }
 
+/* ---- Large tables ---- */
+
+/* PostgreSQL keeps those of many random rows that its constraints allow. */
+static void fill_peer(pair *self, const random_relation *table)
+{
+    buffer rows = {.memory = self->memory};
+
+    for (size_t i = 0; i < LARGE_ROWS; i++)
+        buffer_printf(&rows, "%s$r$%s$r$", i ? "," : "", generate_row(self->tenon.random, table));
+    tell_peer(self,
+              TEXT("do $$ declare r text; begin set constraints all immediate; "
+                   "foreach r in array array[%s] loop begin execute 'insert into %s values ' || r; "
+                   "exception when integrity_constraint_violation then null; end; end loop; end $$",
+                   buffer_string(&rows), table->name));
+    tell_peer(self, TEXT("analyze %s", table->name));
+}
+
+static bool has_small_views(pair *self)
+{
+    bool are_small = true;
+
+    tell_peer(self, "begin");
+    LIST_EACH (view, self->tenon.random->relations) {
+        if (!view->query || !are_small) continue;
+        outcome contents = ask_peer_briefly(self, TEXT("execute %s", view->name));
+
+        are_small = !failed(contents) && contents.row_count <= MOST_VIEW_ROWS;
+    }
+    tell_peer(self, "rollback");
+    return are_small;
+}
+
+/* One statement gives Tenon all the rows, since the foreign keys may form cycles. */
+static bool fill_both(pair *self)
+{
+    generator *random = self->tenon.random;
+    string_list inserts = {0};
+
+    LIST_EACH (table, random->relations)
+        if (!table->query) fill_peer(self, table);
+    if (!has_small_views(self)) return false;
+    LIST_EACH (table, random->relations) {
+        if (table->query) break;
+        outcome contents = tell_peer(
+            self, TEXT("select %s from %s", names_of(random, &table->columns), table->name));
+
+        self->totals->rows += contents.row_count;
+        if (contents.row_count)
+            LIST_PUSH(self->memory, inserts,
+                      TEXT("w%zu as (%s)", table_at, insert_of(self, table, contents)));
+    }
+    if (!inserts.count) return false;
+    outcome filled = tell_tenon(self, TEXT("with %s select", joined(random, &inserts)));
+
+    if (failed(filled)) trial_fail(&self->tenon, "filling the tables: %s", filled.message);
+    return true;
+}
+
+/* ---- The tests ---- */
+
 static void play(pair *self)
 {
     generator *random = self->tenon.random;
@@ -255,10 +359,12 @@ static void play(pair *self)
         tell_peer(self, TEXT("prepare %s as table %s", relation->name, relation->name));
         if (is_beyond_peer(ask_peer(self, TEXT("execute %s", relation->name)))) return;
     }
-    self->totals->schemas++;
     assert_int_equal(tenon_connect(self->tenon.db, &self->conn), TENON_OK);
+    if (random->is_large && !fill_both(self)) return;
+    self->totals->schemas++;
     compare_contents(self);
-    for (int i = 0; i < STEPS && !self->tenon.failed; i++) {
+    for (int i = random->is_large ? STEPS - LARGE_STEPS : 0; i < STEPS && !self->tenon.failed;
+         i++) {
         if (!self->in_transaction && random_chance(random, 8)) {
             tell_tenon(self, "begin");
             tell_peer(self, "begin");
@@ -272,18 +378,19 @@ static void play(pair *self)
     ask_peer(self, "rollback");
 }
 
-static void results_errors_tables_and_views_equal_postgresql(void **state)
+static tally play_seeds(PGconn *peer, generator *(*create)(uint64_t seed), uint64_t count)
 {
     const char *tier = getenv("TENON_TIER");
     tenon_jit_options options = {.mode = tier && strcmp(tier, "llvm") == 0 ? TENON_JIT_LLVM
                                                                            : TENON_JIT_TCC};
-    uint64_t count = trial_seed_count(5), failures = 0;
+    uint64_t failures = 0;
     tally totals = {0};
 
     for (uint64_t i = 0; i < count; i++) {
-        pair both = {.peer = *state, .totals = &totals};
+        pair both = {.peer = peer, .totals = &totals};
+        uint64_t seed = trial_first_seed() + i;
 
-        if (trial_open(&both.tenon, trial_first_seed() + i, &options)) {
+        if (trial_open_schema(&both.tenon, seed, create(seed), &options)) {
             both.memory = both.tenon.memory;
             play(&both);
         }
@@ -296,6 +403,19 @@ static void results_errors_tables_and_views_equal_postgresql(void **state)
         (uintmax_t)totals.errors, (uintmax_t)totals.excused);
     assert_int_equal(failures, 0);
     assert_true(totals.writes > totals.excused);
+    return totals;
+}
+
+static void results_errors_tables_and_views_equal_postgresql(void **state)
+{
+    play_seeds(*state, generator_create, trial_seed_count(5));
+}
+
+static void so_they_do_with_thousands_of_rows(void **state)
+{
+    tally totals = play_seeds(*state, generator_create_large, trial_seed_count(2));
+
+    print_message("the tables started with %ju rows\n", (uintmax_t)totals.rows);
 }
 
 /* The tables are tiny, and would otherwise always keep the plans that guesses choose. */
@@ -306,11 +426,14 @@ static void no_statistics_change_a_result(void **state)
     lies = 0;
 }
 
-int main(void)
+/* An argument is a pattern for the names of the tests to run. */
+int main(int count, char **arguments)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(results_errors_tables_and_views_equal_postgresql),
+        cmocka_unit_test(so_they_do_with_thousands_of_rows),
         cmocka_unit_test(no_statistics_change_a_result)};
 
+    if (count > 1) cmocka_set_test_filter(arguments[1]);
     return cmocka_run_group_tests(tests, peer_start, peer_stop);
 }

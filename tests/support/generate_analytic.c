@@ -15,6 +15,7 @@ static const char *range_offset(generator *self, family key)
     case FAMILY_INTEGER: return ONE_OF("0", "1", "2", "40");
     case FAMILY_DECIMAL: return ONE_OF("0", "0.5", "1.75", "2");
     case FAMILY_FLOAT: return ONE_OF("0", "0.5", "2", "'Infinity'::float8");
+    case FAMILY_INTERVAL:
     case FAMILY_DATE:
     case FAMILY_TIMESTAMP: return ONE_OF("'0'", "'1 day'", "'12 hours'", "interval '1 month'");
     default: return NULL;
@@ -111,12 +112,12 @@ static const char *call_by_position(generator *self, const random_scope *scope, 
 static const char *window_call(generator *self, const random_scope *scope, family wanted,
                                const char *unique)
 {
-    if (wanted != FAMILY_BLOB && random_chance(self, 30)) unique = NULL;
+    if (has_extremes(wanted) && random_chance(self, 30)) unique = NULL;
     const char *window = random_window(self, scope, unique);
 
-    if (unique && (wanted == FAMILY_BLOB || random_chance(self, 50)))
+    if (unique && (!has_extremes(wanted) || random_chance(self, 50)))
         return TEXT("%s over (%s)", call_by_position(self, scope, wanted), window);
-    if (wanted == FAMILY_BLOB) return random_literal(self, wanted);
+    if (!has_extremes(wanted)) return random_literal(self, wanted);
     if (wanted == FAMILY_DECIMAL && random_chance(self, 25))
         return TEXT("round(avg(%s) over (%s), 6)", random_value(self, scope, wanted, 0), window);
     if (wanted == FAMILY_INTEGER && random_chance(self, 8))
@@ -282,6 +283,6 @@ const char *random_many_rows(generator *self, const random_columns *outputs)
 
     self->has_many_rows = true;
     const char *query = windows_over(self, NULL, rows, &(random_columns){shapes, 4, 4}, outputs);
-    self->has_many_rows = false;
+    self->has_many_rows = self->is_large;
     return random_chance(self, 20) ? with_ties(self, query, outputs) : query;
 }

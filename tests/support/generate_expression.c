@@ -38,15 +38,56 @@ void scope_add(generator *self, random_scope *scope, const char *alias,
     }
 }
 
+bool has_extremes(family of)
+{
+    return of != FAMILY_BLOB && of != FAMILY_JSONB;
+}
+
 family random_family(generator *self)
 {
     if (random_chance(self, 55)) return FAMILY_INTEGER;
     return random_chance(self, 25) ? FAMILY_TEXT : (family)random_below(self, FAMILY_COUNT);
 }
 
+/* One of thousands of values; or NULL. A few of these add up to a smallint, or exactly in a real.
+ */
+static const char *rare_literal(generator *self, family wanted)
+{
+    int n = (int)random_below(self, 3000);
+
+    switch (wanted) {
+    case FAMILY_INTEGER: return TEXT("(%d)", n - 500);
+    case FAMILY_TEXT: return TEXT("'%s%x'::text", n % 3 ? "" : "a text too long for a word ", n);
+    case FAMILY_DECIMAL: return TEXT("(%d.%02d)", n / 8 - 100, n * 37 % 100);
+    case FAMILY_FLOAT: return TEXT("'%d.%s'::float8", n % 201 - 100, n % 2 ? "25" : "5");
+    case FAMILY_CHAR: return TEXT("'%x'::char(3)", n);
+    case FAMILY_DATE: return TEXT("(date '1965-01-01' + %d)", n * 9);
+    case FAMILY_TIMESTAMP:
+        return TEXT("timestamp '%d-02-28 %d:00:00.%d'", 1960 + n / 24, n % 24, n);
+    case FAMILY_BLOB: return TEXT("'\\x%04x'::bytea", n * 21);
+    case FAMILY_CITEXT: return TEXT("'%s%d'::citext", ONE_OF("n", "N"), n);
+    case FAMILY_INTERVAL: return TEXT("interval '%d mons %d ms'", n % 50 - 10, n);
+    case FAMILY_JSONB: return TEXT("'{\"a\": %d, \"b\": [\"%x\"]}'::jsonb", n % 100, n);
+    case FAMILY_INTEGERS: return TEXT("('{%d,%d}'::int[])", n % 70, n);
+    case FAMILY_TEXTS: return TEXT("('{%x,a}'::text[])", n);
+    default: return NULL;
+    }
+}
+
 const char *random_literal(generator *self, family wanted)
 {
+    const char *rare =
+        self->is_large && random_chance(self, 97) ? rare_literal(self, wanted) : NULL;
+
+    if (rare) return rare;
     switch (wanted) {
+    case FAMILY_CITEXT:
+        return TEXT("'%s'::citext",
+                    ONE_OF("a", "A", "b", "Ab", "aB", "_", "", "Longer than a word"));
+    case FAMILY_INTERVAL: return TEXT("interval '%s'", ONE_OF("0", "1 mon", "1 min", "-1 mon 2 s"));
+    case FAMILY_JSONB:
+        return TEXT("'%s'::jsonb", ONE_OF("1", "\"a\"", "null", "[]", "[1, {\"a\": 2}]", "{}",
+                                          "{\"a\": 1}", "{\"a\": [1], \"b\": true}"));
     case FAMILY_TEXT:
         return TEXT("'%s'::text", ONE_OF("a", "b", "ab", "", "é", "a text too long for a word",
                                          "a text too long for a word, and more"));
@@ -92,10 +133,14 @@ static const char *operation(generator *self, family wanted, const char *a, cons
 {
     switch (wanted) {
     case FAMILY_INTEGER:
+        if (random_chance(self, 5)) return TEXT("(%s %% 3)::not_five", a);
         return random_chance(self, 30) ? TEXT("(%s %% 3)", a)
                                        : TEXT("(%s %s %s)", a, ONE_OF("+", "-"), b);
     case FAMILY_DECIMAL:
+    case FAMILY_INTERVAL:
     case FAMILY_FLOAT: return TEXT("(%s %s %s)", a, ONE_OF("+", "-"), b);
+    case FAMILY_CITEXT: return TEXT("%s(%s)::citext", ONE_OF("upper", "reverse"), a);
+    case FAMILY_JSONB: return TEXT("(%s -> %s)", a, ONE_OF("'a'", "'b'", "0", "-1"));
     case FAMILY_TEXT:
         if (random_chance(self, 30)) return random_text_call(self, a, b);
         return random_chance(self, 50) ? TEXT("left(%s || %s, 30)", a, b)
@@ -202,6 +247,9 @@ static const char *predicate(generator *self, const random_scope *scope, int dep
             return random_text_test(self, name);
         if (column.family == FAMILY_TEXT)
             return TEXT("%s like '%s'", name, ONE_OF("a%", "%b", "_"));
+        if (column.family == FAMILY_CITEXT) return TEXT("%s like '%s'", name, ONE_OF("a%", "%B"));
+        if (column.family == FAMILY_JSONB)
+            return TEXT("%s %s %s", name, ONE_OF("@>", "<@"), literal);
         if (column.family == FAMILY_INTEGER)
             literal = ONE_OF("1.5", "2.0", "3000000000", "(-40000)", "2.5::float8");
         break;
@@ -230,20 +278,22 @@ random_column random_aggregate(generator *self, const random_scope *scope, famil
     const char *function = ONE_OF("min", "max");
     random_column result = {.family = wanted, .computed = true};
 
-    if (wanted == FAMILY_BLOB) {
+    if (!has_extremes(wanted)) {
         result.name = TEXT("case when count(*) > 1 then %s end", random_literal(self, wanted));
-    } else if (is_array_family(wanted) && !self->in_view && random_chance(self, 70)) {
+    } else if (is_array_family(wanted) && !self->in_view && !self->is_large &&
+               random_chance(self, 70)) {
         result.name = TEXT("(%s%s)", array_aggregate(self, &own, wanted), filter);
     } else if (wanted == FAMILY_INTEGER && random_chance(self, 45)) {
         result.name = random_chance(self, 50)
                           ? TEXT("count(*)%s", filter)
                           : TEXT("count(%s%s)%s", distinct, ANY_OF(own.columns).name, filter);
-    } else if (wanted == FAMILY_TEXT && random_chance(self, 50)) {
+    } else if (wanted == FAMILY_TEXT && !self->is_large && random_chance(self, 50)) {
         result.name = random_ordered_text(self, &own, filter);
     } else if (wanted == FAMILY_DECIMAL && random_chance(self, 30)) {
         result.name = TEXT("round(avg(%s%s)%s, 6)", distinct, argument, filter);
     } else {
-        bool adds = wanted == FAMILY_INTEGER || wanted == FAMILY_DECIMAL || wanted == FAMILY_FLOAT;
+        bool adds = wanted == FAMILY_INTEGER || wanted == FAMILY_DECIMAL ||
+                    wanted == FAMILY_FLOAT || wanted == FAMILY_INTERVAL;
 
         if (adds && random_chance(self, 60)) function = "sum";
         if (wanted == FAMILY_BOOLEAN) function = ONE_OF("bool_and", "bool_or");

@@ -129,6 +129,8 @@ const char *random_ordered_text(generator *self, const random_scope *rows, const
             TEXT("(%s)%s", column.name, is_array_family(column.family) ? "[1]" : "");
         bool is_distinct = random_chance(self, 25);
 
+        if (column.family == FAMILY_CITEXT) element = TEXT("lower(%s)", element);
+
         return TEXT("(array_agg(%s%s order by %s, %s%s)%s)::text", is_distinct ? "distinct " : "",
                     element, is_distinct ? element : key, element, direction(self), filter);
     }

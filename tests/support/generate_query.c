@@ -273,7 +273,7 @@ static random_statement range_query(generator *self, const random_relation *rela
     const char *from = TEXT("from %s where %s", relation->name, where);
     random_column last = scope.columns.items[scope.columns.count - 1];
 
-    if (last.family != FAMILY_BOOLEAN && last.family != FAMILY_BLOB && random_chance(self, 25))
+    if (last.family != FAMILY_BOOLEAN && has_extremes(last.family) && random_chance(self, 25))
         return (random_statement){RANDOM_QUERY,
                                   TEXT("select min(%s), max(%s) %s", last.name, last.name, from)};
     string_list outputs = {0};

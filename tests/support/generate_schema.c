@@ -12,7 +12,8 @@ typedef struct table_text {
 static const char *lua_type(generator *self, family of)
 {
     switch (of) {
-    case FAMILY_TEXT: return ONE_OF("text", "varchar(40)");
+    case FAMILY_TEXT:
+        return ONE_OF("text", "text", "varchar(40)", "varchar(40)", "domain_of 'word'");
     case FAMILY_DECIMAL: return ONE_OF("decimal(8, 2)", "decimal(30, 2)", "numeric");
     case FAMILY_FLOAT: return ONE_OF("real", "double");
     case FAMILY_BOOLEAN: return "boolean";
@@ -21,9 +22,14 @@ static const char *lua_type(generator *self, family of)
     case FAMILY_TIMESTAMP: return "timestamp";
     case FAMILY_BLOB: return "blob";
     case FAMILY_ENUM: return "enum_of 'rank'";
+    case FAMILY_CITEXT: return "citext";
+    case FAMILY_INTERVAL: return "interval";
+    case FAMILY_JSONB: return "jsonb";
     case FAMILY_INTEGERS: return "integer";
     case FAMILY_TEXTS: return "text";
-    default: return ONE_OF("smallint", "integer", "integer", "bigint");
+    default:
+        return random_chance(self, 12) ? ONE_OF("domain_of 'not_five'", "domain_of 'counted'")
+                                       : ONE_OF("smallint", "integer", "integer", "bigint");
     }
 }
 
@@ -36,17 +42,18 @@ static random_column add_column(generator *self, table_text *owner, family of, b
 {
     random_column column = {TEXT("f%zu", owner->table->columns.count), of, not_null, false};
     const char *type = lua_type(self, of), *preset = random_literal(self, of);
+    const char *declared = strchr(type, '\'');
     bool has_default = random_chance(self, 40);
 
     buffer_printf(&owner->lua, "  %s \"%s\"%s%s%s,\n", type, column.name,
                   is_array_family(of) ? " :array()" : "", not_null ? " :not_null()" : "",
                   has_default ? TEXT(" :default [=[%s]=]", preset) : "");
     if (strcmp(type, "double") == 0) type = "float8";
-    if (of == FAMILY_ENUM) type = "rank";
+    if (declared) type = TEXT("%.*s", (int)strlen(declared) - 2, declared + 1);
     if (is_array_family(of)) type = TEXT("%s[]", type);
     alter(self, owner,
-          TEXT("add %s %s%s default %s", column.name, of == FAMILY_BLOB ? "bytea" : type,
-               not_null ? " not null" : "", has_default ? preset : "null"));
+          TEXT("add %s %s%s%s", column.name, of == FAMILY_BLOB ? "bytea" : type,
+               not_null ? " not null" : "", has_default ? TEXT(" default %s", preset) : ""));
     LIST_PUSH(self->memory, owner->table->columns, column);
     return column;
 }
@@ -198,7 +205,8 @@ static const char *view_indexes(generator *self, random_relation *view)
     random_columns columns = some_columns(self, view);
 
     if (random_chance(self, 70)) return "";
-    if (random_chance(self, 85)) return TEXT(", index { %s }", lua_list(self, &columns, 30));
+    if (random_chance(self, 85) || self->is_large)
+        return TEXT(", index { %s }", lua_list(self, &columns, 30));
     LIST_PUSH(self->memory, view->keys, view->columns);
     return TEXT(", unique { %s }", lua_list(self, &view->columns, 30));
 }
@@ -222,15 +230,28 @@ static void add_view(generator *self, bool assertion)
     LIST_PUSH(self->memory, self->relations, view);
 }
 
-generator *generator_create(uint64_t seed)
+static void declare_types(generator *self)
+{
+    static const char domains[] =
+        "create domain not_five as integer check (value <> 5);"
+        "create domain counted as not_five default 2 constraint natural_number check (value <> -1);"
+        "create domain word as text not null default 'b' check (value <> '');";
+
+    buffer_printf(&self->lua, "enum 'rank' { 'low', 'é', 'middle', 'high' }\nsql [[%s]]\n",
+                  domains);
+    buffer_printf(&self->ddl, "create type rank as enum ('low', 'é', 'middle', 'high');\n%s\n",
+                  domains);
+}
+
+static generator *create(uint64_t seed, bool is_large)
 {
     arena *memory = arena_create();
 
     if (!memory) abort();
     generator *self = ARENA_NEW(memory, generator);
     *self = (generator){.memory = memory, .seed = seed, .lua.memory = memory, .ddl.memory = memory};
-    buffer_printf(&self->lua, "enum 'rank' { 'low', 'é', 'middle', 'high' }\n");
-    buffer_printf(&self->ddl, "create type rank as enum ('low', 'é', 'middle', 'high');\n");
+    self->is_large = self->has_many_rows = is_large;
+    declare_types(self);
     self->table_count = 1 + random_below(self, 4);
 
     table_text *tables = ARENA_ARRAY(memory, table_text, self->table_count);
@@ -238,9 +259,19 @@ generator *generator_create(uint64_t seed)
     for (size_t i = 0; i < self->table_count; i++) finish_table(self, &tables[i]);
     self->in_view = true;
     for (size_t count = 1 + random_below(self, 4); count > 0; count--) add_view(self, false);
-    if (random_chance(self, 25)) add_view(self, true);
+    if (random_chance(self, 25) && !is_large) add_view(self, true);
     self->in_view = false;
     return self;
+}
+
+generator *generator_create(uint64_t seed)
+{
+    return create(seed, false);
+}
+
+generator *generator_create_large(uint64_t seed)
+{
+    return create(seed, true);
 }
 
 void generator_destroy(generator *self)

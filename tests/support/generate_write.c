@@ -14,20 +14,24 @@ static const char *returning(generator *self, const random_scope *row)
     return TEXT(" returning t.*, %s as extra", random_value(self, row, random_family(self), 0));
 }
 
+const char *generate_row(generator *self, const random_relation *table)
+{
+    string_list row = {0};
+
+    LIST_EACH (column, table->columns)
+        LIST_PUSH(self->memory, row,
+                  random_chance(self, column.not_null ? 1 : 25)
+                      ? ONE_OF("null", "null", "default")
+                      : random_literal(self, column.family));
+    return TEXT("(%s)", joined(self, &row));
+}
+
 static const char *values_for(generator *self, const random_relation *table)
 {
     string_list rows = {0};
 
-    for (size_t count = 1 + random_below(self, 3); count > 0; count--) {
-        string_list row = {0};
-
-        LIST_EACH (column, table->columns)
-            LIST_PUSH(self->memory, row,
-                      random_chance(self, column.not_null ? 1 : 25)
-                          ? ONE_OF("null", "null", "default")
-                          : random_literal(self, column.family));
-        LIST_PUSH(self->memory, rows, TEXT("(%s)", joined(self, &row)));
-    }
+    for (size_t count = 1 + random_below(self, 3); count > 0; count--)
+        LIST_PUSH(self->memory, rows, generate_row(self, table));
     return TEXT("values %s", joined(self, &rows));
 }
 

@@ -1,7 +1,8 @@
 /*
  * Random schemas and SQL that mean the same to Tenon and to PostgreSQL. Values come from tiny
- * domains, so that nulls, duplicates, matches and cascades are common. No result depends on the
- * order in which rows are met. A seed gives the same text each time in one build.
+ * domains, so that nulls, duplicates, matches and cascades are common, unless the schema is large.
+ * No result depends on the order in which rows are met, but for the case of a citext. A seed gives
+ * the same text each time in one build.
  */
 #ifndef TESTS_SUPPORT_GENERATOR_H
 #define TESTS_SUPPORT_GENERATOR_H
@@ -22,6 +23,9 @@ typedef enum family {
     FAMILY_TIMESTAMP,
     FAMILY_BLOB,
     FAMILY_ENUM,
+    FAMILY_CITEXT,
+    FAMILY_INTERVAL,
+    FAMILY_JSONB,
     FAMILY_INTEGERS, /* arrays */
     FAMILY_TEXTS,
     FAMILY_COUNT
@@ -62,6 +66,7 @@ typedef struct generator {
     buffer lua, ddl;  /* the schema for Tenon, and for PostgreSQL with assertions as plain views */
     unsigned aliases;
     bool in_view;
+    bool is_large;      /* most values are among thousands, and no view refuses a write */
     bool has_many_rows; /* so that no value may grow with their number */
 } generator;
 
@@ -79,8 +84,10 @@ typedef struct random_statement {
 
 /* Makes a schema. */
 generator *generator_create(uint64_t seed);
+generator *generator_create_large(uint64_t seed);
 void generator_destroy(generator *self);
 
+const char *generate_row(generator *self, const random_relation *table); /* for `values` */
 random_statement generate_insert(generator *self);
 random_statement generate_write(generator *self);
 random_statement generate_read(generator *self);
@@ -111,6 +118,7 @@ void scope_add(generator *self, random_scope *scope, const char *alias,
 /* Adds generated columns and computed indexes to a table that has all its other columns. */
 void random_add_computed(generator *self, random_relation *table, buffer *lua);
 
+bool has_extremes(family of); /* PostgreSQL has a min and a max of it, or for booleans their like */
 family random_family(generator *self);
 random_columns random_outputs(generator *self); /* named c0, c1, … */
 

@@ -4,11 +4,18 @@
 
 enum { NUMERIC_OID = 1700 };
 
+static Oid citext_oid;
+
 int peer_start(void **state)
 {
     cluster_start(NULL);
     *state = cluster_connect();
-    return 0;
+    PGresult *made =
+        PQexec(*state, "create extension citext schema pg_catalog; select 'citext'::regtype::oid");
+
+    citext_oid = PQntuples(made) ? (Oid)strtoul(PQgetvalue(made, 0, 0), NULL, 10) : 0;
+    PQclear(made);
+    return citext_oid ? 0 : -1;
 }
 
 int peer_stop(void **state)
@@ -31,7 +38,9 @@ outcome peer_outcome(arena *memory, PGresult *result)
 
         for (int i = 0; i < PQnfields(result); i++)
             outcome_add_field(&row, PQgetisnull(result, at, i) ? NULL : PQgetvalue(result, at, i),
-                              PQftype(result, i) == NUMERIC_OID);
+                              PQftype(result, i) == NUMERIC_OID  ? TENON_NUMERIC
+                              : PQftype(result, i) == citext_oid ? TENON_CITEXT
+                                                                 : TENON_TEXT);
         LIST_PUSH(memory, done.rows, buffer_string(&row));
     }
     return done;

@@ -1,5 +1,7 @@
 #include "tests/support/trial.h"
 
+#include "catalog/base/locale.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -84,11 +86,11 @@ void trial_close(trial *self)
     generator_destroy(self->random);
 }
 
-void outcome_add_field(buffer *row, const char *value, bool is_decimal)
+void outcome_add_field(buffer *row, const char *value, tenon_kind kind)
 {
-    size_t size = value ? strlen(value) : 0;
+    size_t size = value ? strlen(value) : 0, start = row->size;
 
-    if (value && is_decimal && strchr(value, '.')) {
+    if (value && (kind == TENON_DECIMAL || kind == TENON_NUMERIC) && strchr(value, '.')) {
         while (value[size - 1] == '0') size--;
         size -= value[size - 1] == '.';
     }
@@ -97,6 +99,8 @@ void outcome_add_field(buffer *row, const char *value, bool is_decimal)
         buffer_printf(row, "'%.*s'", (int)size, value);
     else
         buffer_printf(row, "null");
+    for (size_t i = start; kind == TENON_CITEXT && i < row->size; i++)
+        row->data[i] = ascii_lower(row->data[i]);
 }
 
 static const char *row_text(arena *memory, const tenon_jit_result *result, size_t at)
@@ -110,8 +114,7 @@ static const char *row_text(arena *memory, const tenon_jit_result *result, size_
         char *text = arena_alloc(memory, size);
 
         tenon_value_format(type, &value, text, size);
-        outcome_add_field(&row, value.null ? NULL : text,
-                          type.kind == TENON_DECIMAL || type.kind == TENON_NUMERIC);
+        outcome_add_field(&row, value.null ? NULL : text, type.kind);
     }
     return buffer_string(&row);
 }

@@ -49,3 +49,6 @@ view "audience" [[
 table "state" { char(3) "code" :primary_key() }
 table "town" { integer "id" :primary_key(), varchar(4) "state", index { "state" } }
 view "placed" "select t.id from town t join state s on s.code = t.state"
+
+table "stop" { integer "line", integer "zone" }
+view "served" "select zone from stop group by line, zone having line in (1, 3, null)"

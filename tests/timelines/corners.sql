@@ -116,3 +116,11 @@ select id from town where state = null::char(3);                    --> no rows
 select count(*) from state s join town t on s.code = t.state where s.code = 'ca';  --> (3)
 delete from state;
 select id from placed;                                              --> no rows
+
+-- timeline: an outer join pads a view whose having has a list of keys
+insert into stop values (1, 10), (2, 20), (3, 30);
+select s.zone, v.zone from stop s left join served v on v.zone = s.zone order by 1;  --> (10, 10), (20, null), (30, 30)
+
+-- timeline: a comparison is pushed into a full join of constant rows
+with one as not materialized (select 1 as n)
+select * from one where n in (select b.n from one a full join one b on true);  --> (1)
