@@ -62,7 +62,7 @@ JIT_LIBS :=
 EXTRA_TARGETS :=
 include compiler/bind/system/system.mk jit/jit.mk runtime/package/helpers.mk
 
-EXTRA_LIBS := -lpcre2-8 -lmd -lm
+EXTRA_LIBS := -lpcre2-8 -lmd -lutf8proc -lm
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 SERVER_LIBS := -lssl -lcrypto
 LIBS = $(SYSTEM_LIBS) $(EXTRA_LIBS) $(SERVER_LIBS) -lcsv -ledit
@@ -125,11 +125,11 @@ $(BUILD)/libtenon.a $(BUILD)/libtenon-extra.a $(BUILD)/libtenon-nats.a:
 	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
-# libcsv, libtenon-extra and PCRE2 are copied in, so that applications need not name them when they
-# link. The copies are private, since an application may link them too.
+# libcsv, libtenon-extra, PCRE2 and utf8proc are copied in, so that applications need not name them when
+# they link. The copies are private, since an application may link them too.
 $(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog extra)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^ -l:libcsv.a \
-	    -Wl,--no-whole-archive -l:libpcre2-8.a
+	    -Wl,--no-whole-archive -l:libpcre2-8.a -l:libutf8proc.a
 	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' \
 	    --localize-symbol='tenon_extra_*' $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)

@@ -55,6 +55,7 @@ int16_t type_length(type_kind kind)
     int16_t length = lengths[types[kind].representation];
 
     if (kind == TYPE_OID || type_is_reference((data_type){.kind = kind})) return sizeof(uint32_t);
+    if (kind == TYPE_TIMETZ || kind == TYPE_MACADDR) return kind == TYPE_TIMETZ ? 12 : 6;
     if (kind == TYPE_NAME || kind == TYPE_LETTER) return kind == TYPE_NAME ? 64 : 1;
     return (int16_t)(kind == TYPE_INTERVAL ? (int)sizeof(tenon_interval) : length ? length : -1);
 }
@@ -76,7 +77,7 @@ int32_t type_modifier(data_type type)
     type = type_element(type);
     if (type.kind == TYPE_INTERVAL) return interval_modifier(type);
     if (!type.precision) return -1;
-    if (type_has_clock(type)) return type.precision - 1;
+    if (type_has_fraction(type)) return type.precision - 1;
     if (type_has_scale(type)) return (type.precision << 16 | (type.scale & 0x7ff)) + HEADER;
     return TYPE_MODIFIERS(type.kind) ? type.precision + HEADER : -1;
 }
@@ -193,7 +194,7 @@ const char *const type_interval_fields[] = {
 
 bool type_has_fraction(data_type type)
 {
-    return type_has_clock(type) || type.kind == TYPE_INTERVAL;
+    return type_has_clock(type) || type.kind == TYPE_INTERVAL || type.kind == TYPE_TIMETZ;
 }
 
 int type_fraction_precision(int digits)

@@ -248,9 +248,10 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
                    ? system_call(bind, binder_place(bind, node->location), name, &(sql_exprs){0})
                    : text_fixed_name(&bind->typing, binder_place(bind, node->location), name,
                                      (sql_exprs){0});
-    if (!has_word(" current_date current_timestamp localtime localtimestamp ", name, strlen(name)))
-        return binder_unsupported(bind, binder_place(bind, node->location), name);
-    sql_expr *now = call_named(bind, in, node->location, name, NULL, 0);
+    bool is_timetz = strcmp(name, "current_time") == 0;
+    sql_expr *now = call_named(bind, in, node->location, is_timetz ? "now" : name, NULL, 0);
+
+    if (is_timetz) now = sql_cast(&bind->typing, now, PLAIN_TYPE(TYPE_TIMETZ), CAST_EXPLICIT, NULL);
     return node->typmod < 0 ? now : moment_round(&bind->typing, now, node->typmod);
 }
 

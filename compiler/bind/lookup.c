@@ -93,7 +93,7 @@ bool path_is_function(const binder *bind, const char *name)
 
 static sql_expr *text_of(binder *bind, sql_place at, const char *text)
 {
-    return typing_constant(bind->memory, PLAIN_TYPE(TYPE_TEXT), at,
+    return typing_constant(bind->memory, PLAIN_TYPE(TYPE_NAME), at,
                            (sql_constant){.bytes = text, .size = strlen(text)});
 }
 
@@ -105,7 +105,7 @@ static sql_expr *schema_array(binder *bind, sql_place at, const string_list *sch
     if (has_implicit && !has_string(schemas, CATALOG_SYSTEM))
         LIST_PUSH(bind->memory, names, text_of(bind, at, CATALOG_SYSTEM));
     LIST_EACH (schema, *schemas) LIST_PUSH(bind->memory, names, text_of(bind, at, schema));
-    return sql_make_array(&bind->typing, at, PLAIN_TYPE(TYPE_TEXT), &names);
+    return sql_make_array(&bind->typing, at, PLAIN_TYPE(TYPE_NAME), &names);
 }
 
 sql_expr *bind_path_function(binder *bind, sql_place at, const char *name, const sql_exprs *args)
@@ -120,7 +120,7 @@ sql_expr *bind_path_function(binder *bind, sql_place at, const char *name, const
                             wanted ? "one boolean" : "no arguments");
     if (!wanted)
         return schemas.count ? text_of(bind, at, schemas.items[0])
-                             : sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
+                             : sql_null(bind->memory, PLAIN_TYPE(TYPE_NAME));
     LIST_PUSH(bind->memory, arms, args->items[0]);
     LIST_PUSH(bind->memory, arms, schema_array(bind, at, &schemas, true));
     LIST_PUSH(bind->memory, arms, schema_array(bind, at, &schemas, false));

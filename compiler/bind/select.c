@@ -2,6 +2,8 @@
 #include "compiler/bind/composite.h"
 #include "compiler/bind/rights.h"
 
+#include <string.h>
+
 static int select_location(const PgQuery__SelectStmt *select)
 {
     while (select->larg) select = select->larg;
@@ -45,15 +47,27 @@ static sql_expr *bind_sort_key(binder *bind, scope *in, const parse_node *node, 
     return sql_ordered(&bind->typing, sql_settle(&bind->typing, key));
 }
 
+static bool bind_direction(binder *bind, const PgQuery__SortBy *sort, bool *descending)
+{
+    sql_place at = binder_place(bind, sort->location);
+    const char *name = sort->n_use_op ? binder_plain_name(bind, at, sort->use_op, sort->n_use_op)
+                       : sort->sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_DESC ? ">"
+                                                                                : "<";
+
+    if (!name) return false;
+    *descending = strcmp(name, ">") == 0;
+    return *descending || strcmp(name, "<") == 0 ||
+           binder_error(bind, at, "42809", "operator %s is not a valid ordering operator", name);
+}
+
 bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,
                 output_list *outputs, sql_orders *orders)
 {
     for (size_t i = 0; i < count; i++) {
         const PgQuery__SortBy *sort = items[i]->sort_by;
-        sql_order order = {.descending = sort->sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_DESC};
+        sql_order order = {0};
 
-        if (sort->n_use_op)
-            return binder_unsupported(bind, binder_place(bind, sort->location), "ORDER BY … USING");
+        if (!bind_direction(bind, sort, &order.descending)) return false;
         order.key = bind_sort_key(bind, in, sort->node, "ORDER BY", outputs);
         if (!order.key) return false;
         order.nulls_first = sort->sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT

@@ -242,6 +242,15 @@ static sql_expr *count_nulls(const sql_typing *typing, sql_place at, const char 
     return binary(typing, at, "-", sql_integer(typing->memory, (int64_t)args.count), nulls);
 }
 
+static sql_expr *make_instant(const sql_typing *typing, sql_place at, const char *name,
+                              sql_exprs args)
+{
+    if (args.items[0]->type.kind != TYPE_DATE || !type_has_fraction(args.items[1]->type))
+        return typing_no_overload(typing, at, name, args.items, args.count);
+    return sql_cast(typing, sql_operator(typing, at, "+", false, args.items[0], args.items[1]),
+                    PLAIN_TYPE(TYPE_TIMESTAMPTZ), CAST_IMPLICIT, NULL);
+}
+
 /* A name with either a rule, for some numbers of arguments, or another name in the table. */
 static const struct special_name {
     const char *name;
@@ -295,6 +304,7 @@ static const struct special_name {
     {"round", .rule = rounding, 1, 2},
     {"substring", .rule = text_substring, 2, 3},
     {"timeofday", .rule = moment_timeofday, 0, 0},
+    {"timestamptz", .rule = make_instant, 2, 2},
     {"trunc", .rule = rounding, 1, 2},
     {.name = "char_length", .same_as = "length"},
     {.name = "character_length", .same_as = "length"},
@@ -364,14 +374,14 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
     while (special->name && strcmp(special->name, name) != 0) special++;
     if (special->rule && operands.count >= special->fewest && operands.count <= special->most)
         return special->rule(typing, at, name, operands);
-    if (special->name || (first_overload(name) && !strchr(name, ' ')))
-        return typing_overload(typing, at, special->same_as ? special->same_as : name,
-                               operands.items, operands.count);
     data_type type;
-    if (operands.count == 1 && names_type(typing, name, &type))
+    if (operands.count == 1 && !first_overload(name) && names_type(typing, name, &type))
         return sql_can_cast(operands.items[0], type, CAST_EXPLICIT)
                    ? sql_written_cast(typing, operands.items[0], type)
                    : typing_no_overload(typing, at, name, operands.items, 1);
+    if (special->name || (first_overload(name) && !strchr(name, ' ')))
+        return typing_overload(typing, at, special->same_as ? special->same_as : name,
+                               operands.items, operands.count);
     return typing_refuse_missing_function(typing, at, name) ? NULL : refuse_name(typing, at, name);
 }
 

@@ -19,8 +19,8 @@ static const struct {
     {"oid", TYPE_OID}, {"name", TYPE_NAME}, {"char", TYPE_LETTER}, TENON_COLUMN_TYPES(NAMES)};
 
 static const char unsupported_types[] =
-    " bit cidr daterange int4range int8range jsonpath macaddr money numrange"
-    " point record regclass regtype rowversion timetz tsquery tsrange tstzrange tsvector varbit "
+    " bit daterange int4range int8range jsonpath money numrange"
+    " point record regclass regtype rowversion tsquery tsrange tstzrange tsvector varbit "
     "xml ";
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
@@ -92,10 +92,30 @@ static tenon_representation rank_of(data_type number)
     return type_describe(type_has_scale(number) ? TYPE_DECIMAL : number.kind)->representation;
 }
 
+/* These casts are calls of the function "as TYPE". */
+static const struct called_cast {
+    type_kind from, to;
+    sql_cast_context least;
+} called_casts[] = {
+    {TYPE_TIME, TYPE_TIMETZ, CAST_IMPLICIT},   {TYPE_TIMESTAMPTZ, TYPE_TIMETZ, CAST_ASSIGNMENT},
+    {TYPE_TIMETZ, TYPE_TIME, CAST_ASSIGNMENT}, {TYPE_CIDR, TYPE_INET, CAST_IMPLICIT},
+    {TYPE_INET, TYPE_CIDR, CAST_ASSIGNMENT},
+};
+
+static const struct called_cast *find_called_cast(data_type from, data_type to)
+{
+    for (size_t i = 0; i < COUNT_OF(called_casts); i++)
+        if (called_casts[i].from == from.kind && called_casts[i].to == to.kind)
+            return &called_casts[i];
+    return NULL;
+}
+
 static bool converts(data_type from, data_type to, sql_cast_context context)
 {
     if (type_element(from).kind == TYPE_ENUM && from.kind == to.kind)
         return type_same_enum(from, to);
+    if (find_called_cast(from, to))
+        return context != CAST_IMPLICIT || find_called_cast(from, to)->least == CAST_IMPLICIT;
     if (system_decides_cast(from, to)) return system_converts(from, to, context);
     if (from.kind == TYPE_CITEXT && type_is_text(to) && to.kind != TYPE_CHAR) return true;
     if (to.kind == TYPE_CITEXT && from.kind != TYPE_CITEXT) return context != CAST_IMPLICIT;
@@ -156,6 +176,11 @@ static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type type, bool explicit)
 {
     if (!expr) return NULL;
+    if (find_called_cast(expr->type, type)) {
+        const char *name = arena_format(typing->memory, "as %s", type_describe(type.kind)->name);
+
+        return convert(typing, typing_overload(typing, expr->at, name, &expr, 1), type, explicit);
+    }
     if (system_has_conversion(expr->type, type, explicit))
         return system_convert(typing, expr, type);
     if (moment_has_conversion(typing, expr->type, type)) return moment_convert(typing, expr, type);

@@ -77,6 +77,8 @@ static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
     if (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ && typing->has_session_zone)
         type = other;
     if (type.kind == TYPE_TIME && other.kind == TYPE_INTERVAL) type = other;
+    if (type.kind == TYPE_TIME && other.kind == TYPE_TIMETZ) type = other;
+    if (type.kind == TYPE_CIDR && other.kind == TYPE_INET) type = other;
     if (type_is_reference(type) && !type_is_text(other)) type = PLAIN_TYPE(TYPE_OID);
     if (type.kind == TYPE_CITEXT && type_is_text(other)) type = PLAIN_TYPE(TYPE_TEXT);
     if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR) type = PLAIN_TYPE(TYPE_CHAR);

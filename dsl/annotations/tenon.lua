@@ -215,6 +215,21 @@ function uuid(name) end
 ---@return tenon.Column
 function inet(name) end
 
+---An IPv4 or IPv6 network.
+---@param name string
+---@return tenon.Column
+function cidr(name) end
+
+---A MAC address of six bytes.
+---@param name string
+---@return tenon.Column
+function macaddr(name) end
+
+---A time of day, with its offset from UTC.
+---@param name string
+---@return tenon.Column
+function timetz(name) end
+
 ---JSON, kept as it was written. It cannot be compared.
 ---@param name string
 ---@return tenon.Column

@@ -122,9 +122,10 @@ static const char *spell_interval(arena *memory, int32_t modifier)
 
 static const char *spell_moment(arena *memory, type_kind kind, int32_t modifier)
 {
-    return arena_format(memory, "%s%s with%s time zone", kind == TYPE_TIME ? "time" : "timestamp",
+    return arena_format(memory, "%s%s with%s time zone",
+                        kind == TYPE_TIME || kind == TYPE_TIMETZ ? "time" : "timestamp",
                         modifier < 0 ? "" : arena_format(memory, "(%d)", modifier),
-                        kind == TYPE_TIMESTAMPTZ ? "" : "out");
+                        kind == TYPE_TIMESTAMPTZ || kind == TYPE_TIMETZ ? "" : "out");
 }
 
 static const char *spell_built_in(arena *memory, data_type type, int32_t modifier)
@@ -134,7 +135,8 @@ static const char *spell_built_in(arena *memory, data_type type, int32_t modifie
                                             TENON_HIDDEN_TYPES(LONG_NAME)};
     int32_t size = modifier - (modifier < 0 ? 0 : MODIFIER_HEADER);
 
-    if (type_has_clock(type)) return spell_moment(memory, type.kind, modifier);
+    if (type_has_clock(type) || type.kind == TYPE_TIMETZ)
+        return spell_moment(memory, type.kind, modifier);
     if (modifier >= 0 && type.kind == TYPE_INTERVAL) return spell_interval(memory, modifier);
     if (size < 0 || !TYPE_MODIFIERS(type.kind)) return names[type.kind];
     if (type.kind != TYPE_NUMERIC) return arena_format(memory, "%s(%d)", names[type.kind], size);

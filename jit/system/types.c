@@ -24,7 +24,9 @@ static char category_of(data_type type)
     switch (type.kind) {
     case TYPE_BOOLEAN: return 'B';
     case TYPE_CITEXT: return 'S';
+    case TYPE_CIDR:
     case TYPE_INET: return 'I';
+    case TYPE_TIMETZ: return 'D';
     case TYPE_INTERVAL: return 'T';
     case TYPE_LETTER: return 'Z';
     case TYPE_RECORD: return 'P';
@@ -36,7 +38,8 @@ static char category_of(data_type type)
 
 static char alignment_of(type_kind kind, int length)
 {
-    if (length == 8 || kind == TYPE_INTERVAL || kind == TYPE_RECORD) return 'd';
+    if (length == 8 || kind == TYPE_INTERVAL || kind == TYPE_TIMETZ || kind == TYPE_RECORD)
+        return 'd';
     return length == 2 ? 's' : length == 4 || length < 0 ? 'i' : 'c';
 }
 

@@ -212,7 +212,7 @@ typedef enum tenon_kind {
     TENON_CITEXT,
     TENON_ENUM,   /* its label; the type's precision tells one enum of a schema from another */
     TENON_RECORD, /* a row as a value, which only a result can have */
-    /* The types of the system catalogs, which no table's column can have. */
+    /* The types of the system catalogs. A table's column can have only the first three. */
     TENON_OID, /* an integer from 0 to UINT32_MAX */
     TENON_NAME,
     TENON_LETTER, /* SQL's "char": a text of one character at most */
@@ -223,6 +223,10 @@ typedef enum tenon_kind {
     TENON_REGPROCEDURE,
     TENON_REGNAMESPACE,
     TENON_REGROLE,
+    /* A column can have these. Each is held as its text. */
+    TENON_TIMETZ,
+    TENON_CIDR,
+    TENON_MACADDR,
     TENON_ARRAY = 128 /* or-ed with the elements' kind; their precision and scale apply */
 } tenon_kind;
 

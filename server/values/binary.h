@@ -26,6 +26,9 @@ extern const binary_form binary_array_form;
 tenon_status binary_write_field(const wire_context *context, wire_buffer *out, tenon_type type,
                                 const tenon_value *value);
 
+/* Copies out the engine's own layout of the ENCODED value that has this text. */
+tenon_status binary_layout(tenon_connection *conn, tenon_kind kind, tenon_text text, void *layout);
+
 /* Appends another spelling of a text that the engine has printed. */
 typedef tenon_status respelling(const wire_context *context, wire_buffer *out, tenon_text text);
 

@@ -1,20 +1,35 @@
-/* Intervals: their binary form, and their text in the style of ISO 8601. */
+/* The binary forms of intervals and of times with a zone, and intervals in the style of ISO 8601.
+ */
 #include "server/values/binary.h"
 
 #include <inttypes.h>
-#include <tenon/scratch.h>
-#include <tenon/value.h>
 
-static tenon_status parse(tenon_connection *conn, tenon_text text, tenon_interval *interval)
+/* The protocol counts an offset to the west. */
+static tenon_status write_timetz(const wire_context *context, wire_buffer *out, tenon_type type,
+                                 const tenon_value *value)
 {
-    const char *mark = conn->scratch.free;
-    tenon_value encoded;
+    tenon_zoned_time parts = {0};
 
-    TENON_TRY(tenon_text_to_value(conn, text, TENON_INTERVAL, 0, 0, &encoded));
-    memcpy(interval, encoded.as.text.data, sizeof *interval);
-    tenon_free_scratch(conn, mark);
+    TENON_TRY(binary_layout(context->conn, type.kind, value->as.text, &parts));
+    wire_put_integer(out, parts.time, 8);
+    wire_put_integer(out, -parts.offset, 4);
     return TENON_OK;
 }
+
+static tenon_status spell_timetz(const wire_context *context, wire_reader *in, tenon_type type,
+                                 wire_buffer *text)
+{
+    uint64_t time = wire_take_unsigned(in, 8), seconds = time / 1000000;
+    int64_t west = wire_take_integer(in, 4), offset = west < 0 ? -west : west;
+
+    (void)context, (void)type;
+    wire_print(text, "%" PRIu64 ":%02d:%02d.%06d%c%" PRId64 ":%02d:%02d", seconds / 3600,
+               (int)(seconds / 60 % 60), (int)(seconds % 60), (int)(time % 1000000),
+               west > 0 ? '-' : '+', offset / 3600, (int)(offset / 60 % 60), (int)(offset % 60));
+    return TENON_OK;
+}
+
+const binary_form binary_timetz_form = {write_timetz, NULL, spell_timetz};
 
 static tenon_status write_interval(const wire_context *context, wire_buffer *out, tenon_type type,
                                    const tenon_value *value)
@@ -22,7 +37,7 @@ static tenon_status write_interval(const wire_context *context, wire_buffer *out
     tenon_interval interval = {0};
 
     (void)type;
-    TENON_TRY(parse(context->conn, value->as.text, &interval));
+    TENON_TRY(binary_layout(context->conn, TENON_INTERVAL, value->as.text, &interval));
     wire_put_integer(out, interval.microseconds, 8);
     wire_put_integer(out, interval.days, 4);
     wire_put_integer(out, interval.months, 4);
@@ -62,7 +77,7 @@ tenon_status interval_write_iso(const wire_context *context, wire_buffer *out, t
     const int64_t minute = 60000000, hour = 60 * minute;
     tenon_interval interval = {0};
 
-    TENON_TRY(parse(context->conn, text, &interval));
+    TENON_TRY(binary_layout(context->conn, TENON_INTERVAL, text, &interval));
     bool is_zero = !interval.months && !interval.days && !interval.microseconds;
 
     wire_put_byte(out, 'P');

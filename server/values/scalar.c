@@ -189,7 +189,7 @@ static tenon_status write_inet(const wire_context *context, wire_buffer *out, te
     inet_pton(is_ipv6 ? AF_INET6 : AF_INET, text, &address);
     wire_put_byte(out, is_ipv6 ? WIRE_IPV6 : WIRE_IPV4);
     wire_put_byte(out, slash ? (int)strtol(slash + 1, NULL, 10) : 8 * size);
-    wire_put_byte(out, false);
+    wire_put_byte(out, type.kind == TENON_CIDR);
     wire_put_byte(out, size);
     wire_put(out, &address, (size_t)size);
     return TENON_OK;
@@ -217,3 +217,26 @@ static tenon_status spell_inet(const wire_context *context, wire_reader *in, ten
 }
 
 const binary_form binary_inet_form = {write_inet, NULL, spell_inet};
+const binary_form binary_cidr_form = {write_inet, NULL, spell_inet};
+
+enum { MACADDR_BYTES = 6 };
+
+static tenon_status write_macaddr(const wire_context *context, wire_buffer *out, tenon_type type,
+                                  const tenon_value *value)
+{
+    char bytes[MACADDR_BYTES] = {0};
+
+    TENON_TRY(binary_layout(context->conn, type.kind, value->as.text, bytes));
+    wire_put(out, bytes, sizeof bytes);
+    return TENON_OK;
+}
+
+static tenon_status spell_macaddr(const wire_context *context, wire_reader *in, tenon_type type,
+                                  wire_buffer *text)
+{
+    (void)context, (void)type;
+    wire_print(text, "%012" PRIx64, wire_take_unsigned(in, MACADDR_BYTES));
+    return TENON_OK;
+}
+
+const binary_form binary_macaddr_form = {write_macaddr, NULL, spell_macaddr};

@@ -3,6 +3,7 @@
 #include "jit/api/host.h"
 
 #include <tenon/moment.h>
+#include <tenon/scratch.h>
 
 #define LIST_FORM(id, number, name, catalog_name, long_name, family, representation, codec, ...)   \
     [number] = &binary_##codec##_form, [TENON_ARRAY | (number)] = &binary_array_form,
@@ -26,6 +27,17 @@ uint32_t wire_oid(tenon_connection *conn, tenon_type type)
 }
 
 /* ---- Writing ---- */
+
+tenon_status binary_layout(tenon_connection *conn, tenon_kind kind, tenon_text text, void *layout)
+{
+    const char *mark = conn->scratch.free;
+    tenon_value encoded;
+
+    TENON_TRY(tenon_text_to_value(conn, text, kind, 0, 0, &encoded));
+    memcpy(layout, encoded.as.text.data, encoded.as.text.size);
+    tenon_free_scratch(conn, mark);
+    return TENON_OK;
+}
 
 /* Most values fit the room that there is. The others are printed again. */
 void wire_write_text(const tenon_connection *conn, wire_buffer *out, tenon_type type,

@@ -128,7 +128,7 @@ static void check_program(const char *flags)
                      "-Wconversion -Werror ${SANITIZE_FLAGS:-${SANITIZE:+-fsanitize=$SANITIZE}} "
                      "%s %s/cases.c "
                      "${BUILD:-build}/internal/extra.a ${BUILD:-build}/internal/runtime.a "
-                     "-lmd -lpcre2-8 -lm -pthread -o %s/cases && %s/cases",
+                     "-lmd -lpcre2-8 -lutf8proc -lm -pthread -o %s/cases && %s/cases",
                      flags, made.folder, made.folder, made.folder),
         "r");
     size_t count = 0, wrong = 0;

@@ -207,7 +207,7 @@ static void literals_are_read_by_the_codecs(void **state)
     expect_error("select `'1.2.3.256'::inet", "22P02", "type inet: \"1.2.3.256\"");
     expect_error("select `'32768'::smallint", "22003", "out of range for type smallint");
     expect_error("select `'2023-02-29 10:00:00+00'::timestamptz", "22008", "2023-02-29");
-    expect_tree("select from t where d = '1/3/1970'", "(select from t where =(t.d, 2))");
+    expect_tree("select from t where d = 'Jan 3 1970'", "(select from t where =(t.d, 2))");
 }
 
 static bool same_parameters(const sql_function *a, const sql_function *b)
@@ -275,8 +275,7 @@ static void unsupported_constructs_are_named(void **state)
     expect_error("select from t tablesample `system (1)", "0A000", "TABLESAMPLE");
     expect_error("select `array_agg(array[s]) from t", "0A000", "dimension");
     expect_error("select `array[[1]]", "0A000", "dimension");
-    expect_error("select `current_time", "0A000", "current_time");
-    expect_error("select from t order by a using `<", "0A000", "USING");
+    expect_error("select from t order by a using `=", "42809", "ordering operator");
     expect_error("/* c */ `create table x ()", "0A000", "CREATE TABLE");
     expect_error("`vacuum", "0A000", "VACUUM");
 }

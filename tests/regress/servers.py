@@ -13,7 +13,7 @@ from pathlib import Path
 from psycopg import OperationalError, pq
 
 POSTGRESQL = Path("/usr/lib/postgresql/15/bin")
-FIRST_USER_OID = 16384
+FIRST_USER_OID = 16380  # with citext, which Tenon has built in
 OPTIONS = "options='-c TimeZone=America/Los_Angeles' client_encoding=UTF8"
 
 

@@ -35,3 +35,10 @@ update unit_price set price = 1;        --> error wrong_object_type
 select * from dear;                     --> (7)
 update line set total = 90 where id = 9;
 select * from dear order by id;         --> (7), (9)
+
+-- timeline: columns of the types of the catalogs and of networks
+create table seen (id oid primary key, who name, kind "char", net cidr unique, card macaddr);
+insert into seen values (4000000000, repeat('x', 70), 'rest', '10.1', '08-00-2B-01-02-03');
+select id, length(who), kind, net::text, card::text from seen;  --> (4000000000, 63, 'r', '10.1.0.0/16', '08:00:2b:01:02:03')
+insert into seen (id, net) values (1, inet '10.1.2.3/16');      --> error unique_violation
+select id from seen where net = inet '10.1.0.0/16' order by id using >;  --> (4000000000)

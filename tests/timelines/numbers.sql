@@ -79,3 +79,8 @@ select rank(id) within group (order by score) from loan; --> error grouping_erro
 select to_char(-1234.5, '9,999.00'), to_char(0.5, 'FM0.999'), to_char(12, '999th'), to_char(-7, '99PR'), to_char(1999, 'FMRN'), to_char(1234.5::float8, '9.9EEEE'), to_char(123, '99'); --> ('-1,234.50', '0.5', '  12th', ' <7>', 'MCMXCIX', ' 1.2e+03', ' ##')
 select to_number('$1,234.50-', 'L9G999D99S');           --> ('-1234.50')
 select to_char(1, '9.9.9');                             --> error syntax_error
+
+-- timeline: after setseed, random gives the numbers that PostgreSQL gives
+select setseed(0.25);
+select random(), random();  --> (0.19726358498438978, 0.21053219395365486)
+select setseed(2);          --> error 22023

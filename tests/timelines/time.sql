@@ -74,3 +74,27 @@ a: reset timezone;
 a: insert into audit (id) values (1);
 b: insert into payment (id, paid_at) values (7, '2025-01-01 20:00');
 a: commit;                                                --> error 40001
+
+-- timeline: DateStyle gives the order of a date's fields
+select date '01/02/03', '1 Feb 2003'::date;              --> ('2003-01-02', '2003-02-01')
+set datestyle = 'ISO, DMY';
+select date '01/02/03', '1 Feb 2003'::date;              --> ('2003-02-01', '2003-02-01')
+select ('{13/01/2020}'::date[])[1];                      --> ('2020-01-13')
+set datestyle = iso;
+show datestyle;                                          --> ('ISO, DMY')
+begin;
+set local datestyle = ymd;
+select date '01/02/03', '1 Feb 2003'::date;              --> ('2001-02-03', '2003-02-01')
+commit;
+show datestyle;                                          --> ('ISO, DMY')
+reset datestyle;
+select date '13/01/2020';                                --> error 22008
+set datestyle = german;                                  --> error 22023
+
+-- timeline: a timetz without an offset takes that of the session's zone
+create table shift (starts timetz(0) primary key);
+set timezone = 'Asia/Kolkata';
+insert into shift values ('08:00:00.6'), ('08:00+00'), (time '09:00');
+select starts::text s from shift order by starts;         --> ('08:00:01+05:30'), ('09:00:00+05:30'), ('08:00:00+00')
+select (timetz '08:00+00' at time zone 'Asia/Tokyo')::text, extract(timezone from current_time);  --> ('17:00:00+09', 19800)
+select count(*) from shift where starts = time '09:00';  --> (1)

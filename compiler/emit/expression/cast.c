@@ -169,7 +169,7 @@ static c_value date_of(evaluator *eval, c_value timestamp, data_type type)
 static c_value to_precision(evaluator *eval, c_value value, data_type type)
 {
     if (!type.precision && !type.scale) return c_retyped(value, type);
-    if (type.kind == TYPE_INTERVAL) return parse(eval, print(eval, value), type);
+    if (type_is_encoded(type)) return parse(eval, print(eval, value), type);
     return expression_checked(eval, "rounded", type, value.null, "tenon_moment_round",
                               "conn, %s, %s, %d", value.value, c_kind(type), type.precision);
 }

@@ -159,9 +159,18 @@ static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *litera
     return *encoder.detail ? typing_hint(typing, encoder.detail) : NULL;
 }
 
+/* Whether an array has dates that may be written in the session's order. */
+static bool names_dates_in_session(const sql_typing *typing, const sql_expr *literal,
+                                   data_type type)
+{
+    return typing->has_session_zone && type_is_array(type) && type_has_date(type_element(type)) &&
+           literal->constant.size > strlen("{}");
+}
+
 sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
-    if (type_is_array(type) && type_element(type).kind == TYPE_TIMESTAMPTZ) {
+    if (type.kind == ARRAY_OF(TYPE_TIMESTAMPTZ) || type_element(type).kind == TYPE_TIMETZ ||
+        names_dates_in_session(typing, literal, type)) {
         sql_value_of(literal);
         return left_as_text(typing, literal); /* it may depend on a zone */
     }

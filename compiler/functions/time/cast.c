@@ -11,7 +11,7 @@ const sql_function moment_from_local = TIME_CODE("instant", "tenon_from_local(co
 bool moment_holds_instant(data_type type)
 {
     type = type_element(type);
-    if (type.kind != TYPE_RECORD) return type.kind == TYPE_TIMESTAMPTZ;
+    if (type.kind != TYPE_RECORD) return type.kind == TYPE_TIMESTAMPTZ || type.kind == TYPE_TIMETZ;
     if (!type.fields) return true;
     LIST_EACH (field, type.fields->list)
         if (moment_holds_instant(field.type)) return true;
@@ -21,7 +21,7 @@ bool moment_holds_instant(data_type type)
 /* Such a call is the same in a statement as in an index, which can therefore serve it. */
 static bool needs_no_zone(const sql_expr *node)
 {
-    if (node->kind != SQL_FUNCTION) return false;
+    if (node->kind != SQL_FUNCTION || node->type.kind == TYPE_TIMETZ) return false;
     const char *name = node->function->name;
 
     return has_word(" timezone date_bin isfinite extract ", name, strlen(name)) ||
@@ -125,6 +125,8 @@ static sql_expr *rounded(const sql_typing *typing, sql_expr *expr, data_type typ
     sql_place at = expr->at;
 
     expr = time_cast(typing, expr, type.kind);
+    if (type.kind == TYPE_TIMETZ)
+        return typing_overload(typing, at, "timetz rounded", (sql_expr *[]){expr, precision}, 2);
     if (type.kind != TYPE_INTERVAL)
         return TIME_CALL(time, type_unrounded(type), at, expr, precision);
     return TIME_CALL(interval, type_unrounded(type), at, expr, precision,

@@ -186,6 +186,7 @@ static sql_expr *known_field(const sql_typing *typing, sql_place at, const char 
                              sql_expr *word, sql_expr *time, bool as_double)
 {
     if (time->type.kind == TYPE_INTERVAL) return field_of_interval(typing, at, unit, time);
+    if (time->type.kind == TYPE_TIMETZ) return NULL;
     if (time->type.kind != TYPE_TIME) return field_of_day(typing, at, unit, word, time, as_double);
     if (!is_among(unit, clock_units) && strcmp(unit, "epoch") != 0) return NULL;
     return typing_overload(typing, at, "extract", (sql_expr *[]){word, time}, 2);
@@ -211,7 +212,7 @@ sql_expr *moment_extract(const sql_typing *typing, sql_place at, const char *nam
     if (!(time = typing_adopt(typing, time, PLAIN_TYPE(is_date ? TYPE_DATE : TYPE_TIMESTAMP))))
         return NULL;
     if (!type_is_text(word->type) ||
-        (!type_is_moment(time->type) && time->type.kind != TYPE_INTERVAL))
+        (!type_is_moment(time->type) && !type_has_fraction(time->type)))
         return typing_no_overload(typing, at, name, args.items, args.count);
     sql_expr *field = unit ? known_field(typing, at, unit, word, time, as_double) : NULL;
     if (field) return as_double ? time_cast(typing, field, TYPE_DOUBLE) : field;

@@ -25,6 +25,7 @@ bool moment_has_operator(const char *name, const sql_expr *left, const sql_expr 
     if (name[1] || !strchr("+-*/", *name)) return false;
     if (is_interval(left) || is_interval(right)) return true;
     if (!left || *name == '*' || *name == '/') return false;
+    if (left->type.kind == TYPE_TIMETZ || right->type.kind == TYPE_TIMETZ) return true;
     if (type_is_number(left->type) || type_is_number(right->type)) return false;
     if (*name == '+' && (left->type.kind == TYPE_DATE || right->type.kind == TYPE_DATE))
         return false;
@@ -128,6 +129,14 @@ static bool is_factor(const sql_expr *expr)
     return expr->untyped || type_is_number(expr->type);
 }
 
+static sql_expr *move_timetz(const sql_typing *typing, sql_place at, const char *name,
+                             sql_expr *time, sql_expr *by)
+{
+    sql_expr *args[] = {time, by};
+
+    return typing_overload(typing, at, arena_format(typing->memory, "timetz %s", name), args, 2);
+}
+
 sql_expr *moment_operator(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
                           sql_expr *right)
 {
@@ -136,6 +145,9 @@ sql_expr *moment_operator(const sql_typing *typing, sql_place at, const char *na
         left = typing_constant(typing->memory, INTERVAL, at, (sql_constant){.bytes = ""});
     if (!left) return typing_no_overload(typing, at, name, &right, 1);
 
+    if (left->type.kind == TYPE_TIMETZ) return move_timetz(typing, at, name, left, right);
+    if (right->type.kind == TYPE_TIMETZ && *name == '+')
+        return move_timetz(typing, at, name, right, left);
     if (*name == '-' && are_points(left, right)) return difference(typing, at, left, right);
     if (*name == '+' && !is_interval(right) && (is_interval(left) || !can_move(left, right)) &&
         can_move(right, left))

@@ -135,7 +135,8 @@ sql_expr *text_caseless_call(const sql_typing *typing, sql_place at, const char 
 
 /* ---- Defaults ---- */
 
-/* Each parameter after those that are needed is a digit, `t` for true, no flags or a backslash. */
+/* Each parameter after those that are needed is a digit, `t` for true, `n` for NFC, no flags or a
+ * backslash. */
 static const struct {
     const char *name;
     size_t needed;
@@ -146,12 +147,14 @@ static const struct {
     {"regexp_match", 2, "-"},          {"regexp_matches", 2, "-"},
     {"regexp_replace", 3, "11-"},      {"regexp_split_to_array", 2, "-"},
     {"regexp_split_to_table", 2, "-"}, {"regexp_substr", 2, "11-0"},
-    {"similar_to_escape", 1, "\\"},
+    {"similar_to_escape", 1, "\\"},    {"normalize", 1, "n"},
+    {"is_normalized", 1, "n"},
 };
 
 static sql_expr *default_of(const sql_typing *typing, sql_place at, char code)
 {
     if (code == 't') return sql_boolean(typing->memory, true);
+    if (code == 'n') return text_constant(typing, at, "NFC");
     if (code == '-' || code == '\\') return text_constant(typing, at, code == '-' ? "" : "\\");
     return sql_number_literal(typing, at, code == '1' ? "1" : "0");
 }

@@ -1,5 +1,4 @@
-/* Reading and printing a UUID, and making random values. */
-#include "runtime/base/platform/platform.h"
+/* Reading and printing a UUID. */
 #include "runtime/base/value/value.h"
 
 /* As in PostgreSQL, braces may surround it, and a hyphen may follow any group of four digits. */
@@ -31,27 +30,3 @@ static void format(value_output *out, tenon_type type, const tenon_value *value)
 }
 
 const value_codec value_uuid_codec = {.parse = parse, .format = format};
-
-/* Each asks the system, since bytes kept for later would be used twice after a fork. */
-static tenon_status draw(tenon_connection *conn, void *bytes, size_t size)
-{
-    if (platform_random(bytes, size)) return TENON_OK;
-    return tenon_raise(conn, TENON_IO_ERROR, "the system gives no random bytes");
-}
-
-tenon_status tenon_random_fraction(tenon_connection *conn, double *result)
-{
-    uint64_t bits = 0;
-
-    TENON_TRY(draw(conn, &bits, sizeof bits));
-    *result = (double)(bits >> 11) * 0x1p-53;
-    return TENON_OK;
-}
-
-tenon_status tenon_random_uuid(tenon_connection *conn, tenon_uuid *result)
-{
-    TENON_TRY(draw(conn, result->bytes, sizeof result->bytes));
-    result->bytes[6] = (result->bytes[6] & 0x0F) | 0x40; /* version 4 */
-    result->bytes[8] = (result->bytes[8] & 0x3F) | 0x80; /* the variant of RFC 9562 */
-    return TENON_OK;
-}

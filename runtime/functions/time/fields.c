@@ -161,6 +161,22 @@ tenon_status tenon_field_of_time(tenon_connection *conn, const tenon_value *argu
                             result);
 }
 
+tenon_status tenon_field_of_timetz(tenon_connection *conn, const tenon_value *arguments,
+                                   tenon_value *result)
+{
+    tenon_zoned_time parts = timetz_parts(arguments[1].as.text);
+    tenon_time_unit unit;
+
+    TENON_TRY(
+        find_unit(conn, arguments->as.text,
+                  UNITS(MICROSECOND, HOUR) | UNITS(EPOCH, EPOCH) | UNITS(TIMEZONE, TIMEZONE_MINUTE),
+                  TENON_TIMETZ, &unit));
+    if (unit <= TENON_UNIT_HOUR)
+        return give_of_interval(conn, (tenon_interval){.microseconds = parts.time}, unit, result);
+    return give_of_timestamp(conn, parts.time - parts.offset * TIME_SECOND,
+                             &(time_zone){.rule.standard.offset = parts.offset}, unit, result);
+}
+
 tenon_status tenon_field_of_interval(tenon_connection *conn, const tenon_value *arguments,
                                      tenon_value *result)
 {

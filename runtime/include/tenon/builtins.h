@@ -47,6 +47,12 @@ typedef struct tenon_interval {
     int32_t days, months;
 } tenon_interval;
 
+/* The first 12 bytes of this are a timetz inside the engine. */
+typedef struct tenon_zoned_time {
+    int64_t time;
+    int32_t offset; /* in seconds east of UTC */
+} tenon_zoned_time;
+
 /* A value as the compiler holds it. Dates count days, and timestamps microseconds, from 1970. */
 typedef struct tenon_constant {
     bool null;
@@ -137,10 +143,13 @@ enum { TENON_VECTOR_SCALE = 1 };
     X(NUMERIC,     19, "numeric",     "numeric",     "numeric",                  DECIMAL, ENCODED,  numeric,  1700,  1231) \
     X(JSON,        21, "json",        "json",        "json",                     OTHER,   ENCODED,  json,      114,   199) \
     X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb,    3802,  3807) \
-    X(CITEXT,      23, "citext",      "citext",      "citext",                   OTHER,   ENCODED,  citext,  16380, 16381)
+    X(CITEXT,      23, "citext",      "citext",      "citext",                   OTHER,   ENCODED,  citext,  16380, 16381) \
+    X(TIMETZ,      35, "timetz",      "timetz",      "time with time zone",      OTHER,   ENCODED,  timetz,   1266,  1270) \
+    X(CIDR,        36, "cidr",        "cidr",        "cidr",                     OTHER,   ENCODED,  cidr,      650,   651) \
+    X(MACADDR,     37, "macaddr",     "macaddr",     "macaddr",                  OTHER,   ENCODED,  macaddr,   829,  1040)
 
 /*
- * The types of the system catalogs, which only a statement or a plain view can name. The value of a
+ * The types of the system catalogs, of which only the first three can be stored. The value of a
  * *reference* is an object's OID, high byte first, and then its name.
  */
 #define TENON_SYSTEM_TYPES(X) \

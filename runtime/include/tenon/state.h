@@ -176,7 +176,9 @@ struct tenon_connection {
     bool heeds_zone;                 /* see moment.h */
     bool replicates;                 /* its session_replication_role is `replica` */
     int32_t trigger_depth;           /* how many triggers are running */
-    uint32_t role; /* whose privileges it has; with 0, as at first, it may do anything */
+    uint32_t role;            /* whose privileges it has; with 0, as at first, it may do anything */
+    uint64_t random_state[2]; /* all zero until `setseed` */
+    uint8_t date_order;       /* a tenon_date_order, which counts where the zone does */
 };
 
 #endif

@@ -8,6 +8,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <tenon/functions/datetime.h>
 
 enum { ACCESS = TENON_READ_ONLY | TENON_READ_WRITE };
 
@@ -112,20 +113,32 @@ static bool read_encoding(const setting *self, setting_value *value, char room[T
            value_spells(name, "sqlascii");
 }
 
+static const char *const DATE_STYLES[] = {
+    [TENON_MDY] = "ISO, MDY", [TENON_DMY] = "ISO, DMY", [TENON_YMD] = "ISO, YMD"};
+
+enum { SAME_ORDER = -1 };
+
 static bool read_date_style(const setting *self, setting_value *value, char room[TENON_FORMAT_SIZE])
 {
-    static const char *const words[] = {"iso", "mdy", "us", "noneuro", "noneuropean", "default"};
+    static const struct {
+        const char *word;
+        int order;
+    } words[] = {{"iso", SAME_ORDER},    {"mdy", TENON_MDY},         {"us", TENON_MDY},
+                 {"noneuro", TENON_MDY}, {"noneuropean", TENON_MDY}, {"default", TENON_MDY},
+                 {"dmy", TENON_DMY},     {"euro", TENON_DMY},        {"european", TENON_DMY},
+                 {"ymd", TENON_YMD}};
 
-    (void)room;
+    (void)self, (void)room;
+    value->number = SAME_ORDER;
     for (const char *at = value->text; *(at += strspn(at, ", "));) {
         tenon_text word = {at, strcspn(at, ", ")};
         size_t i = 0;
 
-        while (i < COUNT_OF(words) && !value_spells(word, words[i])) i++;
+        while (i < COUNT_OF(words) && !value_spells(word, words[i].word)) i++;
         if (i == COUNT_OF(words)) return false;
+        if (words[i].order != SAME_ORDER) value->number = words[i].order;
         at += word.size;
     }
-    value->text = self->initial;
     return true;
 }
 
@@ -161,7 +174,8 @@ static const setting_type DURATION = {"integer", "ms",
                                       "milliseconds, or a time such as '2s', of under 24 days",
                                       read_duration, print_duration};
 static const setting_type ENCODING = {"string", NULL, "'UTF8'", read_encoding, NULL};
-static const setting_type DATE_STYLE = {"string", NULL, "'ISO, MDY'", read_date_style, NULL};
+static const setting_type DATE_STYLE = {"string", NULL, "'ISO', with MDY, DMY or YMD",
+                                        read_date_style, NULL};
 static const setting_type NAMES = {"string", NULL, "names, with commas between", read_names, NULL};
 
 /* ---- Those that the connection holds ---- */
@@ -215,6 +229,17 @@ static setting_value get_zone(const tenon_connection *conn)
 static tenon_status put_zone(tenon_connection *conn, setting_value value)
 {
     return tenon_set_time_zone(conn, value.text);
+}
+
+static setting_value get_date_order(const tenon_connection *conn)
+{
+    return (setting_value){DATE_STYLES[conn->date_order], conn->date_order};
+}
+
+static tenon_status put_date_order(tenon_connection *conn, setting_value value)
+{
+    if (value.number != SAME_ORDER) conn->date_order = (uint8_t)value.number;
+    return TENON_OK;
 }
 
 static const char *const LEVELS[] = {
@@ -318,7 +343,7 @@ const setting setting_table[] = {
     {"client_encoding", "UTF8", &ENCODING, .flags = SETTING_REPORTED},
     {"client_min_messages", "notice", &CHOICE, SERVED(least_message_level),
      CHOICES("debug5", "debug4", "debug3", "debug2", "debug1", "debug", "log", "notice", "warning", "error")},
-    {"DateStyle", "ISO, MDY", &DATE_STYLE, .flags = SETTING_REPORTED},
+    {"DateStyle", "ISO, MDY", &DATE_STYLE, SETTING_REPORTED, HELD(date_order)},
     {"default_transaction_isolation", "snapshot", &CHOICE, .choices = LEVELS, HELD(default_level)},
     {"default_transaction_read_only", "off", &SWITCH, SETTING_REPORTED, HELD(default_access)},
     {"IntervalStyle", "postgres", &CHOICE, SETTING_REPORTED | SETTING_NEEDS_SERVER,
@@ -371,34 +396,58 @@ const setting setting_table[] = {
     INERT_SWITCH("check_function_bodies", "on"),
     INERT_SWITCH("default_transaction_deferrable", "off"),
     INERT_SWITCH("enable_bitmapscan", "on"),
+    INERT_SWITCH("enable_gathermerge", "on"),
     INERT_SWITCH("enable_hashagg", "on"),
     INERT_SWITCH("enable_hashjoin", "on"),
+    INERT_SWITCH("enable_incremental_sort", "on"),
     INERT_SWITCH("enable_indexonlyscan", "on"),
     INERT_SWITCH("enable_indexscan", "on"),
     INERT_SWITCH("enable_material", "on"),
     INERT_SWITCH("enable_memoize", "on"),
     INERT_SWITCH("enable_mergejoin", "on"),
     INERT_SWITCH("enable_nestloop", "on"),
+    INERT_SWITCH("enable_parallel_append", "on"),
+    INERT_SWITCH("enable_parallel_hash", "on"),
+    INERT_SWITCH("enable_partition_pruning", "on"),
+    INERT_SWITCH("enable_partitionwise_aggregate", "off"),
+    INERT_SWITCH("enable_partitionwise_join", "off"),
     INERT_SWITCH("enable_seqscan", "on"),
     INERT_SWITCH("enable_sort", "on"),
+    INERT_SWITCH("enable_tidscan", "on"),
     INERT_SWITCH("escape_string_warning", "on"),
     INERT_SWITCH("geqo", "on"),
     INERT_SWITCH("jit", "on"),
     INERT_SWITCH("row_security", "on"),
     INERT_SWITCH("synchronize_seqscans", "on"),
     INERT_SWITCH("transaction_deferrable", "off"),
+    INERT_TEXT("constraint_exclusion", "partition"),
+    INERT_TEXT("cpu_index_tuple_cost", "0.005"),
+    INERT_TEXT("cpu_operator_cost", "0.0025"),
+    INERT_TEXT("cpu_tuple_cost", "0.01"),
+    INERT_TEXT("cursor_tuple_fraction", "0.1"),
     INERT_TEXT("deadlock_timeout", "0"),
     INERT_TEXT("default_statistics_target", "100"),
     INERT_TEXT("default_text_search_config", "pg_catalog.simple"),
     INERT_TEXT("default_toast_compression", "pglz"),
     INERT_TEXT("effective_cache_size", "4GB"),
+    INERT_TEXT("effective_io_concurrency", "1"),
+    INERT_TEXT("force_parallel_mode", "off"),
     INERT_TEXT("from_collapse_limit", "8"),
+    INERT_TEXT("geqo_threshold", "12"),
+    INERT_TEXT("hash_mem_multiplier", "2"),
+    INERT_TEXT("jit_above_cost", "100000"),
     INERT_TEXT("join_collapse_limit", "8"),
     INERT_TEXT("lc_messages", "C"),
     INERT_TEXT("log_min_duration_statement", "-1"),
     INERT_TEXT("log_statement", "none"),
     INERT_TEXT("maintenance_work_mem", "64MB"),
+    INERT_TEXT("max_parallel_maintenance_workers", "0"),
+    INERT_TEXT("max_parallel_workers", "0"),
     INERT_TEXT("max_parallel_workers_per_gather", "0"),
+    INERT_TEXT("min_parallel_index_scan_size", "512kB"),
+    INERT_TEXT("min_parallel_table_scan_size", "8MB"),
+    INERT_TEXT("parallel_setup_cost", "1000"),
+    INERT_TEXT("parallel_tuple_cost", "0.1"),
     INERT_TEXT("plan_cache_mode", "auto"),
     INERT_TEXT("random_page_cost", "4"),
     INERT_TEXT("seq_page_cost", "1"),

@@ -59,13 +59,15 @@ static bool read_usual(tenon_text text, bool wants_time, written_moment *moment)
 static tenon_status read_written(tenon_connection *conn, tenon_text text, bool wants_time,
                                  written_moment *moment)
 {
-    *moment = (written_moment){.now = 0};
+    tenon_date_order order = conn && conn->heeds_zone ? conn->date_order : TENON_MDY;
+
+    *moment = (written_moment){.order = order};
     if (read_usual(text, wants_time, moment)) return TENON_OK;
-    *moment = (written_moment){.now = 0};
+    *moment = (written_moment){.order = order};
     TENON_TRY(moment_read_fields(text, wants_time, moment));
     if (!moment->reads_clock) return TENON_OK;
     if (!conn || !conn->heeds_zone) return TENON_INVALID_DATETIME_FORMAT;
-    *moment = (written_moment){.now = tenon_now(conn)};
+    *moment = (written_moment){.order = order, .now = tenon_now(conn)};
     moment->offset_now = zone_state_at(time_zone_or_utc(conn), moment->now)->offset;
     return moment_read_fields(text, wants_time, moment);
 }
@@ -155,12 +157,55 @@ tenon_status tenon_moment_parse(zone_folder *folder, tenon_type type, tenon_text
     return read_moment(NULL, folder, type, text, value, error);
 }
 
+int32_t timetz_offset_today(tenon_connection *conn, int64_t time)
+{
+    if (!time_zone_in_force(conn)) return 0;
+    written_moment today = {
+        .date = tenon_timestamp_to_date(zone_to_local(conn->zone, tenon_now(conn))), .time = time};
+
+    use_zone(&today, conn->zone);
+    return today.offset;
+}
+
+tenon_status moment_read_zoned_time(tenon_connection *conn, tenon_type type, tenon_text text,
+                                    tenon_zoned_time *result, tenon_error *error)
+{
+    written_moment moment;
+    tenon_status status = read_written(conn, text, true, &moment);
+
+    if (status == TENON_OK && *moment.zone)
+        status = use_named_zone(conn ? conn->zone_folder : NULL, &moment, error);
+    else if (status == TENON_OK && !moment.has_offset && moment.has_date)
+        use_zone(&moment, time_zone_or_utc(conn));
+    else if (status == TENON_OK && !moment.has_offset)
+        moment.offset = timetz_offset_today(conn, moment.time);
+    if (status != TENON_OK) return explain(status, TENON_TIMETZ, text, error);
+    if (type.precision) time_round(TENON_TIME, type.precision, &moment.time);
+    *result = (tenon_zoned_time){moment.time, moment.offset};
+    return TENON_OK;
+}
+
+/* `usual` is what the text gives with the month first. */
+static bool depends_on_order(tenon_text text, bool wants_time, tenon_status status,
+                             const written_moment *usual)
+{
+    for (int order = TENON_DMY; usual->reads_order && order <= TENON_YMD; order++) {
+        written_moment other = {.order = (tenon_date_order)order};
+
+        if (moment_read_fields(text, wants_time, &other) != status || other.date != usual->date)
+            return true;
+    }
+    return false;
+}
+
 TENON_API tenon_moment_needs tenon_constant_needs(const char *text, size_t size, int kind)
 {
     written_moment moment;
     tenon_status status = read_written(NULL, (tenon_text){text, size}, kind == TENON_TIME, &moment);
 
     if (moment.reads_clock) return TENON_NEEDS_CLOCK;
+    if (depends_on_order((tenon_text){text, size}, kind == TENON_TIME, status, &moment))
+        return TENON_NEEDS_TZDATA;
     if (status != TENON_OK) return TENON_NEEDS_NOTHING;
     if (*moment.zone) return TENON_NEEDS_TZDATA;
     return kind == TENON_TIMESTAMPTZ && !moment.has_offset ? TENON_NEEDS_OWN_ZONE
@@ -199,7 +244,7 @@ void time_put_clock(value_output *out, uint64_t microseconds)
     time_put_number(out, (int64_t)fraction, width);
 }
 
-static void put_offset(value_output *out, int32_t offset)
+void time_put_offset(value_output *out, int32_t offset)
 {
     uint32_t seconds = (uint32_t)(offset < 0 ? -offset : offset);
 
@@ -224,7 +269,7 @@ static void put_finite(value_output *out, tenon_kind kind, int64_t value)
         value_put(out, " ", 1);
         time_put_clock(out, (uint64_t)time_floor_modulo(local, TENON_DAY_MICROSECONDS));
     }
-    if (kind == TENON_TIMESTAMPTZ) put_offset(out, offset);
+    if (kind == TENON_TIMESTAMPTZ) time_put_offset(out, offset);
     if (day.year <= 0) value_put(out, " BC", 3);
 }
 

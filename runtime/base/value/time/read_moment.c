@@ -1,8 +1,8 @@
 /*
- * Dates, times and timestamps in the many forms that PostgreSQL takes with its default DateStyle.
+ * Dates, times and timestamps in the many forms that PostgreSQL takes.
  * Each token fills the fields that it can, given those that are filled already. No field may be
  * filled twice. The first number of a date is its year if it has three digits or more, and
- * otherwise its month, or its day if the month is a word.
+ * otherwise what the order of DateStyle says, or its day if the month is a word.
  */
 #include "runtime/base/value/time/tokens.h"
 
@@ -152,16 +152,31 @@ static tenon_status set_year(reader *in, int64_t year, size_t size)
     return set(in, YEAR, &in->year, year);
 }
 
+static tenon_date_order order_of(reader *in)
+{
+    in->moment->reads_order = true;
+    return in->moment->order;
+}
+
 static tenon_status place_number(reader *in, int64_t number, size_t size, bool month_is_word)
 {
     switch (in->filled & DATE) {
-    case 0: return size >= 3 ? set_year(in, number, size) : set(in, MONTH, &in->month, number);
+    case 0:
+        if (size >= 3 || order_of(in) == TENON_YMD) return set_year(in, number, size);
+        return order_of(in) == TENON_DMY ? set(in, DAY, &in->day, number)
+                                         : set(in, MONTH, &in->month, number);
     case YEAR:
     case DAY: return set(in, MONTH, &in->month, number);
     case MONTH:
-        if (month_is_word && size >= 3) return set_year(in, number, size);
+        if (month_is_word && (size >= 3 || order_of(in) == TENON_YMD))
+            return set_year(in, number, size);
         return set(in, DAY, &in->day, number);
-    case YEAR | MONTH: return set(in, DAY, &in->day, number);
+    case YEAR | MONTH:
+        if (!month_is_word || size < 3 || !in->year_is_short) return set(in, DAY, &in->day, number);
+        /* In `8 January 1999`, the day was taken for the year. */
+        in->day = in->year;
+        in->year_is_short = false;
+        return set(in, DAY, &in->year, number);
     case MONTH | DAY: return set_year(in, number, size);
     default: return MALFORMED;
     }

@@ -104,11 +104,12 @@ tenon_time_unit time_unit_named(tenon_text word);
 
 /* ---- Reading and printing ---- */
 
-/* What a text says. The caller fills in the first two members, which only `now` and kin use. */
+/* What a text says. The caller fills in the first three members. */
 typedef struct written_moment {
-    int64_t now;
+    tenon_date_order order;
+    int64_t now; /* only `now` and its kin use these two */
     int32_t offset_now;
-    bool reads_clock, has_date, has_offset, zone_is_word;
+    bool reads_order, reads_clock, has_date, has_offset, zone_is_word;
     int infinity; /* its sign, or 0 */
     int64_t date, time;
     int32_t offset;
@@ -120,6 +121,17 @@ tenon_status moment_read_fields(tenon_text text, bool wants_time, written_moment
 void time_put_number(value_output *out, int64_t number,
                      int width); /* which a sign is not part of */
 void time_put_clock(value_output *out, uint64_t microseconds);
+void time_put_offset(value_output *out, int32_t offset);
+
+/* ---- timetz.c, and moment.c for the last two ---- */
+
+enum { TIMETZ_OFFSET_LIMIT = 16 * 3600 };
+
+tenon_zoned_time timetz_parts(tenon_text encoded);
+tenon_status timetz_make(const value_context *context, tenon_zoned_time parts, tenon_text *result);
+int32_t timetz_offset_today(tenon_connection *conn, int64_t time); /* in the zone in force */
+tenon_status moment_read_zoned_time(tenon_connection *conn, tenon_type type, tenon_text text,
+                                    tenon_zoned_time *result, tenon_error *error);
 
 /* ---- interval.c ---- */
 

@@ -15,11 +15,14 @@ typedef enum tenon_interval_fields {
     TENON_FIELDS_MINUTE_TO_SECOND, /* it keeps all, but reads 1:30 as minutes and seconds */
 } tenon_interval_fields;
 
+/* How a date such as 01/02/03 is read. */
+typedef enum tenon_date_order { TENON_MDY, TENON_DMY, TENON_YMD } tenon_date_order;
+
 /* What the value of a date's or a time's text depends on. */
 typedef enum tenon_moment_needs {
     TENON_NEEDS_NOTHING,
     TENON_NEEDS_OWN_ZONE, /* it is a timestamptz, and names none */
-    TENON_NEEDS_TZDATA,
+    TENON_NEEDS_TZDATA,   /* or the order of a date's fields */
     TENON_NEEDS_CLOCK,
 } tenon_moment_needs;
 
@@ -63,6 +66,16 @@ const char *tenon_constant_unit(const char *word, size_t size);
     X("field of", tenon_field_of_instant, TYPE_TEXT | GIVES_NULL, TYPE_TEXT, TYPE_TIMESTAMPTZ) \
     X("field of", tenon_field_of_time, TYPE_TEXT, TYPE_TEXT, TYPE_TIME) \
     X("field of", tenon_field_of_interval, TYPE_TEXT, TYPE_TEXT, TYPE_INTERVAL) \
+    X("field of", tenon_field_of_timetz, TYPE_TEXT, TYPE_TEXT, TYPE_TIMETZ) \
+    X("as timetz", tenon_timetz_of_time, TYPE_TIMETZ, TYPE_TIME) \
+    X("as timetz", tenon_timetz_of_instant, TYPE_TIMETZ | GIVES_NULL, TYPE_TIMESTAMPTZ) \
+    X("as time", tenon_time_of_timetz, TYPE_TIME, TYPE_TIMETZ) \
+    X("timetz rounded", tenon_timetz_round, TYPE_TIMETZ, TYPE_TIMETZ, TYPE_BIGINT) \
+    X("timetz +", tenon_timetz_add, TYPE_TIMETZ, TYPE_TIMETZ, TYPE_INTERVAL) \
+    X("timetz +", tenon_timetz_on_date, TYPE_TIMESTAMPTZ, TYPE_TIMETZ, TYPE_DATE) \
+    X("timetz -", tenon_timetz_subtract, TYPE_TIMETZ, TYPE_TIMETZ, TYPE_INTERVAL) \
+    X("timezone", tenon_timetz_in_zone, TYPE_TIMETZ, TYPE_TEXT, TYPE_TIMETZ) \
+    X("timezone", tenon_timetz_at_offset, TYPE_TIMETZ, TYPE_INTERVAL, TYPE_TIMETZ) \
     X("setof series of times", tenon_array_of_times, TYPE_ANY_ARRAY, TYPE_REST) \
     X("to_char", tenon_timestamp_to_char, TYPE_TEXT | GIVES_NULL, TYPE_TIMESTAMP, TYPE_TEXT) \
     X("to_char", tenon_instant_to_char, TYPE_TEXT | GIVES_NULL, TYPE_TIMESTAMPTZ, TYPE_TEXT) \

@@ -43,6 +43,10 @@
     X("gen_random_bytes", tenon_blob_random, TYPE_BLOB | IS_RANDOM, TYPE_INTEGER)
 
 /* These two lists are in libtenon-extra. */
+#define TENON_NORMAL_FUNCTIONS(X) \
+    X("normalize", tenon_extra_normalize, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT) \
+    X("is_normalized", tenon_extra_is_normalized, TYPE_BOOLEAN, TYPE_TEXT, TYPE_TEXT)
+
 #define TENON_DIGEST_FUNCTIONS(X) \
     X("md5", tenon_extra_md5, TYPE_TEXT, TYPE_TEXT) \
     X("md5", tenon_extra_md5, TYPE_TEXT, TYPE_BLOB) \
