@@ -26,7 +26,7 @@ static const char *spell(char room[NUMBER_SIZE], int64_t number, int decimals)
     return at;
 }
 
-void orders_client_run(PGconn *connection, const orders_dialect *dialect, const order_input *order)
+void orders_client_send(PGconn *connection, const orders_dialect *dialect, const order_input *order)
 {
     char texts[PLACE_PARAMETERS][NUMBER_SIZE];
     const char *values[PLACE_PARAMETERS] = {spell(texts[0], order->id, 0)};
@@ -42,8 +42,14 @@ void orders_client_run(PGconn *connection, const orders_dialect *dialect, const 
                 spell(texts[count + 2], line->amount_cents, dialect->counts_cents ? 0 : 2);
         }
     }
-    PQclear(served_checked(PQexecPrepared(connection, order->cancels ? "cancel" : "place", count,
-                                          values, NULL, NULL, 0)));
+    if (!PQsendQueryPrepared(connection, order->cancels ? "cancel" : "place", count, values, NULL,
+                             NULL, 0))
+        bench_fail("%s", PQerrorMessage(connection));
+}
+
+void orders_client_await(PGconn *connection)
+{
+    for (PGresult *result; (result = PQgetResult(connection));) PQclear(served_checked(result));
 }
 
 uint64_t orders_client_digest(PGconn *connection, const char *sql)

@@ -16,7 +16,9 @@ typedef struct orders_dialect {
 extern const orders_dialect orders_postgresql_dialect;
 
 void orders_client_prepare(PGconn *connection, const orders_dialect *dialect);
-void orders_client_run(PGconn *connection, const orders_dialect *dialect, const order_input *order);
+void orders_client_send(PGconn *connection, const orders_dialect *dialect,
+                        const order_input *order);
+void orders_client_await(PGconn *connection); /* the answer to what was sent */
 
 /* A digest of all the integers that `sql` returns. */
 uint64_t orders_client_digest(PGconn *connection, const char *sql);

@@ -105,7 +105,9 @@ static void *open_shop(const bench_options *options)
 
 static uint64_t run(void *database, unsigned thread, const void *input)
 {
-    orders_client_run(((server *)database)->connections[thread], &orders_postgresql_dialect, input);
+    PGconn *connection = ((server *)database)->connections[thread];
+    orders_client_send(connection, &orders_postgresql_dialect, input);
+    orders_client_await(connection);
     return 0;
 }
 

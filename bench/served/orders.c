@@ -1,8 +1,12 @@
-/* The order workload, with a thread for each client. Both servers get the same inputs. */
+/* The order workload. As in pgbench, two threads share the clients. Both servers get the same
+ * inputs. */
 #include "bench/orders/client.h"
 #include "bench/served/cases.h"
 
+#include <poll.h>
 #include <stdio.h>
+
+enum { THREADS = 2, CLIENTS_PER_THREAD = SERVED_CLIENTS / THREADS };
 
 static const orders_dialect tenon_dialect = {
     .place = "call place_order($1, $2, array[row($3, $4, $5), row($6, $7, $8), row($9, $10, $11),"
@@ -48,15 +52,39 @@ static uint64_t close_shop(shop *self, const served *server)
     return digest;
 }
 
-static void run_client(void *context, unsigned client)
+static void send_next(shop *self, size_t client)
 {
-    shop *self = context;
-    bench_stream *stream = &self->streams[client];
     order_input order;
 
-    for (unsigned i = 0; i < self->transactions; i++, stream->position++) {
-        orders_generate(stream, &order);
-        orders_client_run(self->connections[client], self->dialect, &order);
+    orders_generate(&self->streams[client], &order);
+    self->streams[client].position++;
+    orders_client_send(self->connections[client], self->dialect, &order);
+}
+
+static void run_clients(void *context, unsigned thread)
+{
+    shop *self = context;
+    size_t first = (size_t)thread * CLIENTS_PER_THREAD, running = CLIENTS_PER_THREAD;
+    uint64_t end = self->streams[first].position + self->transactions;
+    struct pollfd sockets[CLIENTS_PER_THREAD];
+
+    for (size_t i = 0; i < CLIENTS_PER_THREAD; i++) {
+        sockets[i] = (struct pollfd){PQsocket(self->connections[first + i]), POLLIN, 0};
+        send_next(self, first + i);
+    }
+    while (running) {
+        if (poll(sockets, CLIENTS_PER_THREAD, -1) < 0) bench_fail("cannot wait for the server");
+        for (size_t i = 0; i < CLIENTS_PER_THREAD; i++) {
+            if (!sockets[i].revents) continue;
+            PQconsumeInput(self->connections[first + i]);
+            orders_client_await(self->connections[first + i]);
+            if (self->streams[first + i].position < end) {
+                send_next(self, first + i);
+            } else {
+                sockets[i].fd = -1;
+                running--;
+            }
+        }
     }
 }
 
@@ -65,7 +93,7 @@ static double run_round(const served *server, void *shops)
     shop *self = (shop *)shops + !server->is_tenon;
     double start_s = bench_now_s();
 
-    bench_in_parallel(SERVED_CLIENTS, run_client, self);
+    bench_in_parallel(THREADS, run_clients, self);
     return SERVED_CLIENTS * self->transactions / (bench_now_s() - start_s);
 }
 

@@ -145,25 +145,40 @@ tenon_status log_outcome_unknown(const redo_log *log, const char *what, tenon_er
 
 /* ---- The writer thread ---- */
 
+/* Calls and removes the notices up to `position`, without the mutex. Returns the last that is left.
+ */
+static uint64_t call_notices(redo_log *log, byte_buffer *taken, uint64_t position)
+{
+    log_notice *notices = (void *)taken->data;
+    size_t count = taken->size / sizeof *notices, kept = 0;
+    uint64_t durable = log_durable(log), last = 0;
+
+    platform_unlock(&log->mutex);
+    for (size_t i = 0; i < count; i++) {
+        log_notice one = notices[i];
+
+        if (one.position <= position) {
+            one.notify(one.context,
+                       one.position <= durable ? TENON_OK : TENON_TRANSACTION_RESOLUTION_UNKNOWN);
+        } else {
+            notices[kept++] = one;
+            if (one.position > last) last = one.position;
+        }
+    }
+    taken->size = kept * sizeof *notices;
+    platform_lock(&log->mutex);
+    return last;
+}
+
+/* A notice may come after its commit has joined a flush, and need not wait for the next as well. */
 static void deliver_notices(redo_log *log, byte_buffer *taken)
 {
     bytes_swap(&log->notices, taken);
-    const log_notice *notices = (const void *)taken->data;
-    size_t count = taken->size / sizeof *notices;
-    uint64_t last = 0;
+    uint64_t last = call_notices(log, taken, log_durable(log));
 
-    for (size_t i = 0; i < count; i++)
-        if (notices[i].position > last) last = notices[i].position;
+    if (!last) return;
     log_sync_locked(log, last);
-    uint64_t durable = log_durable(log);
-
-    platform_unlock(&log->mutex);
-    for (size_t i = 0; i < count; i++)
-        notices[i].notify(notices[i].context, notices[i].position <= durable
-                                                  ? TENON_OK
-                                                  : TENON_TRANSACTION_RESOLUTION_UNKNOWN);
-    taken->size = 0;
-    platform_lock(&log->mutex);
+    call_notices(log, taken, last);
 }
 
 /* `*deadline_ns` is when the window of the oldest pending record ends, or 0 if none is open. */

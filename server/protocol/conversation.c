@@ -41,7 +41,7 @@ static bool await_message(session *self, message *received)
     size_t most = self->server->options.max_message_bytes;
 
     if (stream_peek(self)) return stream_take(self, most, received);
-    if (!stream_flush(self)) return false;
+    if (!stream_answer(self)) return false;
     if (tenon_in_transaction(self->conn))
         watch_enter(self, PHASE_IN_TRANSACTION, self->served->idle_in_transaction_timeout_ms);
     else
@@ -87,6 +87,7 @@ void protocol_end(session *self)
     pthread_mutex_lock(&self->server->mutex);
     self->role = 0;
     pthread_mutex_unlock(&self->server->mutex);
+    stream_settle(self);
     say_why_it_ends(self);
     self->transport.methods->finish(&self->transport);
     registry_free(&self->portals);
@@ -96,4 +97,5 @@ void protocol_end(session *self)
     wire_free(&self->reported);
     wire_free(&self->in);
     wire_free(&self->out);
+    wire_free(&self->held.bytes);
 }

@@ -68,9 +68,10 @@ bool news_await_input(session *self)
     for (transport_event event = TRANSPORT_BELL; event != TRANSPORT_INPUT;) {
         news_report_notifications(self);
         if (!stream_flush(self)) return false;
-        if (event == TRANSPORT_LULL) stream_rest(self);
-        event = transport_await_input(&self->transport, self->served->bell,
-                                      event == TRANSPORT_LULL ? -1 : TRANSPORT_LULL_MS);
+        event =
+            event == TRANSPORT_LULL
+                ? stream_rest(self, self->served->bell)
+                : transport_await_input(&self->transport, self->served->bell, TRANSPORT_LULL_MS);
     }
     return true;
 }

@@ -5,6 +5,7 @@
 #include "jit/api/host.h"
 #include "server/auth/owner.h"
 #include "server/include/tenon_server.h"
+#include "server/session/held.h"
 #include "server/session/registry.h"
 #include "server/values/values.h"
 #include "server/wire/coroutine.h"
@@ -85,6 +86,7 @@ struct session {
     wire_buffer in, out;
     size_t in_at;           /* the input before it has been taken */
     uint64_t owed_position; /* of the log, which must be durable before `out` is sent */
+    held_answer held;       /* which goes before `out` */
     bool is_lost;           /* nothing more can be read or sent */
 
     tenon_connection *conn; /* NULL until it has logged in */

@@ -9,7 +9,7 @@
 #include <sys/param.h>
 #include <unistd.h>
 
-enum { LEAST_READ_BYTES = 2048, BULK_BYTES = 64 << 10 };
+enum { LEAST_READ_BYTES = 2048, MOST_HELD_BYTES = 8192, BULK_BYTES = 64 << 10 };
 enum { WAIT_STEP_MS = 50, INTERRUPTED_PATIENCE_MS = 10000 };
 
 /* ---- Output ---- */
@@ -22,13 +22,13 @@ static uint64_t patience_ms(const session *self)
                watch_interrupt(self) ? INTERRUPTED_PATIENCE_MS : UINT32_MAX);
 }
 
-static bool send_all(session *self)
+static bool send_all(session *self, const wire_buffer *bytes, size_t sent)
 {
     uint64_t stalled_ms = 0;
 
-    for (size_t sent = 0; sent < self->out.size;) {
-        ssize_t taken = self->transport.methods->write(&self->transport, self->out.data + sent,
-                                                       self->out.size - sent);
+    while (sent < bytes->size) {
+        ssize_t taken = self->transport.methods->write(&self->transport, bytes->data + sent,
+                                                       bytes->size - sent);
 
         if (taken < 0) return false;
         sent += (size_t)taken;
@@ -41,25 +41,63 @@ static bool send_all(session *self)
 }
 
 /* If the log fails, the output may report commits that will be lost, so none of it is sent. */
-static bool await_log(session *self)
+static bool await_log(session *self, uint64_t position)
 {
-    uint64_t position = self->owed_position;
     tenon_error error;
 
-    self->owed_position = 0;
-    if (position <= tenon_durable_position(self->server->db) ||
+    if (!position || position <= tenon_durable_position(self->server->db) ||
         tenon_wait_durable(self->server->db, position, &error) == TENON_OK)
         return true;
-    self->out.size = 0;
+    self->out.size = self->owed_position = 0;
     return stream_fail(self, error.status, "%s", error.message);
+}
+
+static void send_rest(session *self, const wire_buffer *bytes, size_t sent, uint64_t position)
+{
+    if (!self->is_lost && sent < bytes->size &&
+        !(await_log(self, position) && send_all(self, bytes, sent)))
+        self->is_lost = true;
+}
+
+void stream_settle(session *self)
+{
+    held_answer *held = &self->held;
+
+    if (!held->is_held) return;
+    held_reclaim(held);
+    send_rest(self, &held->bytes, held->sent, held->position);
+    held->bytes.size = 0;
 }
 
 bool stream_flush(session *self)
 {
-    if (self->out.failed || (!self->is_lost && self->out.size &&
-                             ((self->owed_position && !await_log(self)) || !send_all(self))))
-        self->is_lost = true;
-    self->out.size = 0;
+    self->is_lost |= self->out.failed;
+    if (!self->out.size) return !self->is_lost;
+    stream_settle(self);
+    send_rest(self, &self->out, 0, self->owed_position);
+    self->out.size = self->owed_position = 0;
+    return !self->is_lost;
+}
+
+/* TLS cannot write during a read, and a long answer would hold up the others. */
+static bool can_hold(const session *self)
+{
+    return self->owed_position && self->owed_position <= tenon_commit_position(self->conn) &&
+           self->out.size && self->out.size <= MOST_HELD_BYTES && !self->out.failed &&
+           !self->is_encrypted && self->owed_position > tenon_durable_position(self->server->db);
+}
+
+bool stream_answer(session *self)
+{
+    stream_settle(self);
+    if (self->is_lost || !can_hold(self)) return stream_flush(self);
+    wire_buffer spare = self->held.bytes;
+
+    self->held =
+        (held_answer){.bytes = self->out, .position = self->owed_position, .way = &self->transport};
+    self->out = spare;
+    self->owed_position = 0;
+    if (!held_send(&self->held, self->conn)) stream_settle(self);
     return !self->is_lost;
 }
 
@@ -107,9 +145,26 @@ static __attribute__((noinline)) void release_stack(void)
     pthread_attr_destroy(&attributes);
 }
 
-void stream_rest(session *self)
+typedef struct rest {
+    session *sleeper;
+    int bell;
+    transport_event event;
+} rest;
+
+static void sleep_until_woken(void *context)
 {
-    if (self->conn) tenon_rest(self->conn);
+    rest *self = context;
+
+    release_stack();
+    self->event = transport_await_input(&self->sleeper->transport, self->bell, -1);
+}
+
+transport_event stream_rest(session *self, int bell)
+{
+    rest waiting = {self, bell, TRANSPORT_INPUT};
+
+    stream_settle(self);
+    if (self->is_lost) return TRANSPORT_INPUT;
     if (!self->paused) {
         coroutine_free(self->coroutine);
         self->coroutine = NULL;
@@ -119,7 +174,12 @@ void stream_rest(session *self)
         self->in_at = 0;
     }
     wire_free(&self->out);
-    release_stack();
+    wire_free(&self->held.bytes);
+    if (self->conn)
+        tenon_rest(self->conn, sleep_until_woken, &waiting);
+    else
+        sleep_until_woken(&waiting);
+    return waiting.event;
 }
 
 /* The buffer grows only as bytes arrive, so a length that lies costs nothing. */
@@ -146,10 +206,7 @@ static bool read_more(session *self)
     ssize_t size;
 
     if (!stream_flush(self)) return false;
-    while ((size = read_some(self)) < 0) {
-        stream_rest(self);
-        transport_await_input(&self->transport, -1, -1);
-    }
+    while ((size = read_some(self)) < 0 && !self->is_lost) stream_rest(self, -1);
     return size > 0;
 }
 

@@ -25,6 +25,12 @@ static inline bool stream_has_input(const session *self)
 /* Waits for the log if the output reports commits, and then sends it. */
 bool stream_flush(session *self);
 
+/* The same for a session that reads next. It may leave the output with the log's thread. */
+bool stream_answer(session *self);
+
+/* Waits until what it has left there is sent. */
+void stream_settle(session *self);
+
 /* For a long answer: flushes if enough has gathered. Raises an error if the session is lost. */
 tenon_status stream_relieve(session *self);
 
@@ -34,9 +40,10 @@ tenon_status stream_raise_lost(session *self);
 bool stream_fail(session *self, tenon_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* The first frees the large buffers of a session that goes idle; the second, after a lull, all it
- * can. */
+/* Frees the large buffers of a session that goes idle. */
 void stream_trim(session *self);
-void stream_rest(session *self);
+
+/* After a lull: frees all that it can, and waits as transport_await_input does, however long. */
+transport_event stream_rest(session *self, int bell);
 
 #endif

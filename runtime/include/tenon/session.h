@@ -102,8 +102,11 @@ TENON_API const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_
                                                   const struct tenon_host *host);
 TENON_API const tenon_served *tenon_served_of(const tenon_connection *conn); /* or NULL */
 
-/* Outside a transaction, gives back the memory kept for later statements, and the last result. */
-TENON_API void tenon_rest(tenon_connection *conn);
+/*
+ * Calls `wait`, which must not use the connection. Outside a transaction, it first gives back the
+ * last result and the memory kept for later statements, and it costs the others nothing meanwhile.
+ */
+TENON_API void tenon_rest(tenon_connection *conn, void (*wait)(void *context), void *context);
 
 typedef void tenon_notification_visitor(void *context, int32_t sender, const char *channel,
                                         const char *payload);

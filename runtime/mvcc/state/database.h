@@ -257,6 +257,8 @@ struct tenon_db {
         alignas(CACHE_LINE) platform_mutex mutex;
         _Atomic size_t count;
         connection *items[DATABASE_MAX_CONNECTIONS];
+        /* A bit for each that is in use and does not rest. Only those can be in a transaction. */
+        _Atomic uint64_t awake[DATABASE_MAX_CONNECTIONS / 64];
     } connections;
 };
 
@@ -397,6 +399,28 @@ static inline connection *owner_of(const tenon_db *db, uint64_t stamp)
 {
     return db->connections.items[(stamp & ~TENON_UNCOMMITTED) >> 48];
 }
+
+/*
+ * The first connection from `*number` on that is awake, or NULL; `*number` goes past it. The loads
+ * pair with connection_set_awake: one that is missed begins its next transaction after this call.
+ */
+static inline connection *connection_next_awake(const tenon_db *db, size_t *number)
+{
+    for (size_t at = *number, count = atomic_load(&db->connections.count); at < count;
+         at = (at | 63) + 1) {
+        uint64_t later = atomic_load(&db->connections.awake[at / 64]) >> at % 64;
+
+        if (!later) continue;
+        *number = at + (size_t)__builtin_ctzll(later) + 1;
+        return db->connections.items[*number - 1];
+    }
+    return NULL;
+}
+
+/* Runs what follows for each connection that may be in a transaction. */
+#define EACH_AWAKE(db, other)                                                                      \
+    for (size_t other##_at = 0; !other##_at; other##_at = SIZE_MAX)                                \
+        for (connection * other; (other = connection_next_awake(db, &other##_at));)
 
 /* A commit asks once it has its stamp. */
 static inline bool database_has_subscribers(tenon_db *db)

@@ -56,14 +56,11 @@ static TENON_ALWAYS_INLINE void retire_replaced(connection *self, const tenon_wr
 
 static void await_decisions_before(const tenon_db *db, uint64_t stamp)
 {
-    /* Pairs with the store that adds a connection. */
-    size_t count = atomic_load(&db->connections.count);
-
-    for (size_t i = 0; i < count; i++) {
+    EACH_AWAKE (db, committer) {
         for (unsigned turns = 0;; platform_spin(&turns)) {
             /* Pairs with the store that ends `decide`. */
-            uint64_t other = atomic_load_explicit(&db->connections.items[i]->shared.commit_stamp,
-                                                  memory_order_acquire);
+            uint64_t other =
+                atomic_load_explicit(&committer->shared.commit_stamp, memory_order_acquire);
 
             if (!(other & STAMP_COMMITTING) || other > stamp) break;
         }
@@ -80,10 +77,9 @@ uint64_t transaction_await_commits(const tenon_db *db, uint64_t stamp)
 {
     /* Pairs with each commit's increment, which releases its commit_stamp and its connection. */
     uint64_t settled = atomic_load(&db->clock.value), running;
-    size_t count = atomic_load(&db->connections.count);
 
-    for (size_t i = 0; i < count; i++) {
-        const _Atomic uint64_t *shown = &db->connections.items[i]->shared.commit_stamp;
+    EACH_AWAKE (db, committer) {
+        const _Atomic uint64_t *shown = &committer->shared.commit_stamp;
 
         /* Pairs with the store that clears it. */
         for (unsigned turns = 0;

@@ -76,9 +76,23 @@ static tenon_status find_unused(tenon_db *db, connection **found)
     return TENON_OK;
 }
 
+void connection_set_awake(connection *self, bool is_awake)
+{
+    size_t number = (self->hot.own & ~TENON_UNCOMMITTED) >> 48;
+    _Atomic uint64_t *word = &self->db->connections.awake[number / 64];
+
+    assert(atomic_load_explicit(&self->shared.pinned, memory_order_relaxed) == UINT64_MAX);
+    /* Both pair with connection_next_awake. */
+    if (is_awake)
+        atomic_fetch_or(word, UINT64_C(1) << number % 64);
+    else
+        atomic_fetch_and(word, ~(UINT64_C(1) << number % 64));
+}
+
 static void give_up(connection *self)
 {
     schema_disconnect(self);
+    connection_set_awake(self, false);
     platform_lock(&self->db->connections.mutex);
     self->in_use = false;
     platform_unlock(&self->db->connections.mutex);
@@ -94,6 +108,7 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     if (status == TENON_OK && !db->hooks.connect(self)) status = TENON_OUT_OF_MEMORY;
     if (status == TENON_OK) self->in_use = true;
     platform_unlock(&db->connections.mutex);
+    if (status == TENON_OK) connection_set_awake(self, true);
     if (status == TENON_OK && (status = schema_follow(self)) != TENON_OK) give_up(self);
 
     *conn = status == TENON_OK ? &self->hot : NULL;

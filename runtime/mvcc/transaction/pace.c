@@ -48,13 +48,11 @@ static bool straggles(const pace_state *pace, const connection *other, uint64_t 
            !(pace->looks_past_idle && is_idle(other));
 }
 
-static neighbours survey(const connection *self, size_t connections, int processor)
+static neighbours survey(const connection *self, int processor)
 {
     neighbours found = {0};
 
-    for (size_t i = 0; i < connections; i++) {
-        const connection *other = self->db->connections.items[i];
-
+    EACH_AWAKE (self->db, other) {
         if (atomic_load_explicit(&other->seat.processor, memory_order_relaxed) != processor)
             continue;
         uint64_t pinned = atomic_load_explicit(&other->shared.pinned, memory_order_relaxed);
@@ -109,7 +107,7 @@ void pace_look_around(connection *self)
     pace->until_look = PACE_TRANSACTIONS_PER_LOOK + connections / 4;
     if (!pace->has_written || connections == 1) return;
 
-    neighbours around = processor >= 0 ? survey(self, connections, processor) : (neighbours){0};
+    neighbours around = processor >= 0 ? survey(self, processor) : (neighbours){0};
 
     turns_weigh(self, pace->until_look);
     if (pace->looks_past_idle) pace->looks_past_idle--;

@@ -14,6 +14,14 @@ static inline void pace_before_transaction(connection *self)
     if (TENON_UNLIKELY(self->transaction.pace.until_look-- == 0)) pace_look_around(self);
 }
 
+/* For a connection that waits for a client between its statements: it neither naps nor straggles.
+ */
+static inline void pace_exempt(connection *self)
+{
+    self->transaction.pace.until_look = SIZE_MAX;
+    atomic_store_explicit(&self->seat.processor, -1, memory_order_relaxed);
+}
+
 /* ---- turns.c ---- */
 
 void turns_create(turn_table *table);

@@ -118,6 +118,7 @@ tenon_status transaction_outcome(connection *self, tenon_status status);
 
 /* Frees a connection, as its database closes. */
 void connection_destroy(connection *self);
+void connection_set_awake(connection *self, bool is_awake); /* outside a transaction */
 
 /* ---- activity.c ---- */
 

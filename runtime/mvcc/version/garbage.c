@@ -293,10 +293,8 @@ static uint64_t oldest_other(const connection *self, bool by_look)
     /* These pair with transaction_start and idle_look_afresh: whoever is missed reads the clock
      * after this does. */
     uint64_t oldest = atomic_load(&db->clock.value);
-    size_t count = atomic_load(&db->connections.count);
 
-    for (size_t i = 0; i < count; i++) {
-        const connection *other = db->connections.items[i];
+    EACH_AWAKE (db, other) {
         uint64_t pinned = atomic_load(&other->shared.pinned);
         uint64_t since = by_look ? atomic_load(&other->shared.looking_since) : 0;
 

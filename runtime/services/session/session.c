@@ -1,6 +1,7 @@
 #include "runtime/services/session/session.h"
 
 #include "runtime/base/memory/region.h"
+#include "runtime/mvcc/transaction/pace.h"
 #include "runtime/mvcc/transaction/sequence.h"
 #include "runtime/mvcc/transaction/transaction.h"
 
@@ -69,6 +70,7 @@ const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_
     if (!session) return NULL;
     atomic_store_explicit(&self->shared.process_id, process_id, memory_order_relaxed);
     session->served.host = host;
+    pace_exempt(self);
     return &session->served;
 }
 
@@ -91,9 +93,9 @@ bool tenon_transaction_failed(const tenon_connection *conn)
     return transaction_has_failed(connection_of(conn));
 }
 
-void tenon_rest(tenon_connection *conn)
+static void give_back_memory(connection *self)
 {
-    connection *self = connection_of(conn);
+    tenon_connection *conn = &self->hot;
     tenon_region *regions[] = {&conn->scratch,
                                &conn->held,
                                &conn->deltas.memory,
@@ -101,7 +103,6 @@ void tenon_rest(tenon_connection *conn)
                                &self->transaction.result_scratch,
                                &self->transaction.result_held};
 
-    if (tenon_in_transaction(conn)) return;
     conn->result = (tenon_rows){0};
     for (size_t i = 0; i < sizeof regions / sizeof(tenon_region *); i++)
         region_release(regions[i], conn->heap);
@@ -113,6 +114,20 @@ void tenon_rest(tenon_connection *conn)
     if (transaction_start(self, TENON_SNAPSHOT, TRANSACTION_IMPLICIT) != TENON_OK) return;
     self->garbage.shrink_is_due = true;
     transaction_rollback(self, TENON_OK);
+}
+
+void tenon_rest(tenon_connection *conn, void (*wait)(void *context), void *context)
+{
+    connection *self = connection_of(conn);
+
+    if (tenon_in_transaction(conn)) {
+        wait(context);
+        return;
+    }
+    give_back_memory(self);
+    connection_set_awake(self, false);
+    wait(context);
+    connection_set_awake(self, true);
 }
 
 void tenon_discard_sequences(tenon_connection *conn)
