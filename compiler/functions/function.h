@@ -29,7 +29,7 @@ sql_expr *sql_boolean(arena *memory, bool value);
 sql_expr *sql_integer(arena *memory, int64_t value); /* a bigint */
 sql_expr *sql_column_of(arena *memory, sql_source *source, size_t column);
 
-/* The same computation, wherever written. Subqueries compare by address; NULL equals only NULL. */
+/* The same computation, wherever written. NULL equals only NULL. */
 bool sql_expr_equal(const sql_expr *a, const sql_expr *b);
 
 /* ---- Literals and parameters ---- */

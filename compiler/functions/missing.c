@@ -4,7 +4,7 @@
 #include <string.h>
 
 static const char missing_functions[] =
-    " crypt hashtext hashtextextended abbrev inet_merge lower_inc lower_inf"
+    " crypt abbrev inet_merge lower_inc lower_inf"
     " to_ascii to_tsquery to_tsvector upper_inc"
     " upper_inf daterange int4range int8range numrange tsrange tstzrange ";
 

@@ -152,39 +152,3 @@ sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *
     node->variable = variable;
     return node;
 }
-
-/* The members that a type does not use are zero, and the codec gives only one NaN. */
-static bool constants_equal(const sql_expr *a, const sql_expr *b)
-{
-    const sql_constant *left = sql_value_of(a), *right = sql_value_of(b);
-    if (left->null || right->null) return left->null == right->null;
-    return constant_exact(&(sql_value){a->type, *left}) ==
-               constant_exact(&(sql_value){b->type, *right}) &&
-           memcmp((const char *)&left->real, (const char *)&right->real, sizeof left->real) == 0 &&
-           left->size == right->size &&
-           (left->size == 0 || memcmp(left->bytes, right->bytes, left->size) == 0);
-}
-
-static bool sources_equal(const sql_source *a, const sql_source *b)
-{
-    return a == b || (a && b && a->kind == SOURCE_LET && b->kind == SOURCE_LET);
-}
-
-bool sql_expr_equal(const sql_expr *a, const sql_expr *b)
-{
-    if (a == b || !a || !b) return a == b;
-    if (a->kind != b->kind || !type_equal(a->type, b->type)) return false;
-    if (a->kind == SQL_CONSTANT) return constants_equal(a, b);
-    if (a->drawn && a->drawn == b->drawn) return true;
-    if (!sources_equal(a->source, b->source) || a->column != b->column ||
-        a->variable != b->variable || a->comparison != b->comparison ||
-        a->explicit_cast != b->explicit_cast || a->in_session_zone != b->in_session_zone ||
-        a->function != b->function || a->query != b->query || a->args.count != b->args.count)
-        return false;
-    if (a->source && a->kind != SQL_COLUMN && a->source->values.count &&
-        !sql_expr_equal(a->source->values.items[0], b->source->values.items[0]))
-        return false; /* the bodies of two loops over elements */
-    for (size_t at = 0; at < a->args.count; at++)
-        if (!sql_expr_equal(a->args.items[at], b->args.items[at])) return false;
-    return true;
-}

@@ -118,7 +118,7 @@ static bool read_format(const option_reader *in, sql_explain *made)
         hint);
 }
 
-/* PostgreSQL's other options may only be turned off. */
+/* PostgreSQL's other options ask for details that Tenon does not have, so they add nothing. */
 static bool read_other(const option_reader *in)
 {
     static const char *const names[] = {"buffers",  "generic_plan", "memory",  "serialize",
@@ -127,14 +127,8 @@ static bool read_other(const option_reader *in)
     const char *name = in->option->defname;
     bool is_on;
 
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (strcmp(name, names[i]) != 0) continue;
-        if (!read_switch(in, &is_on)) return false;
-        return !is_on ||
-               refuse(in, "0A000",
-                      arena_format(in->memory, "EXPLAIN option \"%s\" is not supported", name),
-                      hint);
-    }
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (strcmp(name, names[i]) == 0) return read_switch(in, &is_on);
     return refuse(in, "42601", arena_format(in->memory, "unrecognized EXPLAIN option \"%s\"", name),
                   hint);
 }

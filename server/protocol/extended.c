@@ -20,6 +20,9 @@ static tenon_status parse(session *self, wire_reader *body, const char **text)
     wire_reader given = wire_reader_of(wire_take(body, 4 * request.oid_count));
 
     TENON_TRY(protocol_check_message(self, body));
+    if (protocol_has_several(request.text))
+        return tenon_raise(self->conn, TENON_SYNTAX_ERROR,
+                           "cannot insert multiple commands into a prepared statement");
     pool_reset(&self->work);
     uint32_t *oids = pool_take(&self->work, request.oid_count * sizeof *oids);
 

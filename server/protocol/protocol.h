@@ -46,6 +46,7 @@ tenon_status protocol_check_message(session *self, const wire_reader *body); /* 
 /* ---- simple.c ---- */
 
 void protocol_query(session *self, wire_reader *body);
+bool protocol_has_several(tenon_text statements);
 
 /* ---- extended.c ---- */
 

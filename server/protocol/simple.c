@@ -22,6 +22,13 @@ static size_t end_of_statement(tenon_text text, size_t start)
     return sql_split(&splitter, text.data, text.size) ? splitter.at : text.size;
 }
 
+bool protocol_has_several(tenon_text statements)
+{
+    return memchr(statements.data, ';', statements.size) &&
+           skip_nothing(statements, end_of_statement(statements, skip_nothing(statements, 0))) <
+               statements.size;
+}
+
 /* As in PostgreSQL, the last statement is complete only once the implicit transaction commits. */
 static tenon_status run(session *self, statement *prepared, bool is_first, bool is_last)
 {

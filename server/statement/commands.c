@@ -7,7 +7,7 @@ statement *commands_row_source(session *self, statement *prepared)
     if (command->kind == COMMAND_FETCH) {
         const portal *cursor = registry_find(&self->portals, command->name);
 
-        prepared = cursor ? cursor->source : NULL;
+        prepared = !cursor ? NULL : cursor->has_run ? cursor->source : cursor->prepared;
     } else if (command->kind == COMMAND_EXECUTE) {
         prepared = registry_find(&self->statements, command->name);
     }

@@ -85,6 +85,11 @@ tenon_status commands_fetch(session *self, const sql_command *fetch, row_sink *s
     portal *cursor;
 
     TENON_TRY(portal_find(self, fetch->name, &cursor));
+    if (!cursor->has_run && statement_is_select(cursor->prepared)) {
+        TENON_TRY(producer_make_way(self, COMMAND_NONE));
+        portal_start(cursor, cursor->prepared);
+        TENON_TRY(producer_start(self, cursor));
+    }
     if (!cursor->source || cursor->is_running)
         return tenon_raise(self->conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "portal \"%s\" has no rows to fetch", fetch->name);

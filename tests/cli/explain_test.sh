@@ -80,8 +80,7 @@ while IFS='|' read -r statement message; do
 done <<'END'
 explain (format yaml) select 1|EXPLAIN format yaml is not supported
 explain (format csv) select 1|unrecognized value for EXPLAIN option "format": "csv"
-explain verbose select 1|EXPLAIN option "verbose" is not supported
-explain (analyze, buffers) select 1|EXPLAIN option "buffers" is not supported
+explain (verbose, buffers 2) select 1|buffers requires a Boolean value
 explain (quickly) select 1|unrecognized EXPLAIN option "quickly"
 explain (costs 2) select 1|costs requires a Boolean value
 explain (analyze|syntax error at end of input

@@ -68,6 +68,9 @@ def two_phase_commit():
     other.tpc_commit(xid)
     print(xid.gtrid, xid.database, other.tpc_recover())
     connection.reset()
+    connection.tpc_begin("without writes")
+    connection.tpc_prepare()
+    connection.tpc_commit()
 
 
 def notifications_and_cancelling():

@@ -21,6 +21,16 @@ static uint64_t hash_constant(uint64_t hash, const sql_expr *expr)
     return hash;
 }
 
+/* Equal subqueries have sources of their own, so this goes by the first relation that one reads. */
+static uint64_t hash_subquery(uint64_t hash, const sql_expr *expr)
+{
+    const sql_query *query = expr->query ? expr->query : expr->source->query;
+    const sql_from *from = query ? query->from : NULL;
+
+    while (from && !from->source) from = from->left;
+    return from ? map_mix(hash, (uintptr_t)from->source->table) : hash;
+}
+
 /* It reads only what sql_expr_equal compares. */
 static uint64_t hash_expression(const void *key)
 {
@@ -29,11 +39,11 @@ static uint64_t hash_expression(const void *key)
 
     if (expr->kind == SQL_CONSTANT) return hash_constant(hash, expr);
     if (expr->drawn) return map_mix(hash, (uintptr_t)expr->drawn);
+    if (expr->query || expr->kind == SQL_ANY) return hash_subquery(hash, expr);
     if (expr->source && expr->source->kind != SOURCE_LET)
         hash = map_mix(hash, (uintptr_t)expr->source);
     hash = map_mix(map_mix(hash, expr->column), expr->comparison);
-    hash = map_mix(hash,
-                   (uintptr_t)expr->variable ^ (uintptr_t)expr->function ^ (uintptr_t)expr->query);
+    hash = map_mix(hash, (uintptr_t)expr->variable ^ (uintptr_t)expr->function);
     LIST_EACH (arg, expr->args) hash = map_mix(hash, hash_expression(arg));
     return hash;
 }

@@ -239,6 +239,7 @@ struct tenon_db {
     struct redo_log *log; /* NULL while hooks.log is */
     struct notify_hub *hub;
     struct channel_hub *channels;
+    _Atomic int64_t last_transaction_id; /* that txid_current has given */
     struct zone_folder *zone_folder;
     struct prepared_list *prepared;
     struct replica *replica; /* NULL unless it is one, or was since it was opened */

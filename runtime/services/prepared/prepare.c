@@ -247,7 +247,9 @@ static tenon_status drop_out(connection *self, const char *id)
 tenon_status tenon_prepare_transaction(tenon_connection *conn, const char *id, bool *read_only)
 {
     connection *self = connection_of(conn);
-    bool drops_out = has_only_read(self);
+    /* PostgreSQL's clients cannot hear a vote, and will go on to commit. */
+    bool drops_out = has_only_read(self) && (read_only || !self->settings.postgresql_rules ||
+                                             database_is_replica(self->db));
 
     if (read_only) *read_only = false;
     conn->row_count = 0;

@@ -63,6 +63,31 @@ tenon_status tenon_trigger_depth(tenon_connection *conn, const tenon_value *argu
     return TENON_OK;
 }
 
+/* Ids are never less than the clock's microseconds, so they rise across restarts too. */
+static int64_t take_transaction_id(tenon_db *db)
+{
+    int64_t last = atomic_load(&db->last_transaction_id), now = platform_wall_us(), next;
+
+    do next = last < now ? now : last + 1;
+    while (!atomic_compare_exchange_weak(&db->last_transaction_id, &last, next));
+    return next;
+}
+
+tenon_status tenon_transaction_id(tenon_connection *conn, const tenon_value *arguments,
+                                  tenon_value *result)
+{
+    connection *self = connection_of(conn);
+    session_state *session = session_of(self);
+
+    (void)arguments;
+    if (!session) return TENON_OUT_OF_MEMORY;
+    if (!session->transaction_id || session->identified_step != self->transaction.first_step_serial)
+        session->transaction_id = take_transaction_id(self->db);
+    session->identified_step = self->transaction.first_step_serial;
+    result->as.integer = session->transaction_id;
+    return TENON_OK;
+}
+
 /* Nobody waits for a sleeper to wake, so it looks for a cancellation at intervals. */
 tenon_status tenon_sleep(tenon_connection *conn, const tenon_value *arguments, tenon_value *result)
 {

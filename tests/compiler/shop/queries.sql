@@ -129,6 +129,17 @@ select count(*) from customer c where exists (select 1 from orders where custome
 select region, (select name from region r where r.id = c.region), count(*) from customer c group by
   region order by 1;  --> (1, 'north', 2), (2, 'south', 1), (null, null, 1)
 
+-- timeline: a subquery that is written twice is one key
+select coalesce((select max(name) from region r where r.id = c.region), '-'), count(*) from customer c
+  group by (select max(name) from region s where s.id = c.region) order by 1;  --> ('-', 1), ('north', 2), ('south', 1)
+select distinct c.region in (select id from region where id > 1) from customer c
+  order by c.region in (select id from region where id > 1);  --> (false), (true), (null)
+select (select name from region r where r.id = c.region) from customer c
+  group by (select name from region r where r.id = c.id);  --> error 42803
+select (select a.name from region a, region b where a.id = c.region and b.id = 1) from customer c
+  group by (select b.name from region a, region b where a.id = c.region and b.id = 1);  --> error 42803
+select sum((select 1 from region where id = 1)), sum((select 1 from region where id = 99)) from customer;  --> (4, null)
+
 -- timeline: truncate restarts no identity where there is none
 truncate line restart identity;
 select count(*) from line;  --> (0)

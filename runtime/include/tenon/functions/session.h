@@ -10,6 +10,8 @@
     X("pg_backend_pid", tenon_backend_pid, TYPE_INTEGER | READS_SESSION, 0) \
     X("pg_trigger_depth", tenon_trigger_depth, TYPE_INTEGER | READS_SESSION, 0) \
     X("setseed", tenon_set_seed, TYPE_TEXT | IS_RANDOM, TYPE_DOUBLE) \
+    X("txid_current", tenon_transaction_id, TYPE_BIGINT | READS_SESSION, 0) \
+    X("pg_current_xact_id", tenon_transaction_id, TYPE_BIGINT | READS_SESSION, 0) \
     X("pg_sleep", tenon_sleep, TYPE_TEXT | IS_RANDOM, TYPE_DOUBLE) \
     X("pg_notify", tenon_notify_function, TYPE_TEXT | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_TEXT)
 

@@ -8,6 +8,8 @@
     X("variadic format", tenon_text_format_array, TYPE_TEXT | TAKES_NULLS | GIVES_NULL, TYPE_TEXT, TYPE_ANY_ARRAY) \
     X("variadic concat", tenon_text_concat_array, TYPE_TEXT, TYPE_ANY_ARRAY) \
     X("variadic concat_ws", tenon_text_join_array, TYPE_TEXT, TYPE_TEXT, TYPE_ANY_ARRAY) \
+    X("hashtext", tenon_text_hash32, TYPE_INTEGER, TYPE_TEXT) \
+    X("hashtextextended", tenon_text_hash64, TYPE_BIGINT, TYPE_TEXT, TYPE_BIGINT) \
     X("quote_ident", tenon_text_quote_name, TYPE_TEXT, TYPE_TEXT) \
     X("quote_literal", tenon_text_quote_literal, TYPE_TEXT, TYPE_TEXT) \
     X("quote_nullable", tenon_text_quote_nullable, TYPE_TEXT | TAKES_NULLS, TYPE_TEXT) \
