@@ -5,6 +5,7 @@
 #include "compiler/emit/program/program.h"
 #include "compiler/explain/explain.h"
 #include "compiler/explanation.h"
+#include "compiler/link.h"
 #include "compiler/planner/planner.h"
 #include "compiler/views/view.h"
 
@@ -156,7 +157,7 @@ const compiler_files *compiler_program(arena *memory, const compiler_schema *sch
 
     for (compiler_service kind = 0; kind <= SERVICE_VERIFY; kind++)
         services[kind] = planner_service(&quiet, kind);
-    compiler_files files = program_files(unit_create(memory, schema, emit_subquery), services);
+    compiler_files files = program_files(link_unit(memory, schema), services);
 
     return arena_copy(memory, &files, sizeof files);
 }
@@ -179,7 +180,7 @@ static void take_notes(compiler_unit *made, const plan_notes *notes)
 
 const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema)
 {
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
 
     emit_program(owner, "tenon_unit", NULL);
     return finish(owner, NULL);
@@ -197,9 +198,10 @@ const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *sc
 
     schema = schema_for(memory, schema, procedure, &notes, found);
     if (!schema) return NULL;
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
     compiler_unit *made = finish(owner, procedure_routine(owner, notes.callees.items[0]));
 
+    planner_add_notes(memory, &notes, &owner->linker->notes);
     take_notes(made, &notes);
     return made;
 }
@@ -207,7 +209,7 @@ const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *sc
 const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
                                            compiler_service service)
 {
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
     planner quiet = quiet_planner(memory, schema);
     const char *body = emit_service(owner, planner_service(&quiet, service));
 
@@ -219,7 +221,7 @@ const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema 
 const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
                                    const compiler_load_target *targets, size_t count)
 {
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
     planner quiet = quiet_planner(memory, schema);
     const char *body = emit_load(owner, targets, count, planner_load(&quiet, targets, count));
 
@@ -281,10 +283,12 @@ static void run_statement_job(void *context)
         explanation_finish(memory, job->schema, explained, plan, made);
         return;
     }
-    unit *owner = unit_create(memory, job->schema, emit_subquery);
+    unit *owner = link_unit(memory, job->schema);
     made->source =
         native_unit(owner, statement_routine(owner, plan, &made->parameters,
                                              job->lifts_literals ? &made->literals : NULL));
+    planner_add_notes(memory, &notes, &owner->linker->notes);
+    take_notes(made, &notes);
 }
 
 const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
@@ -307,6 +311,23 @@ const compiler_unit *compiler_template(arena *memory, const compiler_schema *sch
 
     budget_run(memory, text, found, run_statement_job, &job);
     return job.made.source ? arena_copy(memory, &job.made, sizeof job.made) : NULL;
+}
+
+const compiler_unit *compiler_late(arena *memory, const compiler_schema *schema,
+                                   const sql_late *late, diagnostics *found)
+{
+    schema = compiler_open_calls(memory, schema);
+    const sql_routine *routine = sql_bind_late(memory, schema->plan->bound, late, found);
+    sql_literals literals = {0};
+
+    if (!routine) return NULL;
+    unit *owner = link_unit(memory, schema);
+    compiler_unit *made = finish(owner, late_routine(owner, routine, &literals));
+
+    made->literals = literals;
+    made->late = routine;
+    take_notes(made, &owner->linker->notes);
+    return made;
 }
 
 /* ---- Explaining ---- */

@@ -11,6 +11,7 @@
 #include "compiler/functions/recipe.h"
 #include "compiler/plan/options.h"
 #include "compiler/plan/statistics.h"
+#include "compiler/tree/routine.h"
 
 /*
  * For a validated catalog that DDL has added to. Each new materialized view that cannot be
@@ -61,7 +62,8 @@ typedef struct compiler_unit {
     sql_variables parameters;
     sql_literals literals;
     const sql_statement *statement;
-    size_list sized; /* the ids of the relations whose statistics might change its plan */
+    const sql_routine *late; /* in its place, for a late one */
+    size_list sized;         /* the ids of the relations whose statistics might change its plan */
     const struct plan_relation *const *read; /* by its plain scans */
     size_t read_count;
     sql_recipe recipe; /* of a template */
@@ -81,6 +83,10 @@ const compiler_unit *compiler_statement(arena *memory, const compiler_schema *sc
 const compiler_unit *compiler_template(arena *memory, const compiler_schema *schema,
                                        const sql_text *text, const sql_shape *shape,
                                        diagnostics *found);
+
+/* Its routine's arguments are a tenon_late_call, which has the values of its literals. */
+const compiler_unit *compiler_late(arena *memory, const compiler_schema *schema,
+                                   const sql_late *late, diagnostics *found);
 
 /*
  * For a schema with C of its own: the library that its units call. `tenon_unit` is an array of

@@ -7,6 +7,7 @@
 #include "compiler/emit/program/program.h"
 #include "compiler/explain/explain.h"
 #include "compiler/explain/report.h"
+#include "compiler/link.h"
 
 #include <time.h>
 
@@ -31,7 +32,7 @@ void explanation_finish(arena *memory, const compiler_schema *schema, explanatio
     /* As a literal, the time leaves the source the same for each run of one plan. */
     sql_literal planning = {.type = PLAIN_TYPE(TYPE_BIGINT),
                             .constant.integer = now_ns() - self.began_ns};
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
     const char *body = NULL;
 
     /* Estimates need statistics even where the plan does not. */

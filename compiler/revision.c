@@ -3,6 +3,7 @@
 #include "compiler/bind/bind.h"
 #include "compiler/emit/program/program.h"
 #include "compiler/functions/function.h"
+#include "compiler/link.h"
 #include "compiler/planner/planner.h"
 
 static planner quiet_planner(arena *memory, const compiler_schema *schema)
@@ -18,7 +19,7 @@ static const char *finish(unit *owner, const char *body)
 const char *compiler_storage(arena *memory, const compiler_schema *schema,
                              const plan_relations *relations, const plan_sequences *sequences)
 {
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
 
     emit_storage(owner, "tenon_unit", relations, sequences);
     return native_unit(owner, NULL);
@@ -53,7 +54,7 @@ bool compiler_convert(arena *memory, const compiler_schema *schema, plan_convers
 const char *compiler_task(arena *memory, const compiler_schema *schema,
                           const plan_revision *revision, plan_task task)
 {
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
     planner quiet = quiet_planner(memory, schema);
 
     if (task == TASK_CONVERT)
@@ -66,7 +67,7 @@ const char *compiler_task(arena *memory, const compiler_schema *schema,
 
 const char *compiler_values(arena *memory, const compiler_schema *schema, const sql_exprs *values)
 {
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
     sql_typing typing = {memory, ARENA_MAKE(memory, diagnostics, .memory = memory), .last = NULL};
     sql_exprs shown = {0};
 
@@ -84,7 +85,7 @@ const char *compiler_deferred_checks(arena *memory, const compiler_schema *schem
     const plan_service *service = planner_deferred_checks(&quiet, relation);
 
     if (!service) return NULL;
-    unit *owner = unit_create(memory, schema, emit_subquery);
+    unit *owner = link_unit(memory, schema);
 
     return finish(owner, emit_service(owner, service));
 }

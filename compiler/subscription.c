@@ -3,6 +3,7 @@
 #include "compiler/compiler.h"
 #include "compiler/emit/program/program.h"
 #include "compiler/functions/moment.h"
+#include "compiler/link.h"
 #include "compiler/planner/planner.h"
 
 static bool is_deterministic(const tree_parts *parts, diagnostics *found)
@@ -75,7 +76,7 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
     LIST_EACH (relation, schema->plan->relations)
         if (reads[relation->id]) LIST_PUSH(memory, made->relations, relation->id);
     if (projection_serves(query, &parts))
-        made->projection = projection_unit(unit_create(memory, schema, NULL),
+        made->projection = projection_unit(link_unit(memory, schema),
                                            planner_projection(&plans, "rows", query), &parameters);
     return made;
 }

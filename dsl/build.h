@@ -34,6 +34,7 @@ void build_view(builder *out, const dsl_phrase *phrase);
 void build_sequence(builder *out, const dsl_phrase *phrase);
 void build_identity(builder *out, const dsl_clause *method, catalog_column *column);
 void build_procedure(builder *out, const dsl_phrase *phrase);
+void build_routine(builder *out, const dsl_phrase *phrase);
 void build_functions(builder *out, const dsl_phrase *phrase);
 void build_access(builder *out, const dsl_phrase *phrase);
 void build_workload(builder *out, const dsl_phrase *phrase);

@@ -2,6 +2,7 @@
 
 #include "catalog/base/source.h"
 #include "catalog/model/declaration.h"
+#include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 
 #include <string.h>
@@ -74,6 +75,7 @@ builder build_declarations(const interpreter *state)
         case WORD_ENUM: build_enum(&out, phrase); break;
         case WORD_DOMAIN: build_domain(&out, phrase); break;
         case WORD_PROCEDURE: build_procedure(&out, phrase); break;
+        case WORD_ROUTINE: build_routine(&out, phrase); break;
         case WORD_FUNCTIONS: build_functions(&out, phrase); break;
         case WORD_WORKLOAD: build_workload(&out, phrase); break;
         case WORD_ACCESS: build_access(&out, phrase); break;
@@ -88,6 +90,7 @@ builder build_declarations(const interpreter *state)
         if (phrase->word->role == WORD_SQL && !phrase->continued) build_sql(&out, state, phrase);
     /* Without a reader of SQL, the text has been printed from a catalog. */
     if (state->program.read_sql) refuse_system_objects(&out);
+    LIST_EACH (routine, out.model->routines) routine->is_unchecked = state->program.read_sql;
     bool whole = out.found->error_count == before + out.option_errors;
     catalog_validate(out.model, out.found);
     out.has_all_names = whole && out.model->sound_but_for_keys;

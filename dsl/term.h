@@ -20,6 +20,7 @@ typedef enum word_role {
     WORD_ENUM,
     WORD_DOMAIN,
     WORD_PROCEDURE,
+    WORD_ROUTINE,
     WORD_FUNCTIONS,
     WORD_SQL,
     WORD_ACCESS, /* only in what a database stores */

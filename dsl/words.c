@@ -17,6 +17,7 @@ const dsl_word dsl_words[] = {
     {"enum", WORD_ENUM, 0, "enum \"name\" { \"label\", ... }"},
     {"domain", WORD_DOMAIN, 0, "domain \"name\" { text \"value\" :check \"SQL\" }"},
     {"procedure", WORD_PROCEDURE, 0, "procedure \"name\" { ... }"},
+    {"routine", WORD_ROUTINE, 0, "routine \"name\" { returns = \"type\", body = \"SQL\", ... }"},
     {"functions", WORD_FUNCTIONS, 0, "functions \"file.c\""},
     {"sql", WORD_SQL, 0, "sql \"DDL\""},
     {"access", WORD_ACCESS, 0, "access \"key\" { ... }"},

@@ -249,6 +249,13 @@ typedef enum catalog_step_kind {
     STEP_WHEN,
     STEP_FAIL,
     STEP_RESULT,
+    /* Only the binder makes the rest: see compiler/tree/tree.h. */
+    STEP_SET,
+    STEP_BLOCK,
+    STEP_LOOP,
+    STEP_LEAVE,
+    STEP_REPEAT,
+    STEP_YIELD,
 } catalog_step_kind;
 
 typedef struct catalog_step catalog_step;
@@ -286,6 +293,8 @@ typedef struct catalog_procedure {
     bool read_write;       /* said outright, as one at read uncommitted needs to write */
     bool postgresql_rules; /* as each of its sql_text says */
 } catalog_procedure;
+
+typedef struct catalog_routine catalog_routine; /* see routine.h */
 
 /* ---- The schema's own C ---- */
 
@@ -336,6 +345,7 @@ typedef struct catalog {
     LIST(catalog_view *) views;       /* the stored ones, and assertions */
     LIST(catalog_view *) plain_views; /* which are computed by each query that reads them */
     LIST(catalog_procedure *) procedures;
+    LIST(catalog_routine *) routines;
     LIST(catalog_sequence *) sequences; /* without those of identities */
     LIST(struct catalog_role *) roles;  /* see access.h for these two, which are in no order */
     LIST(struct catalog_acl *) acls;

@@ -1,6 +1,7 @@
 #include "catalog/model/declaration.h"
 
 #include "catalog/model/access.h"
+#include "catalog/model/routine.h"
 
 #define EACH_LIST(DO)                                                                              \
     DO(DECLARED_SCHEMA, schemas, "schema")                                                         \
@@ -10,6 +11,7 @@
     DO(DECLARED_TABLE, tables, "relation")                                                         \
     DO(DECLARED_VIEW, views, "relation")                                                           \
     DO(DECLARED_PLAIN_VIEW, plain_views, "relation")                                               \
+    DO(DECLARED_ROUTINE, routines, "function")                                                     \
     DO(DECLARED_PROCEDURE, procedures, "procedure")                                                \
     DO(DECLARED_ROLE, roles, ACCESS_ROLE_NAMESPACE)                                                \
     DO(DECLARED_ACL, acls, ACCESS_ACL_NAMESPACE)
@@ -41,7 +43,10 @@ const char *catalog_key(arena *memory, catalog_declaration declared)
     static const char *const namespaces[DECLARED_KINDS] = {EACH_LIST(NAMESPACE)};
 
     if (declared.kind == DECLARED_C) return CATALOG_KEY_OF_C;
-    return arena_format(memory, "%s %s", namespaces[declared.kind], declared.name->text);
+    return arena_format(memory, "%s %s", namespaces[declared.kind],
+                        declared.kind == DECLARED_ROUTINE
+                            ? catalog_routine_signature(memory, declared.routine)
+                            : declared.name->text);
 }
 
 static size_t limit_with(size_t limit, catalog_timing timing)

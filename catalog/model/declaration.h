@@ -14,6 +14,7 @@ typedef enum catalog_kind {
     DECLARED_TABLE, /* with its indexes, constraints and identities */
     DECLARED_VIEW,  /* a stored one, or an assertion */
     DECLARED_PLAIN_VIEW,
+    DECLARED_ROUTINE,
     DECLARED_PROCEDURE,
     DECLARED_ROLE,
     DECLARED_ACL,
@@ -37,6 +38,7 @@ typedef struct catalog_declaration {
         catalog_sequence *sequence;
         catalog_table *table;
         catalog_view *view;
+        catalog_routine *routine;
         catalog_procedure *procedure;
         struct catalog_role *role;
         struct catalog_acl *acl;
@@ -55,7 +57,7 @@ size_t catalog_timing_limit(const catalog_table *table);
 
 #define CATALOG_KEY_OF_C "functions C"
 
-/* As tenon_declaration.name: "relation orders", "type state" or "procedure pay". */
+/* As tenon_declaration.name: "relation orders", "type state" or "function total(integer)". */
 const char *catalog_key(arena *memory, catalog_declaration declared);
 
 /* Its part of what catalog_print writes. */

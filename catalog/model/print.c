@@ -5,6 +5,7 @@
 #include "catalog/model/access.h"
 #include "catalog/model/declaration.h"
 #include "catalog/model/naming.h"
+#include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
 
@@ -468,6 +469,63 @@ static void print_procedure(buffer *out, const catalog_procedure *procedure)
     buffer_printf(out, "\n");
 }
 
+static void print_routine_parameter(buffer *out, const catalog_parameter *parameter)
+{
+    buffer_printf(out, "    {");
+    print_comment(out, " name =", parameter->name, ",");
+    print_head(out, " type =", catalog_type_text(out->memory, parameter->type));
+    if (parameter->mode) print_head(out, ", mode =", catalog_modes[parameter->mode]);
+    if (parameter->default_value.text) {
+        buffer_printf(out, ", default = ");
+        print_sql(out, &parameter->default_value);
+    }
+    buffer_printf(out, " },\n");
+}
+
+static void print_routine_options(buffer *out, const catalog_routine *routine)
+{
+    const struct {
+        const char *name;
+        bool holds;
+    } flags[] = {
+        {"procedure", routine->is_procedure}, {"setof", routine->returns_set},
+        {"strict", routine->is_strict},       {"security_definer", routine->security_definer},
+        {"leakproof", routine->is_leakproof}, {"expression", routine->is_expression}};
+
+    print_comment(out, "  returns =", catalog_type_text(out->memory, routine->result), ",\n");
+    print_comment(out, "  language =", catalog_languages[routine->language], ",\n");
+    if (routine->volatility)
+        print_comment(out, "  volatility =", catalog_volatilities[routine->volatility], ",\n");
+    for (size_t i = 0; i < COUNT_OF(flags); i++)
+        if (flags[i].holds) buffer_printf(out, "  %s = true,\n", flags[i].name);
+    print_comment(out, "  parallel =", routine->parallel, ",\n");
+    print_comment(out, "  cost =", routine->cost, ",\n");
+    print_comment(out, "  rows =", routine->rows, ",\n");
+    print_comment(out, "  comment =", routine->comment, ",\n");
+    print_rules(out, routine->postgresql_rules);
+    LIST_EACH (setting, routine->settings)
+        print_comment(out, setting_at ? "" : "  settings = {",
+                      arena_format(out->memory, "%s=%s", setting.name, setting.value),
+                      setting_at + 1 < routine->settings.count ? "," : " },\n");
+}
+
+static void print_routine(buffer *out, const catalog_routine *routine)
+{
+    print_head(out, "routine", routine->name.text);
+    buffer_printf(out, " {\n%s", routine->parameters.count ? "  parameters = {\n" : "");
+    LIST_EACH (parameter, routine->parameters) print_routine_parameter(out, &parameter);
+    if (routine->parameters.count) buffer_printf(out, "  },\n");
+    print_routine_options(out, routine);
+    buffer_printf(out, routine->body.text ? "  body = " : "  statements = {\n");
+    if (routine->body.text) print_sql(out, &routine->body);
+    LIST_EACH (statement, routine->statements) {
+        indent(out, 2);
+        print_sql(out, &statement);
+        buffer_printf(out, ",\n");
+    }
+    buffer_printf(out, "%s,\n}\n", routine->body.text ? "" : "  }");
+}
+
 static void print_c(buffer *out, const char *text)
 {
     buffer_printf(out, "functions { source = ");
@@ -523,6 +581,7 @@ void catalog_print_declaration(catalog_declaration declared, buffer *out)
     case DECLARED_TABLE: print_table(out, declared.table); break;
     case DECLARED_VIEW: print_view(out, declared.view, true); break;
     case DECLARED_PLAIN_VIEW: print_view(out, declared.view, false); break;
+    case DECLARED_ROUTINE: print_routine(out, declared.routine); break;
     case DECLARED_PROCEDURE: print_procedure(out, declared.procedure); break;
     case DECLARED_ROLE: print_role(out, declared.role); break;
     case DECLARED_ACL: print_acl(out, declared.acl); break;

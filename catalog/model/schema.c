@@ -1,5 +1,7 @@
 #include "catalog/model/schema.h"
 
+#include "catalog/model/routine.h"
+
 #include <string.h>
 
 static bool spells(const char *schema, const char *text, size_t size)
@@ -77,6 +79,7 @@ catalog_names catalog_all_names(arena *memory, const catalog *model)
     LIST_EACH (view, model->views) LIST_PUSH(memory, names, &view->name);
     LIST_EACH (view, model->plain_views) LIST_PUSH(memory, names, &view->name);
     LIST_EACH (procedure, model->procedures) LIST_PUSH(memory, names, &procedure->name);
+    LIST_EACH (routine, model->routines) LIST_PUSH(memory, names, &routine->name);
     return names;
 }
 

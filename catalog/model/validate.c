@@ -11,6 +11,7 @@
 #include "catalog/model/declared_type.h"
 #include "catalog/model/keys.h"
 #include "catalog/model/naming.h"
+#include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
 #include "catalog/model/validator.h"
@@ -551,6 +552,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
         declare(&state, &procedures, &procedure->name, "procedure");
         check_procedure(&state, procedure);
     }
+    catalog_check_routines(model, found);
     model->sound_but_for_keys = found->error_count == before + state.key_errors;
     return found->error_count == before;
 }

@@ -121,6 +121,7 @@ tenon_connection *engine_connect(tenon_db *db)
     tenon_connection *conn;
     tenon_status status = tenon_connect(db, &conn);
 
+    if (status == TENON_OK) tenon_handle_notices(conn, cli_print_notice, NULL);
     if (status == TENON_OK) return conn;
     cli_complain("could not connect: %s (%s)", tenon_status_name(status),
                  tenon_status_sqlstate(status));

@@ -1,5 +1,7 @@
 #include "cli/base/system.h"
 
+#include "catalog/base/locale.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -100,6 +102,16 @@ void cli_print_error(FILE *out, const tenon_error *error)
     fprintf(out, "%s (%s): %s\n", error->name, error->sqlstate, error->message);
     if (*error->detail) fprintf(out, "detail: %s\n", error->detail);
     if (*error->hint) fprintf(out, "hint: %s\n", error->hint);
+    if (*error->context) fprintf(out, "context: %s\n", error->context);
+}
+
+void cli_print_notice(void *context, const tenon_notice *notice)
+{
+    (void)context;
+    for (const char *at = notice->severity; *at; at++) fputc(ascii_lower(*at), cli_errors());
+    fprintf(cli_errors(), ": %s\n", notice->message);
+    if (notice->detail) fprintf(cli_errors(), "detail: %s\n", notice->detail);
+    if (notice->hint) fprintf(cli_errors(), "hint: %s\n", notice->hint);
 }
 
 bool cli_succeeded(tenon_status status, const tenon_error *error, char *report)

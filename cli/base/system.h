@@ -38,6 +38,7 @@ bool cli_complain(const char *format, ...) PRINTF_LIKE(1, 2);
 bool cli_print_diagnostics(const diagnostics *found);
 
 /* Writes the name, code and message, then the detail and the hint. */
+tenon_notice_handler cli_print_notice;
 void cli_print_error(FILE *out, const tenon_error *error);
 
 /* Prints and frees a report from the JIT, or failing that prints the error. True on TENON_OK. */

@@ -90,11 +90,8 @@ static void print_notices(const shell_report *report)
 {
     const tenon_jit_notice *notice;
 
-    for (size_t i = 0; (notice = tenon_jit_result_notice(report->result, i)); i++) {
-        fprintf(cli_errors(), "notice: %s\n", notice->message);
-        if (notice->detail) fprintf(cli_errors(), "detail: %s\n", notice->detail);
-        if (notice->hint) fprintf(cli_errors(), "hint: %s\n", notice->hint);
-    }
+    for (size_t i = 0; (notice = tenon_jit_result_notice(report->result, i)); i++)
+        cli_print_notice(NULL, notice);
 }
 
 static void print_report(void *context, const shell_report *report)

@@ -3,6 +3,7 @@
 #define COMPILER_BIND_BIND_H
 
 #include "compiler/functions/trace.h"
+#include "compiler/tree/routine.h"
 
 /* Binds every default, check, view and procedure, in the catalog's arena. */
 sql_schema *sql_bind_schema(const catalog *model, diagnostics *found);
@@ -14,6 +15,27 @@ sql_schema *sql_bind_storage(const catalog *model, diagnostics *found);
 sql_schema *sql_open_calls(arena *memory, const sql_schema *schema);
 const sql_procedure *sql_bind_procedure(arena *memory, const sql_schema *schema,
                                         const catalog_procedure *declared, diagnostics *found);
+
+/* ---- Routines. A mistake in a body is raised by the step that has it, when that runs. ---- */
+
+/* With a `failure`, the body only raises that. */
+const sql_procedure *sql_bind_body(arena *memory, const sql_schema *schema,
+                                   const sql_routine *routine, const diagnostic *failure);
+
+/* These two have their `body`. The first gives NULL if there is no such function. */
+const sql_routine *sql_bind_trigger(arena *memory, const sql_schema *schema, const char *function,
+                                    const sql_trigger_site *site);
+const sql_routine *sql_bind_late(arena *memory, const sql_schema *schema, const sql_late *late,
+                                 diagnostics *found);
+
+/*
+ * Reports what no run could get past in the routines that are unchecked. Unless `is_strict`, what
+ * their bodies name may come later.
+ */
+void sql_check_routines(const sql_schema *schema, const char *search_path, bool is_strict,
+                        diagnostics *found);
+
+/* ---- Statements ---- */
 
 /*
  * Binds one statement in `memory`, changing nothing in `schema`, so threads may share that.

@@ -19,7 +19,7 @@ void binder_begin(binder *bind, const sql_text *text)
     bind->typing.fixes_instants |= bind->purpose == BIND_DEFAULT;
     bind->last = (sql_place){text, 0};
     bind->work_left = BASE_WORK + WORK_PER_BYTE * text->size;
-    bind->locks_rows = false;
+    bind->locks_rows = bind->nests = false;
 }
 
 const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal)

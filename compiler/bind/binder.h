@@ -54,6 +54,10 @@ typedef struct binder {
     sql_variables variables;        /* the `:name`s in scope, innermost last */
     bool variables_unknown;         /* an earlier step failed, so a missing name is not reported */
 
+    struct routine_locals *locals; /* the variables of the routine whose text this is; or NULL */
+    size_t inlined;                /* how many bodies of routines it is inside */
+    LIST(const parse_node *) receivers; /* the arguments of a `call` that take its outputs */
+
     /* Set by binder_parse. */
     const sql_text *text;
     size_t shift;
@@ -61,6 +65,7 @@ typedef struct binder {
     size_t expression_depth;
     size_t work_left; /* stops `with` and shared operands from growing a short text without end */
     bool locks_rows;
+    bool nests; /* as in a sql_statement */
     bool has_grouping_sets;
     size_t with_depth;   /* how many queries of `with` names are being bound */
     size_t random_calls; /* bound so far, except those in samples (see draw.c) */
@@ -414,7 +419,7 @@ const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *dec
                                       sql_place at);
 sql_expr *bind_default(const binder *from, const catalog_column *column);
 
-/* The message of `fail { … }`: a text that is never null. It checks the SQLSTATE too. */
+/* The call that raises the error of a `fail`. */
 sql_expr *bind_failure(binder *bind, const catalog_step *declared);
 
 bool bind_procedure(binder *bind, sql_procedure *procedure);

@@ -65,6 +65,7 @@ void unnest_simplify(sql_source *unnest);
 /* ---- composite/output.c: set-returning functions in the select list ---- */
 
 sql_expr *bind_set_output(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name);
+sql_expr *bind_routine_output(binder *bind, scope *in, sql_expr *array, const sql_routine *routine);
 /* For `node`, which has such a call inside it: false if it may not. */
 bool sets_may_be_within(binder *bind, const parse_node *node);
 /* Joins the calls so far, which are in `group by`, to the query's rows. */

@@ -1,6 +1,7 @@
 /* Scalar parse nodes, as calls of the constructors in function.h. */
 #include "compiler/bind/composite.h"
 #include "compiler/bind/declared.h"
+#include "compiler/bind/routine.h"
 #include "compiler/bind/system.h"
 #include "compiler/functions/moment.h"
 #include "compiler/functions/system.h"
@@ -40,6 +41,7 @@ static sql_expr *bind_constant(binder *bind, const PgQuery__AConst *node)
 
 static sql_expr *bind_variable_use(binder *bind, const PgQuery__ParamRef *node)
 {
+    if (bind->locals) return routine_numbered_variable(bind, node);
     sql_variable *variable = bind_variable(bind, node);
     sql_place at = binder_place(bind, node->location);
 
@@ -205,6 +207,13 @@ static const char *aggregate_syntax(const PgQuery__FuncCall *call)
 static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall *call)
 {
     sql_place at = binder_place(bind, call->location);
+    const sql_routine *routine;
+    sql_expr *called;
+
+    if (routine_takes_call(bind, in, call, NULL, &called, &routine))
+        return called && routine->declared->returns_set
+                   ? bind_routine_output(bind, in, called, routine)
+                   : called;
     const char *name = binder_plain_name(bind, at, call->funcname, call->n_funcname);
 
     if (!name) return NULL;
@@ -312,9 +321,11 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
                  bind->purpose == BIND_VIEW ? "a view"
                  : bind->computes           ? bind->computes
                                             : "a check",
-                 expr->function->name,
-                 is_native ? "it is not marked const or pure"
-                           : "its value changes while the rows stay the same");
+                 expr->function->routine ? expr->function->routine->declared->name.text
+                                         : expr->function->name,
+                 expr->function->routine ? "it is not declared IMMUTABLE"
+                 : is_native             ? "it is not marked const or pure"
+                                         : "its value changes while the rows stay the same");
     if (!is_native) return NULL;
     return binder_hint(bind, "if its result depends on its arguments alone, declare it with "
                              "__attribute__((const)), or ((pure)) if it reads text");

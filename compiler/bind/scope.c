@@ -1,6 +1,7 @@
 /* What names mean: columns, relations, `*` and variables. */
 #include "compiler/bind/composite.h"
 #include "compiler/bind/rights.h"
+#include "compiler/bind/routine.h"
 
 #include <string.h>
 #include <strings.h>
@@ -246,6 +247,10 @@ sql_expr *bind_column(binder *bind, scope *in, const PgQuery__ColumnRef *referen
         count || (name && alias) ? NULL
                                  : find_relation(in, name ? (qualifier){.alias = name} : owner);
 
+    sql_expr *variable;
+
+    if (bind->locals && routine_names_variable(bind, reference, count || whole, &variable))
+        return variable;
     if (whole) return bind_whole_row(bind, whole, at);
     if (!name) return missing_relation(bind, in, owner, at);
     if (count == 0) return missing_column(bind, in, owner, name, at);
@@ -279,6 +284,10 @@ bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, 
     if (owner.alias) {
         const named_relation *relation = find_relation(in, owner);
 
+        bool is_bound;
+
+        if (!relation && bind->locals && routine_expand_variable(bind, star, list, &is_bound))
+            return is_bound;
         if (!relation) return missing_relation(bind, in, owner, at);
         columns = &relation->columns;
     } else if (!in->names.sources.count) {

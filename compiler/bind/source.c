@@ -1,6 +1,7 @@
 /* The leaves of a from clause: tables, views, `with` names, `rows` parameters and functions. */
 #include "compiler/bind/composite.h"
 #include "compiler/bind/rights.h"
+#include "compiler/bind/routine.h"
 #include "compiler/bind/system.h"
 
 #include <string.h>
@@ -239,6 +240,9 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
                 return with_is_write(level->with) ? source_of_write(bind, level, at)
                                                   : source_of_with(bind, level);
         if (rows) return source_of_rows(bind, rows, at);
+        sql_source *passed = bind->locals ? routine_table_variable(bind, name->relname, at) : NULL;
+
+        if (passed) return passed;
     }
     const system_definition *system = system_find_relation(bind, name);
 

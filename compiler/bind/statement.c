@@ -1,7 +1,7 @@
 /* One statement, of any kind. */
 #include "compiler/bind/bind.h"
 
-#include "compiler/bind/binder.h"
+#include "compiler/bind/routine.h"
 #include "compiler/parse/script.h"
 
 #include <string.h>
@@ -67,6 +67,16 @@ static bool bind_select_statement(binder *bind, scope *in, const PgQuery__Select
     return made->query != NULL;
 }
 
+static bool bind_call_statement(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                sql_statement *made)
+{
+    bool is_bound;
+
+    return routine_takes_statement(bind, in, call, made, &is_bound)
+               ? is_bound
+               : bind_call(bind, in, call, made);
+}
+
 static bool bind_by_kind(binder *bind, scope *in, const parse_node *node, sql_statement *made)
 {
     switch (node->node_case) {
@@ -78,7 +88,8 @@ static bool bind_by_kind(binder *bind, scope *in, const parse_node *node, sql_st
     case PG_QUERY__NODE__NODE_MERGE_STMT: return bind_merge(bind, in, node->merge_stmt, made);
     case PG_QUERY__NODE__NODE_TRUNCATE_STMT: return bind_truncate(bind, node->truncate_stmt, made);
     case PG_QUERY__NODE__NODE_CALL_STMT:
-        return bind_call(bind, in, node->call_stmt->funccall, made);
+        return bind_call_statement(bind, in, node->call_stmt->funccall, made);
+    case PG_QUERY__NODE__NODE_DO_STMT: return routine_bind_do(bind, node->do_stmt, made);
     case PG_QUERY__NODE__NODE_CONSTRAINTS_SET_STMT:
         return bind_set_constraints(bind, node->constraints_set_stmt, made);
     default: return refuse_statement(bind, node);
@@ -90,6 +101,19 @@ bool bind_statement_node(binder *bind, scope *outer, const parse_node *node, sql
     scope *in = with_open(bind, outer, with_of_write(node));
 
     return in && bind_by_kind(bind, in, node, made) && with_close(bind, in, outer);
+}
+
+static bool defaults_nest(binder *bind, const sql_statement *write)
+{
+    if (!write->target || !write->target->table || write->kind == STATEMENT_DELETE) return false;
+    LIST_EACH (value, sql_table_of(bind->schema, write->target->table)->defaults) {
+        tree_parts parts =
+            value ? tree_parts_in(bind->memory, (sql_exprs){&value, 1, 1}) : (tree_parts){0};
+
+        LIST_EACH (part, parts.exprs)
+            if (part->kind == SQL_FUNCTION && part->function->nests) return true;
+    }
+    return false;
 }
 
 sql_statement *bind_open_statement(binder *bind, const sql_text *text)
@@ -107,6 +131,8 @@ sql_statement *bind_open_statement(binder *bind, const sql_text *text)
     if (!bind_statement_node(bind, NULL, node, made)) return NULL;
     with_order_writes(bind, made);
     made->locks_rows = bind->locks_rows;
+    made->nests = bind->nests || defaults_nest(bind, made);
+    LIST_EACH (write, bind->writes) made->nests |= defaults_nest(bind, write);
     return bind->work_left ? made : NULL;
 }
 
@@ -123,7 +149,8 @@ static bool round_results(binder *bind, sql_statement *statement)
 {
     sql_columns shown = {0};
 
-    if (statement->kind == STATEMENT_CALL) return true;
+    if (statement->kind == STATEMENT_CALL || (statement->query && !statement->returns_rows))
+        return true;
     LIST_EACH (column, statement->columns) {
         bool is_select = statement->kind == STATEMENT_SELECT;
         sql_expr *value = is_select ? query_output(bind, statement->query, column_at)

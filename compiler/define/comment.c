@@ -1,5 +1,6 @@
 /* `comment on`. Each function gives the place of an object's comment, or NULL after a mistake. */
 #include "compiler/define/definer.h"
+#include "compiler/define/routine.h"
 
 #include <string.h>
 
@@ -114,6 +115,16 @@ static const char **of_domain_check(definer *in, const PgQuery__List *path)
     return &check->comment;
 }
 
+static const char **of_routine(definer *in, const PgQuery__CommentStmt *statement)
+{
+    catalog_routine *routine;
+
+    return define_need_routine(in, statement->object->object_with_args, statement->objtype, false,
+                               &routine)
+               ? &routine->comment
+               : NULL;
+}
+
 static bool comment_on_schema(definer *in, const char *written, const char *comment)
 {
     const char *name = define_need_schema(in, written, -1);
@@ -136,6 +147,9 @@ bool define_comment(definer *in, const PgQuery__CommentStmt *statement)
     case OBJECT(SCHEMA): return comment_on_schema(in, object->string->sval, comment);
     case OBJECT(TABCONSTRAINT): place = of_constraint(in, object->list); break;
     case OBJECT(DOMCONSTRAINT): place = of_domain_check(in, object->list); break;
+    case OBJECT(FUNCTION):
+    case OBJECT(PROCEDURE):
+    case OBJECT(ROUTINE): place = of_routine(in, statement); break;
     case OBJECT(TYPE): place = of_type(in, object->type_name, false); break;
     case OBJECT(DOMAIN): place = of_type(in, object->type_name, true); break;
     default:

@@ -66,6 +66,7 @@ typedef struct define_session {
     /* Checks a `set` without running it, and gives the setting's usual name. */
     const char *(*try_setting)(const struct define_session *self, const sql_command *set,
                                diagnostics *found);
+    bool checks_bodies; /* the setting `check_function_bodies` */
 } define_session;
 
 /* What a catalog that is only a slice of the schema cannot tell. */

@@ -174,9 +174,17 @@ void define_pin_identity(definer *in, const catalog_table *table, catalog_column
 
 /* ---- mention.c ---- */
 
-typedef enum use_kind { USE_VIEW, USE_CHECK, USE_INDEX, USE_DEFAULT, USE_GENERATED } use_kind;
+typedef enum use_kind {
+    USE_VIEW,
+    USE_CHECK,
+    USE_INDEX,
+    USE_DEFAULT,
+    USE_GENERATED,
+    USE_ROUTINE_QUERY, /* in a body that is not in quotes */
+    USE_ROUTINE_DEFAULT,
+} use_kind;
 
-/* A piece of SQL in the catalog. Like a function's body in PostgreSQL, a procedure's is not one. */
+/* A piece of SQL in the catalog. As in PostgreSQL, a body in quotes is not one. */
 typedef struct define_use {
     use_kind kind;
     sql_text *sql;
@@ -191,6 +199,7 @@ typedef LIST(define_use) define_uses;
 typedef enum subject_kind {
     SUBJECT_RELATION, /* a table or a view */
     SUBJECT_SEQUENCE,
+    SUBJECT_ROUTINE,
     SUBJECT_TYPE,
     SUBJECT_COLUMN,
     SUBJECT_NEW_COLUMN, /* which is about to appear, and must change no view's meaning */
@@ -203,7 +212,14 @@ typedef struct define_subject {
     const char *new_name;       /* only for define_rewrite_uses */
     const catalog_table *table; /* of a column */
     const char *type;           /* of a label */
+    const catalog_routine *routine;
 } define_subject;
+
+static inline parse_goal define_goal_of(const define_use *use)
+{
+    return use->kind == USE_VIEW || use->kind == USE_ROUTINE_QUERY ? PARSE_STATEMENT
+                                                                   : PARSE_EXPRESSION;
+}
 
 define_uses define_uses_with(definer *in, const char *word); /* and perhaps some others */
 

@@ -4,6 +4,7 @@
  * depends on it is taken out in its turn, which without `cascade` is an error in the end.
  */
 #include "compiler/define/definer.h"
+#include "compiler/define/routine.h"
 
 #include "catalog/model/sequence.h"
 
@@ -89,6 +90,14 @@ static void take_type(dropper *self, const catalog_name *name)
     note(self, "type", name->text, (gone){.subject = {SUBJECT_TYPE, .name = name->text}});
 }
 
+static void take_routine(dropper *self, const catalog_routine *routine)
+{
+    if (!LIST_HAS(self->in->model->routines, routine)) return;
+    DEFINE_REMOVE(self->in, self->in->model->routines, routine);
+    note(self, "function", catalog_routine_signature(self->in->memory, routine),
+         (gone){.subject = {SUBJECT_ROUTINE, routine->name.text, .routine = routine}});
+}
+
 static void take_index(dropper *self, catalog_table *table, const catalog_index *index)
 {
     LIST_EACH (column, table->columns) /* the DSL leaves this to validation */
@@ -132,6 +141,8 @@ static void take_use(dropper *self, const define_use *use)
     case USE_INDEX: take_index(self, use->table, (const catalog_index *)use->name); break;
     case USE_GENERATED: take_column(self, use->table, (const catalog_column *)use->name); break;
     case USE_DEFAULT: DEFINE_SET(self->in, *use->sql, (sql_text){0}); break;
+    case USE_ROUTINE_QUERY:
+    case USE_ROUTINE_DEFAULT: take_routine(self, (const catalog_routine *)use->name); break;
     case USE_CHECK:
         if (use->table)
             DEFINE_REMOVE(self->in, use->table->checks, use->name);
@@ -204,6 +215,17 @@ static void follow_type(dropper *self, const gone *thing)
         }
 }
 
+static void follow_signatures(dropper *self, const gone *thing)
+{
+    for (size_t i = self->in->model->routines.count; i-- > 0;) {
+        const catalog_routine *routine = self->in->model->routines.items[i];
+
+        if (!define_signature_has(routine, thing->subject.name)) continue;
+        note_dependent(self, thing, define_describe_routine(self->in, routine));
+        take_routine(self, routine);
+    }
+}
+
 /* A column's own checks and indexes go with it in any case. */
 static void follow_uses(dropper *self, const gone *thing)
 {
@@ -247,6 +269,9 @@ static bool follow_all(dropper *self)
     LIST_EACH (thing, self->pending) {
         if (thing.parent) follow_foreign_keys(self, &thing);
         if (thing.subject.kind == SUBJECT_TYPE) follow_type(self, &thing);
+        if (thing.subject.name &&
+            (thing.subject.kind == SUBJECT_TYPE || thing.subject.kind == SUBJECT_RELATION))
+            follow_signatures(self, &thing);
         if (thing.subject.name) follow_uses(self, &thing);
     }
     return !self->dependents.count || report_dependents(self);
@@ -357,6 +382,8 @@ static void take_member(dropper *self, const catalog_name *member)
 
     if (define_find_type(model, member->text) == member)
         take_type(self, member);
+    else if (LIST_HAS(model->routines, (const catalog_routine *)member))
+        take_routine(self, (const catalog_routine *)member);
     else if (found.name != member)
         DEFINE_REMOVE(self->in, model->procedures, member);
     else if (found.table)
@@ -436,7 +463,23 @@ bool define_discard(definer *in, const PgQuery__DiscardStmt *statement)
     return follow_all(&self);
 }
 
-/* DDL cannot make one of these, so `if exists` finds none. Lua can make routines. */
+static bool drop_routines(dropper *self, const PgQuery__DropStmt *statement)
+{
+    LIST(const catalog_routine *) doomed = {0};
+
+    for (size_t i = 0; i < statement->n_objects; i++) {
+        catalog_routine *routine;
+
+        if (!define_need_routine(self->in, statement->objects[i]->object_with_args,
+                                 statement->remove_type, statement->missing_ok, &routine))
+            return false;
+        if (routine) LIST_PUSH(self->in->memory, doomed, routine);
+    }
+    LIST_EACH (routine, doomed) take_routine(self, routine);
+    return statement->n_objects == 1 ? follow_one(self) : follow_all(self);
+}
+
+/* DDL cannot make one of these, so `if exists` finds none. */
 static bool drop_other(definer *in, const PgQuery__DropStmt *statement)
 {
     PgQuery__ObjectType kind = statement->remove_type;
@@ -446,8 +489,7 @@ static bool drop_other(definer *in, const PgQuery__DropStmt *statement)
         define_is_built_in_extension(statement->objects[0]->string->sval))
         return define_tuning(in, "dropping an extension that is built in");
     if (kind == OBJECT(STATISTIC_EXT)) return define_tuning(in, tag);
-    if (!statement->missing_ok || kind == OBJECT(PROCEDURE) || kind == OBJECT(ROUTINE))
-        return define_refuse(in, -1, tag);
+    if (!statement->missing_ok) return define_refuse(in, -1, tag);
     return define_notice(in, "00000", "%s finds nothing to drop, skipping", tag);
 }
 
@@ -458,6 +500,7 @@ bool define_drop(definer *in, const PgQuery__DropStmt *statement)
         statement->remove_type == OBJECT(TYPE) || statement->remove_type == OBJECT(DOMAIN);
 
     if (statement->remove_type == OBJECT(SCHEMA)) return drop_schemas(&self, statement);
+    if (define_means_routine(statement->remove_type)) return drop_routines(&self, statement);
     if (!is_type && !define_kind_of(statement->remove_type)) return drop_other(in, statement);
     if (!is_type && !drop_relations(&self, statement)) return false;
     for (size_t i = 0; is_type && i < statement->n_objects; i++)

@@ -1,4 +1,5 @@
 /* The catalog holds SQL as text, so what depends on an object is found by reading those texts. */
+#include "compiler/define/routine.h"
 #include "compiler/define/scope.h"
 
 #include "compiler/parse/names.h"
@@ -46,6 +47,16 @@ static void offer_table(use_finder *self, catalog_table *table)
     offer_indexes(self, table, &table->unbuilt);
 }
 
+static void offer_routine(use_finder *self, catalog_routine *routine)
+{
+    for (size_t i = 0; i < routine->statements.count; i++)
+        offer(self, (define_use){USE_ROUTINE_QUERY, &routine->statements.items[i],
+                                 .name = &routine->name});
+    for (size_t i = 0; i < routine->parameters.count; i++)
+        offer(self, (define_use){USE_ROUTINE_DEFAULT, &routine->parameters.items[i].default_value,
+                                 .name = &routine->name});
+}
+
 static bool is_object(const define_subject *subject)
 {
     return subject->kind <= SUBJECT_TYPE;
@@ -75,6 +86,7 @@ static define_uses list_candidates(definer *in, const define_subject *subject)
         offer(&self, (define_use){USE_VIEW, &view->query, .name = &view->name});
     LIST_EACH (view, model->plain_views)
         offer(&self, (define_use){USE_VIEW, &view->query, .name = &view->name});
+    LIST_EACH (routine, model->routines) offer_routine(&self, routine);
     return self.uses;
 }
 
@@ -95,6 +107,8 @@ const char *define_describe_use(definer *in, const define_use *use)
     case USE_VIEW:
         return arena_format(memory, "%s %s",
                             define_kind_name(define_find_relation(in->model, name).kind), name);
+    case USE_ROUTINE_QUERY:
+    case USE_ROUTINE_DEFAULT: return define_describe_routine(in, (catalog_routine *)use->name);
     case USE_INDEX: return arena_format(memory, "index %s", name);
     case USE_GENERATED: return arena_format(memory, "column %s of table %s", name, table);
     case USE_CHECK:
@@ -166,6 +180,29 @@ static void find_type(void *context, const ProtobufCMessage *message)
 
     if (named->location < 0 || strcmp(type_of(search, named), search->subject.name) != 0) return;
     size_t first = edit_token(&search->editor, named->location);
+
+    replace(search, first, edit_name_end(&search->editor, first), search->new_name);
+}
+
+/* Only the number of its arguments tells which overload a call means. */
+static void find_call(void *context, const ProtobufCMessage *message)
+{
+    mention_search *search = context;
+    const PgQuery__FuncCall *call = (const PgQuery__FuncCall *)message;
+    const define_subject *subject = &search->subject;
+
+    if (!MESSAGE_IS(message, func_call) || !define_takes_count(subject->routine, call->n_args) ||
+        strcmp(scope_stored_name(search, edit_schema_name(call->funcname, call->n_funcname),
+                                 edit_last_name(call->funcname, call->n_funcname)),
+               subject->name) != 0)
+        return;
+    LIST_EACH (other, search->model->routines)
+        if (other != subject->routine && !strcmp(other->name.text, subject->name) &&
+            define_takes_count(other, call->n_args)) {
+            search->is_unclear = true;
+            return;
+        }
+    size_t first = edit_token(&search->editor, call->location);
 
     replace(search, first, edit_name_end(&search->editor, first), search->new_name);
 }
@@ -289,7 +326,7 @@ static void search_labels(mention_search *search, const define_use *use)
     label_search self = {.search = search};
 
     if (use->table) LIST_PUSH(search->editor.memory, self.tables, use->table);
-    if (use->kind == USE_VIEW) list_tables(&self);
+    if (define_goal_of(use) == PARSE_STATEMENT) list_tables(&self);
     if (use->kind == USE_DEFAULT)
         offer_label(&self, search->editor.tree.root, column->type_name.text,
                     type_is_array(column->type));
@@ -308,16 +345,16 @@ static const char *spell_new_name(const definer *in, const define_subject *subje
 /* A text that does not parse mentions nothing, and is left for the binder to refuse. */
 static mention_search search_use(definer *in, const define_use *use, define_subject subject)
 {
-    bool is_view = use->kind == USE_VIEW;
-    mention_search search = {
-        in->model,
-        edit_begin(in->memory, use->sql->text, is_view ? PARSE_STATEMENT : PARSE_EXPRESSION),
-        subject, .new_name = spell_new_name(in, &subject)};
+    bool is_view = define_goal_of(use) == PARSE_STATEMENT;
+    mention_search search = {in->model, edit_begin(in->memory, use->sql->text, define_goal_of(use)),
+                             subject, .new_name = spell_new_name(in, &subject)};
     const parse_node *root = search.editor.tree.root;
 
     if (!root || (is_view && !NODE_IS(root, SELECT_STMT))) return search;
     if (subject.kind == SUBJECT_SEQUENCE)
         parse_walk(&root->base, find_sequence, &search);
+    else if (subject.kind == SUBJECT_ROUTINE)
+        parse_walk(&root->base, find_call, &search);
     else if (subject.kind == SUBJECT_TYPE)
         parse_walk(&root->base, find_type, &search);
     else if (subject.kind == SUBJECT_LABEL)

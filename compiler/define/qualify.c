@@ -2,6 +2,7 @@
  * The SQL in a catalog is resolved as if the search path were `public`. So a name that a statement
  * finds in any other schema is stored with that schema, which fixes its meaning.
  */
+#include "compiler/define/routine.h"
 #include "compiler/define/scope.h"
 
 #include "compiler/functions/function.h"
@@ -69,6 +70,22 @@ static void qualify_type(qualifier *self, const PgQuery__TypeName *named)
     if (name) replace(self, named->location, spelt(self, name));
 }
 
+static bool is_routine(const catalog *model, const char *name)
+{
+    return DEFINE_FIND(model->routines, name) != NULL;
+}
+
+/* A name that is also built in is never missing. */
+static void qualify_call(qualifier *self, const PgQuery__FuncCall *call)
+{
+    const char *word = edit_last_name(call->funcname, call->n_funcname), *hidden = self->hidden;
+    const char *name =
+        resolve(self, edit_schema_name(call->funcname, call->n_funcname), word, is_routine);
+
+    self->hidden = hidden;
+    if (name && !sql_is_built_in(word)) replace(self, call->location, spelt(self, name));
+}
+
 static void qualify_node(void *context, const ProtobufCMessage *message)
 {
     qualifier *self = context;
@@ -78,6 +95,7 @@ static void qualify_node(void *context, const ProtobufCMessage *message)
     const char *name = range ? resolve(self, range->schemaname, range->relname, is_relation) : NULL;
 
     if (name) replace(self, string->location, sql_quote(memory, spelt(self, name), '\''));
+    if (MESSAGE_IS(message, func_call)) qualify_call(self, (const PgQuery__FuncCall *)message);
     if (MESSAGE_IS(message, type_name)) qualify_type(self, (const PgQuery__TypeName *)message);
 }
 
@@ -191,8 +209,7 @@ bool define_check_temporaries(definer *in)
         const catalog_name *owner = use.table    ? &use.table->name
                                     : use.domain ? &use.domain->name
                                                  : use.name;
-        const char *temporary = define_temporary_in(
-            in, use.sql, use.kind == USE_VIEW ? PARSE_STATEMENT : PARSE_EXPRESSION);
+        const char *temporary = define_temporary_in(in, use.sql, define_goal_of(&use));
 
         if (temporary && !catalog_is_temporary(owner->text))
             return refuse_dependent(in, define_describe_use(in, &use), temporary);

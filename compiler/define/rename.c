@@ -1,6 +1,7 @@
 /* Renaming. Whatever names the object follows it, and whatever was named after it keeps its name.
  */
 #include "compiler/define/definer.h"
+#include "compiler/define/routine.h"
 
 #include <string.h>
 
@@ -57,6 +58,7 @@ bool define_rename_relation(definer *in, define_relation found, const char *new)
         return false;
     if (!found.index && !define_rewrite_uses(in, subject)) return false;
     if (found.index || found.column) return rename_part(in, found, new);
+    define_rename_in_signatures(in, found.full_name, new);
     if (found.table) follow_table(in, found.table, new);
     if (found.table) DEFINE_SET(in, found.table->bare_at, define_bare_at(in, new));
     if (found.view) DEFINE_SET(in, found.view->bare_at, define_bare_at(in, new));
@@ -170,6 +172,7 @@ bool define_rename_type(definer *in, catalog_name *type, const char *new)
     LIST_EACH (table, in->model->tables)
         LIST_EACH (column, table->columns) follow(in, &column->type_name, old, new);
     LIST_EACH (domain, in->model->domains) follow(in, &domain->value->type_name, old, new);
+    define_rename_in_signatures(in, old, new);
     if (itself) DEFINE_SET(in, itself->bare_at, define_bare_at(in, new));
     DEFINE_SET(in, type->text, new);
     return true;
@@ -196,8 +199,21 @@ static bool rename_in_domain(definer *in, const PgQuery__RenameStmt *statement)
                              DEFINE_FIND(domain->checks, statement->newname));
 }
 
+static bool rename_routine(definer *in, const PgQuery__RenameStmt *statement)
+{
+    catalog_routine *routine;
+
+    if (!define_need_routine(in, statement->object->object_with_args, statement->rename_type, false,
+                             &routine))
+        return false;
+    const char *name = renamed(in, routine->name.text, statement->newname);
+
+    return name && define_rename_routine(in, routine, name);
+}
+
 bool define_rename(definer *in, const PgQuery__RenameStmt *statement)
 {
+    if (define_means_routine(statement->rename_type)) return rename_routine(in, statement);
     switch (statement->rename_type) {
     case OBJECT(COLUMN):
     case OBJECT(TABCONSTRAINT): return rename_in_table(in, statement);

@@ -1,5 +1,6 @@
 /* The statements about schemas. `public` always exists: dropping or renaming it only empties it. */
 #include "compiler/define/definer.h"
+#include "compiler/define/routine.h"
 
 #include "catalog/model/sequence.h"
 
@@ -169,9 +170,18 @@ static bool move_type(definer *in, catalog_name *type, const char *schema)
     return new && (strcmp(new, type->text) == 0 || define_rename_type(in, type, new));
 }
 
+static bool move_routine(definer *in, catalog_routine *routine, const char *schema)
+{
+    const char *name = moved_name(in, routine->name.text, schema);
+
+    return name && (!strcmp(name, routine->name.text) || define_rename_routine(in, routine, name));
+}
+
 static bool move_member(definer *in, catalog_name *member, const char *schema)
 {
     if (define_find_type(in->model, member->text) == member) return move_type(in, member, schema);
+    if (LIST_HAS(in->model->routines, (catalog_routine *)member))
+        return move_routine(in, (catalog_routine *)member, schema);
     if (DEFINE_FIND(in->model->procedures, member->text) != member)
         return move_relation(in, define_find_relation(in->model, member->text), schema);
     const char *new = moved_name(in, member->text, schema);
@@ -224,10 +234,23 @@ static bool set_relation_schema(definer *in, const PgQuery__AlterObjectSchemaStm
     return schema && move_relation(in, found, schema);
 }
 
+static bool set_routine_schema(definer *in, const PgQuery__AlterObjectSchemaStmt *statement)
+{
+    catalog_routine *routine;
+
+    if (!define_need_routine(in, statement->object->object_with_args, statement->object_type, false,
+                             &routine))
+        return false;
+    const char *schema = destination(in, routine->name.text, statement->newschema);
+
+    return schema && move_routine(in, routine, schema);
+}
+
 bool define_set_schema(definer *in, const PgQuery__AlterObjectSchemaStmt *statement)
 {
     in->outcome.only_renames = true;
     if (define_kind_of(statement->object_type)) return set_relation_schema(in, statement);
+    if (define_means_routine(statement->object_type)) return set_routine_schema(in, statement);
     if (statement->object_type != OBJECT(TYPE) && statement->object_type != OBJECT(DOMAIN))
         return define_refuse(in, -1, "moving this kind of object");
     const PgQuery__List *parts = statement->object->list;

@@ -2,6 +2,7 @@
 #include "compiler/define/define.h"
 
 #include "compiler/define/definer.h"
+#include "compiler/define/routine.h"
 #include "compiler/parse/script.h"
 
 #include <string.h>
@@ -113,6 +114,10 @@ static bool dispatch(definer *in, const parse_node *node)
         return define_domain(in, node->create_domain_stmt);
     case PG_QUERY__NODE__NODE_ALTER_DOMAIN_STMT:
         return define_alter_domain(in, node->alter_domain_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_FUNCTION_STMT:
+        return define_routine(in, node->create_function_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_FUNCTION_STMT:
+        return define_alter_routine(in, node->alter_function_stmt);
     case PG_QUERY__NODE__NODE_DROP_STMT: return define_drop(in, node->drop_stmt);
     case PG_QUERY__NODE__NODE_RENAME_STMT:
         in->outcome.only_renames = true;

@@ -305,7 +305,8 @@ const char *explain_on_one_line(arena *memory, const sql_text *sql)
 
 static void explain_steps(explainer *self, const plan_steps *steps)
 {
-    static const char *const kinds[] = {"run", "let", "each", "when", "fail", "result"};
+    static const char *const kinds[] = {"run", "let",   "each", "when",  "fail",   "result",
+                                        "let", "block", "loop", "leave", "repeat", "yield"};
 
     LIST_EACH (step, *steps) {
         const sql_step *bound = self->step = step->bound;
@@ -316,6 +317,7 @@ static void explain_steps(explainer *self, const plan_steps *steps)
         self->depth++;
         if (step->statement) explain_one(self, step->statement, bound->kind != STEP_RUN);
         explain_expr(self, step->condition);
+        LIST_EACH (value, step->values) explain_expr(self, value);
         explain_steps(self, &step->body);
         self->depth--;
         /* A step that the binder added is shown only if it reads something. */

@@ -9,6 +9,13 @@ typedef struct twins {
     const struct twins *outer;
 } twins;
 
+/* Each call of a routine has a sql_function of its own. */
+static bool same_function(const sql_function *a, const sql_function *b)
+{
+    return a == b || (a && b && a->routine && b->routine && !a->is_random &&
+                      !strcmp(a->name, b->name) && !strcmp(a->code, b->code));
+}
+
 static bool exprs_equal(const twins *in, const sql_expr *a, const sql_expr *b);
 static bool queries_equal(const twins *outer, const sql_query *a, const sql_query *b);
 
@@ -134,7 +141,7 @@ static bool exprs_equal(const twins *in, const sql_expr *a, const sql_expr *b)
     if (!are_twins(in, a->source, b->source) || a->column != b->column ||
         a->variable != b->variable || a->comparison != b->comparison ||
         a->explicit_cast != b->explicit_cast || a->in_session_zone != b->in_session_zone ||
-        a->function != b->function || !queries_equal(in, a->query, b->query))
+        !same_function(a->function, b->function) || !queries_equal(in, a->query, b->query))
         return false;
     if (a->source && a->kind != SQL_COLUMN && a->source->values.count &&
         !exprs_equal(in, a->source->values.items[0], b->source->values.items[0]))

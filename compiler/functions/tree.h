@@ -42,6 +42,7 @@ bool tree_is_given(arena *memory, sql_expr *expr); /* it has one value, without 
 /* What computes a column, seen through groups and windows; NULL if no one expression does. */
 const sql_expr *tree_output_at(const sql_query *query, size_t column);
 
+bool tree_is_expression(const sql_query *query);     /* it has one row, of no table */
 bool tree_has_grouping_sets(const sql_query *query); /* its source is a QUERY_GROUPING_SETS */
 
 /* Whether `source` is a QUERY_WINDOW whose rows come in `order`, which reads its columns. */

@@ -309,7 +309,9 @@ parse_tree parse_sql(arena *memory, const sql_text *sql, parse_goal goal, diagno
     parse_mistake mistake;
 
     if (!check_text(sql, found)) return (parse_tree){0};
-    in.shift = goal & PARSE_EXPRESSION ? sizeof expression_prefix - 1 : 0;
+    in.shift = goal & PARSE_EXPRESSION    ? strlen(expression_prefix)
+               : goal & PARSE_SELECT_LIST ? strlen("select ")
+                                          : 0;
     in.text = arena_alloc(memory, in.shift + sql->size + 1);
     memcpy(in.text, expression_prefix, in.shift);
     if (sql->size) memcpy(in.text + in.shift, sql->text, sql->size);
@@ -322,7 +324,7 @@ parse_tree parse_sql(arena *memory, const sql_text *sql, parse_goal goal, diagno
     const PgQuery__ParseResult *result = parse_library_parse(memory, in.text, &mistake);
     if (!result) report_error(&in, &mistake);
     const parse_node *root = result ? only_statement(&in, result) : NULL;
-    if (root && in.shift) root = only_expression(&in, root->select_stmt);
+    if (root && goal & PARSE_EXPRESSION) root = only_expression(&in, root->select_stmt);
     return (parse_tree){.root = root, .shift = in.shift};
 }
 

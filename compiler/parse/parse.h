@@ -18,7 +18,8 @@ typedef PgQuery__Node parse_node;
 typedef enum parse_goal {
     PARSE_STATEMENT = 0,
     PARSE_EXPRESSION = 1,
-    PARSE_VARIABLES = 2, /* added for the text of a procedure, where `a[:n]` is not a slice */
+    PARSE_VARIABLES = 2,   /* added for the text of a procedure, where `a[:n]` is not a slice */
+    PARSE_SELECT_LIST = 4, /* what follows the word `select`; the tree is the whole statement's */
 } parse_goal;
 
 typedef struct parse_tree {

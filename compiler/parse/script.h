@@ -11,6 +11,9 @@ typedef struct sql_splitter {
     size_t start; /* …at this offset */
     int state;
     size_t comment_depth, tag_start, tag_size;
+    size_t word_start;
+    bool follows_begin;
+    size_t open_ends; /* in a `begin atomic`, how many `end`s are still to come */
 } sql_splitter;
 
 /*

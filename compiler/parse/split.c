@@ -3,6 +3,9 @@
 
 #include "compiler/parse/names.h"
 
+#include <string.h>
+#include <strings.h>
+
 enum {
     IN_CODE,
     IN_WORD,
@@ -57,7 +60,28 @@ static bool step_code(sql_splitter *splitter, char c, int next)
         splitter->tag_start = splitter->at;
         return advance(splitter, 1, IN_DOLLAR_TAG);
     }
+    splitter->word_start = splitter->at;
+    splitter->follows_begin &= sql_starts_word(c);
     return advance(splitter, 1, sql_starts_word(c) ? IN_WORD : IN_CODE);
+}
+
+static bool has_read(const sql_splitter *splitter, const char *text, const char *word)
+{
+    return splitter->at - splitter->word_start == strlen(word) &&
+           strncasecmp(text + splitter->word_start, word, strlen(word)) == 0;
+}
+
+/* The body of a function may be statements, between `begin atomic` and `end`. */
+static bool end_word(sql_splitter *splitter, const char *text)
+{
+    if (splitter->open_ends ? has_read(splitter, text, "case")
+                            : splitter->follows_begin && has_read(splitter, text, "atomic"))
+        splitter->open_ends++;
+    else if (splitter->open_ends && has_read(splitter, text, "end"))
+        splitter->open_ends--;
+    splitter->follows_begin =
+        splitter->word_start > splitter->start && has_read(splitter, text, "begin");
+    return advance(splitter, 0, IN_CODE);
 }
 
 static bool step_escape_string(sql_splitter *splitter, char c, int next)
@@ -113,8 +137,7 @@ static bool step(sql_splitter *splitter, const char *text, size_t size)
     switch (splitter->state) {
     case IN_CODE: return step_code(splitter, c, next);
     case IN_WORD:
-        return sql_continues_word(c) ? advance(splitter, 1, IN_WORD)
-                                     : advance(splitter, 0, IN_CODE);
+        return sql_continues_word(c) ? advance(splitter, 1, IN_WORD) : end_word(splitter, text);
     case IN_STRING: return advance(splitter, 1, c == '\'' ? IN_CODE : IN_STRING);
     case IN_ESCAPE_STRING: return step_escape_string(splitter, c, next);
     case IN_QUOTED_NAME: return advance(splitter, 1, c == '"' ? IN_CODE : IN_QUOTED_NAME);
@@ -129,7 +152,7 @@ static bool step(sql_splitter *splitter, const char *text, size_t size)
 bool sql_split(sql_splitter *splitter, const char *text, size_t size)
 {
     while (splitter->at < size) {
-        if (splitter->state == IN_CODE && text[splitter->at] == ';') {
+        if (splitter->state == IN_CODE && text[splitter->at] == ';' && !splitter->open_ends) {
             mark_start(splitter);
             return advance(splitter, 1, IN_CODE);
         }

@@ -137,3 +137,16 @@ size_t parse_start_of(const parse_node *node)
     parse_walk(&node->base, note_start, &start);
     return start;
 }
+
+sql_text sql_text_of_string(arena *memory, const sql_text *sql, const scanned_token *token,
+                            const char *value)
+{
+    size_t size = strlen(value), whole = token->end - token->start;
+    size_t start = token->start + (whole - size) / 2;
+
+    if (whole > size && memcmp(sql->text + start, value, size) == 0)
+        return sql_text_slice(memory, sql, start, size);
+    return (sql_text){arena_string(memory, value, size),         size,
+                      sql_text_place(sql, token->start),         .computed = true,
+                      .postgresql_rules = sql->postgresql_rules, .search_path = sql->search_path};
+}

@@ -25,6 +25,10 @@ size_t tokens_closer(const scanned_text *source, size_t opener);
 size_t tokens_item_end(const scanned_text *source, size_t from); /* the `,`, `)` or `;` after it */
 const char *tokens_slice(arena *memory, const scanned_text *source, size_t first, size_t end);
 
+/* The `value` of a string token of `sql`, at its own place if the token spells it verbatim. */
+sql_text sql_text_of_string(arena *memory, const sql_text *sql, const scanned_token *token,
+                            const char *value);
+
 /* From the first token to the last, which leaves out a final comment or semicolon. */
 const char *tokens_trim(arena *memory, const char *sql);
 

@@ -38,15 +38,23 @@ typedef struct plan_step {
     const sql_step *bound;
     const plan_statement *statement; /* or NULL */
     const sql_expr *condition;       /* or NULL */
+    sql_exprs values;                /* of a step without a statement */
     const sql_variable *walked;      /* a `rows` parameter that an `each` reads in place, or NULL */
     plan_steps body, otherwise;
 } plan_step;
 
 typedef struct plan_procedure {
+    const sql_procedure *bound;
     plan_steps steps;
     plan_prefetches prefetches; /* the probes that its arguments alone determine */
     plan_notes notes;
 } plan_procedure;
+
+/* Binds and plans the body of a routine, when a unit first calls it. A mistake makes it fail. */
+typedef struct plan_linker {
+    const plan_procedure *(*link)(struct plan_linker *self, const sql_routine *routine);
+    plan_notes notes; /* of all that it has planned */
+} plan_linker;
 
 struct compiler_schema {
     const char *name;

@@ -55,7 +55,7 @@ const compiler_schema *planner_follow_calls(const planner *self, const compiler_
     plan_procedure *plans = NULL;
 
     planner_add_notes(self->memory, all, self->notes);
-    if (schema->plan->bound->calls) return plan_callees(self, schema, all);
+    if (schema->plan->bound->calls || self->is_nested) return plan_callees(self, schema, all);
     /* The list grows as it is walked. */
     LIST_EACH (callee, all->callees) {
         size_t place = sql_procedure_place(schema->plan->bound, callee);

@@ -274,7 +274,7 @@ static void know_variables(prefetch_search *self, const sql_step *step)
     if (query && query->from && query->from->source && query->from->source->kind == SOURCE_ROWS)
         know_parameter_rows(self, query->from->source);
     LIST_EACH (variable, step->variables) {
-        sql_expr *value = query && query->outputs.count
+        sql_expr *value = query && variable_at < query->outputs.count && !step->place
                               ? early_value(self, query->outputs.items[variable_at])
                               : NULL;
         LIST_PUSH(self->memory, self->known, (known_value){.variable = variable, .value = value});

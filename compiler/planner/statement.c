@@ -137,9 +137,14 @@ static void run_step_job(void *context)
     rewriter rewrite = planner_rewriter(job->planner);
 
     plan->condition = planner_expr(job->planner, rewrite_expr(&rewrite, step->condition));
-    if (!step->statement) return;
+    if (!step->statement) {
+        LIST_EACH (value, step->values)
+            LIST_PUSH(job->planner->memory, plan->values,
+                      (sql_expr *)planner_expr(job->planner, rewrite_expr(&rewrite, value)));
+        return;
+    }
     plan->statement = planner_statement(job->planner, step->statement);
-    if (step->kind == STEP_EACH && walks_parameter(step))
+    if (step->kind == STEP_EACH && !step->place && walks_parameter(step))
         plan->walked = step->statement->query->from->source->variable;
 }
 
@@ -168,6 +173,7 @@ bool planner_procedure(const planner *self, const sql_procedure *procedure, plan
     planner own = *self;
 
     own.notes = &plan->notes;
+    plan->bound = procedure;
     if (!add_steps(&own, &procedure->steps, &plan->steps)) return false;
     plan->prefetches = prefetch_for_procedure(self->memory, procedure, &plan->steps);
     return true;

@@ -14,6 +14,7 @@ typedef struct sql_query sql_query;
 typedef struct sql_source sql_source;
 typedef struct sql_variable sql_variable;
 typedef struct sql_procedure sql_procedure;
+typedef struct sql_routine sql_routine; /* see routine.h */
 typedef struct sql_view sql_view;
 typedef struct sql_window sql_window;               /* see window.h */
 typedef struct sql_grouping_sets sql_grouping_sets; /* see grouping_sets.h */
@@ -360,34 +361,74 @@ static inline bool sql_is_write(const sql_statement *statement)
 typedef struct sql_step sql_step;
 typedef LIST(sql_step *) sql_steps;
 
+/* A STEP_LOOP gives `counter` each value from `first` to `last`, unless a jump ends it early. */
+typedef struct sql_count {
+    sql_variable *counter;
+    sql_expr *first, *last;
+} sql_count;
+
+/*
+ * The one procedural form, to which the DSL's steps and the bodies of routines are both lowered.
+ *
+ *   RUN, RESULT   `statement`
+ *   LET, EACH     `statement`; `values` read its `row`, and go to `variables`. EACH has a `body`.
+ *   SET           `values` are computed, and then the first of them go to `variables`
+ *   FAIL          its one value raises an error
+ *   YIELD         its one value joins the set that is the result
+ *   WHEN          `condition`, `body`, `otherwise`
+ *   LOOP          `body`, until a jump leaves it
+ *   BLOCK         `body`. An error with one of the `sqlstates` undoes that, goes to its one
+ *                 variable, and runs `otherwise`.
+ *   LEAVE, REPEAT jump to the end of `target`, or of its iteration
+ */
 struct sql_step {
     catalog_step_kind kind;
     const sql_text *text;
+    const char *place; /* in a routine, for an error's context: "line 3 at RAISE"; or NULL */
     sql_statement *statement;
-    bool implicit; /* a `let` that the binder adds, which leaves `:row_count` as it is */
-    /* What `let` and `each` bind, one for each column. A `let` inside `when` or `each` keeps the
-     * variable of a name that is in scope, so that it is seen afterwards; `values` casts each
-     * column of `row` to its variable's type. */
+    bool implicit;               /* the binder adds it, and it leaves `row_count` as it is */
+    bool locks;                  /* its expressions lock rows or change a sequence */
+    bool keeps_first, needs_row; /* a LET drops later rows, or fails without one */
+    bool clears;                 /* an EACH without rows makes its variables null */
     sql_variables variables;
     sql_source *row;
     sql_exprs values;
     sql_expr *condition;
-    /* For `fail { … }`: the text that an implicit `let` has just made, and its own code or NULL. */
-    sql_variable *message;
-    const char *sqlstate;
     sql_steps body, otherwise;
+    const sql_step *target;
+    const char *sqlstates; /* each with a space after it, and "*" for any */
+    const sql_count *counted;
 };
 
+/* Where the caller of a trigger function puts its rows. Each list has a variable for each column.
+ */
+typedef struct sql_trigger_rows {
+    sql_variables new_fields, old_fields;
+    sql_variable *new_table, *old_table; /* or NULL */
+    sql_variable *skips;                 /* afterwards, whether it has returned null */
+} sql_trigger_rows;
+
+/* A procedure of the DSL, which is `declared`, or else the body of a `routine`. */
 struct sql_procedure {
     const catalog_procedure *declared;
     sql_variables parameters;
     sql_variables locals; /* all that its steps bind; each starts as null */
     sql_variable *row_count;
     sql_steps steps;
-    bool writes; /* or locks rows, in any step, itself or through a call */
+    bool writes; /* or locks rows, in any step, itself or through a `call` */
+    bool nests;  /* a procedure calls a routine that does; a routine's statements are steps */
     bool returns_rows;
     sql_columns result; /* a `result` step's `values` cast its `row` to these types */
     access_demands demands;
+
+    const sql_routine *routine;
+    const char *title; /* in an error's context; or NULL */
+    sql_variable *outcome;
+    bool has_statements, is_late; /* the second if any of them is left to the JIT */
+    /* Only for a trigger. The arrays say of each column whether it is read, or may be changed. */
+    sql_trigger_rows *trigger;
+    bool *reads_new, *reads_old, *sets;
+    bool may_skip;
 };
 
 struct sql_view {

@@ -1,6 +1,6 @@
 /* The statements that are calls of the runtime, and need no code of their own. */
 #include "jit/api/host.h"
-#include "jit/api/statement.h"
+#include "jit/api/late.h"
 
 #include <string.h>
 #include <tenon/session.h>
@@ -50,7 +50,7 @@ static tenon_status set_default_mode(const sql_command *command, tenon_connectio
                              command->access == ACCESS_READ_ONLY ? "on" : "off", TENON_FOR_SESSION);
 }
 
-static tenon_status lock_tables(const sql_command *command, tenon_connection *conn)
+int jit_lock_mode(const sql_command *command)
 {
     static const int modes[] = {
         [TABLE_LOCK_ACCESS_SHARE] = TENON_LOCK_ROW_SHARE,
@@ -60,9 +60,14 @@ static tenon_status lock_tables(const sql_command *command, tenon_connection *co
         [TABLE_LOCK_SHARE_ROW_EXCLUSIVE] = TENON_LOCK_SHARE_ROW_EXCLUSIVE,
         [TABLE_LOCK_EXCLUSIVE] = TENON_LOCK_EXCLUSIVE,
     };
-    int mode = modes[command->lock_mode] | (command->nowait ? TENON_NOWAIT : 0);
 
-    LIST_EACH (table, command->tables) TENON_TRY(tenon_lock_table(conn, table->name.text, mode));
+    return modes[command->lock_mode] | (command->nowait ? TENON_NOWAIT : 0);
+}
+
+static tenon_status lock_tables(const sql_command *command, tenon_connection *conn)
+{
+    LIST_EACH (table, command->tables)
+        TENON_TRY(tenon_lock_table(conn, table->name.text, jit_lock_mode(command)));
     return TENON_OK;
 }
 

@@ -1,6 +1,6 @@
 /* DDL as a statement. It is only read when it runs, against the schema that it then finds. */
 #include "compiler/parse/path.h"
-#include "jit/api/statement.h"
+#include "jit/api/late.h"
 #include "jit/schema/change.h"
 #include "jit/schema/draft.h"
 
@@ -140,23 +140,57 @@ static tenon_status count_rows(const definition *self, tenon_connection *conn)
     return tenon_transaction_failed(conn) ? status : TENON_OK;
 }
 
+/* `file` must last as long as the result. */
+static definition begin(const tenon_jit_statement *statement, tenon_connection *conn,
+                        source_file *file, jit_notices *notices)
+{
+    definition self = {{draft, follow_up, false},
+                       statement->jit,
+                       {statement->source.text, statement->source.size, .start = {file, 0},
+                        .postgresql_rules = true, .search_path = tenon_search_path(conn)},
+                       .session = jit_session_of(conn),
+                       .notices = notices};
+
+    *file = (source_file){JIT_SQL_PATH, statement->source.text, statement->source.size};
+    /* The database takes the keeper that its program shows, and another JIT may have left. */
+    keeper_attach(&statement->jit->keeper);
+    return self;
+}
+
 tenon_status jit_define(const tenon_jit_statement *statement, tenon_connection *conn,
                         jit_notices *notices)
 {
-    source_file file = {JIT_SQL_PATH, statement->source.text, statement->source.size};
-    definition self = {{draft, follow_up, false},
-                       statement->jit,
-                       {file.text, file.size, .start = {&file, 0}, .postgresql_rules = true,
-                        .search_path = tenon_search_path(conn)},
-                       !tenon_in_transaction(conn),
-                       jit_session_of(conn),
-                       .notices = notices};
+    source_file file;
+    definition self = begin(statement, conn, &file, notices);
 
-    /* The database takes the keeper that its program shows, and another JIT may have left. */
-    keeper_attach(&statement->jit->keeper);
+    self.has_own_transaction = !tenon_in_transaction(conn);
     tenon_status status = tenon_run(conn, &jit_definition, define, &self, NULL);
 
     if (status == TENON_OK && self.count) status = count_rows(&self, conn);
     free(self.count);
+    return status;
+}
+
+static tenon_status define_as_step(definition *self, tenon_connection *conn)
+{
+    TENON_TRY(tenon_check_writable(conn));
+    tenon_step_begin(conn);
+    TENON_TRY(tenon_hold_tables_in_use(conn));
+    TENON_TRY(define(conn, self));
+    LIST_EACH (one, self->notices->all) TENON_TRY(tenon_send_notice(conn, &one));
+    return TENON_OK;
+}
+
+tenon_status jit_define_nested(const tenon_jit_statement *statement, tenon_connection *conn)
+{
+    source_file file;
+    jit_notices notices = {0};
+    definition self = begin(statement, conn, &file, &notices);
+
+    self.sql.search_path = statement->source.search_path;
+    tenon_status status = define_as_step(&self, conn);
+
+    free(self.count);
+    arena_destroy(notices.memory);
     return status;
 }

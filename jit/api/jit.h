@@ -12,6 +12,13 @@ tenon_status jit_schema_load(jit_schema *schema, const char *const *paths, size_
                              const char *name, tenon_jit_detect detect, tenon_error *error,
                              char **report);
 
+enum { JIT_LATE_SLOTS = 512 };
+
+typedef struct jit_late_slot {
+    atomic_bool is_locked;
+    tenon_jit_statement *statement;
+} jit_late_slot;
+
 struct tenon_jit {
     schema_keeper keeper; /* first, so that a pointer to it is one to this */
     /* As it was opened. A database may have a later version. */
@@ -21,6 +28,7 @@ struct tenon_jit {
     jit_plans *plans;
     jit_shapes *templates;
     _Atomic(tenon_jit_statement *) *calls; /* one for each procedure of `schema` */
+    jit_late_slot late[JIT_LATE_SLOTS];    /* see late.c */
     struct jit_kept_call *later_calls; /* for those of later versions; under the keeper's lock */
 };
 

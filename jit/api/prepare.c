@@ -1,5 +1,5 @@
 /* Making statements. Each keeps a copy of the little that it needs of the compiler's work. */
-#include "jit/api/statement.h"
+#include "jit/api/late.h"
 
 #include "catalog/base/source.h"
 #include "compiler/define/define.h"
@@ -15,6 +15,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <tenon/functions/routine.h>
 
 typedef struct variant_work {
     jit_statistics *statistics;
@@ -29,6 +30,7 @@ typedef struct preparation {
     const jit_schema *schema;
     const sql_shape *shape; /* for a template */
     const char *name;       /* of the procedure to call */
+    const sql_late *late;
     const compiler_unit *unit;
     const sql_command *command;
     const char *shown;              /* what a `show` names */
@@ -154,9 +156,11 @@ static const char *tag_of(const preparation *work)
 
     const char *start = work->sql.text + sql_skip_blanks(work->sql.text, work->sql.size, 0);
 
-    /* The first is bound as a select, and the second may be a call. */
+    /* A select may be bound as a call, and each of the others as a select. */
     if (strncasecmp(start, "set", 3) == 0) return "SET CONSTRAINTS";
     if (strncasecmp(start, "sel", 3) == 0) return "SELECT";
+    if (strncasecmp(start, "cal", 3) == 0) return "CALL";
+    if (strncasecmp(start, "do", 2) == 0) return "DO";
     return sql_is_explain(&work->sql) ? "EXPLAIN" : tags[work->unit->statement->kind];
 }
 
@@ -185,7 +189,8 @@ static void keep_needs(const preparation *work)
     LIST(jit_scan) scans = {0};
 
     statement->needs = ARENA_MAKE(statement->memory, jit_needs, statement->version,
-                                  &statement->source, .writes = statement->routine->writes);
+                                  statement->late ? &statement->late->mentions : &statement->source,
+                                  .writes = statement->routine->writes);
     if (!work->unit || statement->version == statement->jit->keeper.origin) return;
     for (size_t i = 0; i < work->unit->read_count; i++)
         LIST_EACH (index, work->unit->read[i]->indexes)
@@ -200,6 +205,7 @@ static jit_rights *rights_of(const preparation *work)
 {
     arena *memory = work->statement->memory;
 
+    if (work->late) return jit_rights_keep(memory, &work->unit->late->body->demands);
     if (!work->name) return jit_rights_keep(memory, &work->unit->statement->demands);
     access_demand call = {arena_format(memory, "procedure %s", work->name),
                           {.class = ACCESS_ROUTINE},
@@ -217,6 +223,7 @@ static void describe(void *context)
     tenon_jit_statement *statement = work->statement;
 
     keep_source(work);
+    if (work->late) statement->late = jit_keep_late(statement->memory, work->late);
     if (statement->plan) statement->routine = jit_plan_routine(statement->plan);
     if (!statement->routine)
         statement->routine = jit_report_setting(statement->memory, work->shown);
@@ -226,7 +233,7 @@ static void describe(void *context)
                                                &statement->parameter_count);
     else if (work->unit)
         keep_variables(statement, work->unit);
-    if (work->unit && !statement->is_call) statement->tag = tag_of(work);
+    if (work->unit && work->unit->statement) statement->tag = tag_of(work);
     if (work->unit || statement->is_call) keep_needs(work);
     if (work->unit || statement->is_call) statement->rights = rights_of(work);
     if (!work->unit || work->variant) return;
@@ -333,6 +340,25 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
     return finish_routine(work, error);
 }
 
+static tenon_status compile_late(void *context, diagnostics *found, tenon_error *error)
+{
+    preparation *work = context;
+    const sql_late *late = work->late;
+    sql_command command = {0};
+
+    work->sql = late->text;
+    if (!source_check_sql(&late->text, found)) return TENON_SYNTAX_ERROR;
+    work->schema = needs_schema(found->memory, work->statement->version, &late->mentions);
+    if (!(late->manner & TENON_LATE_ASSIGNMENT)) {
+        if (define_classify(found->memory, late->text.text, late->text.size).tag) return TENON_OK;
+        if (!sql_parse_command(found->memory, work->schema->model, &late->text, &command, found))
+            return TENON_SYNTAX_ERROR;
+        if (command.kind != COMMAND_NONE) return TENON_OK;
+    }
+    work->unit = compiler_late(found->memory, schema_of(work, found->memory), late, found);
+    return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
+}
+
 static tenon_status compile_call(void *context, diagnostics *found, tenon_error *error)
 {
     preparation *work = context;
@@ -411,6 +437,18 @@ tenon_status jit_compile_follow_up(tenon_jit *jit, const jit_version *version, c
     return prepare(jit, compile_sql, work, statement, error, NULL);
 }
 
+tenon_status jit_compile_late(tenon_jit *jit, const jit_version *version, const sql_late *late,
+                              tenon_jit_statement **statement, tenon_error *error)
+{
+    return prepare(jit, compile_late, (preparation){.version = version, .late = late}, statement,
+                   error, NULL);
+}
+
+static jit_job job_for(const tenon_jit_statement *statement)
+{
+    return statement->late ? compile_late : statement->is_call ? compile_call : compile_sql;
+}
+
 tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql, tenon_jit_statement **statement,
                                tenon_error *error, char **report)
 {
@@ -437,10 +475,10 @@ tenon_status jit_compile_again(const tenon_jit_statement *first, const jit_renew
     preparation work = {.version = renewal->version,
                         .sql = renewal->source,
                         .name = first->is_call ? renewal->source.text : NULL,
+                        .late = first->late,
                         .reader = renewal->reader};
 
-    return prepare(first->jit, first->is_call ? compile_call : compile_sql, work, made, error,
-                   NULL);
+    return prepare(first->jit, job_for(first), work, made, error, NULL);
 }
 
 tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement,
@@ -453,13 +491,13 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement,
                         .sql = statement->source,
                         .shape = statement->recipe ? &statement->recipe->example : NULL,
                         .name = statement->is_call ? statement->source.text : NULL,
+                        .late = statement->late,
                         .variant = &variant};
     tenon_jit_statement *made = NULL;
 
     if (variant.statistics) {
         jit_statistics_hint(variant.statistics, statement, arguments);
-        prepare(statement->jit, statement->is_call ? compile_call : compile_sql, work, &made, NULL,
-                NULL);
+        prepare(statement->jit, job_for(statement), work, &made, NULL, NULL);
     }
     jit_statistics_close(variant.statistics);
     *planning_ns = (variant.planned_at_ns ? variant.planned_at_ns : jit_now_ns()) - began_ns;

@@ -1,5 +1,5 @@
 /* Opening and closing: from DSL files, a text or a compiled program to a planned schema. */
-#include "jit/api/statement.h"
+#include "jit/api/late.h"
 
 #include "compiler/bind/bind.h"
 #include "compiler/define/define.h"
@@ -163,6 +163,7 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
     if (!made) return jit_out_of_memory(error);
     keeper_init(&made->keeper, request.rule, destroy);
     made->keeper.face.run = jit_keeper_run;
+    made->keeper.face.run_late = jit_keeper_run_late;
     made->keeper.face.watch = jit_keeper_watch;
     made->keeper.face.assume = jit_keeper_assume;
     made->keeper.face.may_read = jit_keeper_may_read;
@@ -244,6 +245,7 @@ void tenon_jit_close(tenon_jit *jit)
         tenon_jit_statement_free(atomic_load_explicit(&jit->calls[i], memory_order_relaxed));
     free(jit->calls);
     jit_free_later_calls(jit);
+    jit_free_late(jit);
     jit_shapes_destroy(jit->templates);
     keeper_close(&jit->keeper);
 }

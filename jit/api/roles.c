@@ -109,11 +109,11 @@ jit_session jit_session_of(tenon_connection *conn)
     uint32_t of_session = tenon_session_role(conn);
     char unused[TENON_FORMAT_SIZE];
 
-    return (jit_session){{conn->role ? conn->role : ROLE_FOUNDER,
-                          of_session ? of_session : ROLE_FOUNDER,
-                          tenon_get_setting(conn, "tenon.database", unused), draw_id, verifier_of,
-                          read_instant, try_setting},
-                         conn};
+    return (jit_session){
+        {conn->role ? conn->role : ROLE_FOUNDER, of_session ? of_session : ROLE_FOUNDER,
+         tenon_get_setting(conn, "tenon.database", unused), draw_id, verifier_of, read_instant,
+         try_setting, !strcmp(tenon_get_setting(conn, "check_function_bodies", unused), "on")},
+        conn};
 }
 
 /* ---- For the server ---- */

@@ -46,6 +46,7 @@ struct tenon_jit_statement {
     size_t literal_count;
     jit_variants *variants; /* NULL unless statistics might change its plan */
     sql_text source;        /* its SQL, or the name of its procedure */
+    const sql_late *late;   /* what it is, if it is a late statement of a function; or NULL */
     jit_needs *needs;       /* NULL if it suits any schema */
     jit_rights *rights;     /* NULL if it needs no privilege */
     const jit_scan *scans;  /* none in the JIT's first version, whose indexes are never young */

@@ -276,12 +276,7 @@ TENON_API tenon_value tenon_jit_result_value(const tenon_jit_result *result, siz
                                              size_t column);
 
 /* What DDL has to say besides succeeding. It belongs to its result; later versions add members. */
-typedef struct tenon_jit_notice {
-    const char *severity; /* as PostgreSQL spells it, such as "NOTICE" */
-    const char *sqlstate;
-    const char *message;
-    const char *detail, *hint; /* or NULL */
-} tenon_jit_notice;
+typedef tenon_notice tenon_jit_notice;
 
 TENON_API const tenon_jit_notice *tenon_jit_result_notice(const tenon_jit_result *result,
                                                           size_t index); /* NULL past the last */

@@ -227,6 +227,9 @@ static bool settle(draft *self, access_draft *access, schema_edits *edits, diagn
     const sql_schema *bound = found->error_count ? NULL : sql_bind_storage(self->model, found);
 
     if (!bound) return false;
+    sql_check_routines(bound, self->sql->search_path, self->session && self->session->checks_bodies,
+                       found);
+    if (found->error_count) return false;
     list_edits(self, edits);
     access->only_renames = self->outcome->only_renames;
     return access_consents(access, edits, bound, found);

@@ -1,5 +1,6 @@
 #include "jit/schema/mentions.h"
 
+#include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
 
@@ -50,6 +51,20 @@ static void add_indexes(arena *memory, word_set *words, const catalog_indexes *i
     }
 }
 
+/* What is stored may depend on the body of an immutable one. Other bodies in quotes name nothing.
+ */
+static void add_routine(arena *memory, word_set *words, const catalog_routine *routine)
+{
+    words_add_text(memory, words, routine->result.name);
+    LIST_EACH (parameter, routine->parameters) {
+        words_add_text(memory, words, parameter.type.name);
+        words_add_text(memory, words, parameter.default_value.text);
+    }
+    LIST_EACH (statement, routine->statements) words_add_text(memory, words, statement.text);
+    if (routine->volatility == VOLATILITY_IMMUTABLE)
+        words_add_text(memory, words, routine->body.text);
+}
+
 static void add_inner(arena *memory, word_set *words, catalog_declaration declared)
 {
     switch (declared.kind) {
@@ -70,6 +85,7 @@ static void add_inner(arena *memory, word_set *words, catalog_declaration declar
         break;
     case DECLARED_VIEW:
     case DECLARED_PLAIN_VIEW: words_add_text(memory, words, declared.view->query.text); break;
+    case DECLARED_ROUTINE: add_routine(memory, words, declared.routine); break;
     case DECLARED_PROCEDURE:
         LIST_EACH (parameter, declared.procedure->parameters) add_column(memory, words, parameter);
         break;

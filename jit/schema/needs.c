@@ -79,7 +79,8 @@ static void find_members(void *context)
     join_named_by_text(self, self->source->text, self->source->size);
     LIST_EACH (entry, self->members) {
         if (self->is_unknown) return;
-        if (entry->piece.declared.kind == DECLARED_PROCEDURE)
+        if (entry->piece.declared.kind == DECLARED_PROCEDURE ||
+            entry->piece.declared.kind == DECLARED_ROUTINE)
             join_named_by_text(self, entry->stored.source, strlen(entry->stored.source));
         else
             join_named(self, &entry->mentions.all);

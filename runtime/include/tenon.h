@@ -143,6 +143,10 @@ typedef enum tenon_status {
     TENON_INVALID_COLUMN_DEFINITION,
     TENON_TRIGGERED_DATA_CHANGE_VIOLATION,
     TENON_INVALID_GRANT_OPERATION,
+    TENON_INVALID_FUNCTION_DEFINITION,
+    TENON_DUPLICATE_FUNCTION,
+    TENON_TOO_MANY_ARGUMENTS,
+    TENON_ERROR_IN_ASSIGNMENT,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */
@@ -157,7 +161,8 @@ typedef struct tenon_error {
     char constraint[64]; /* the constraint or view involved */
     char key[256];       /* that row's key, as in `id = 7` */
     uint64_t position;   /* of a mistake in a statement's SQL: in bytes from 1, or else 0 */
-    uint64_t reserved[31];
+    char context[200];   /* the functions that it came through, innermost first, one to a line */
+    uint64_t reserved[6];
 } tenon_error;
 
 TENON_API const char *tenon_status_name(tenon_status status);
@@ -327,6 +332,22 @@ TENON_API void tenon_disconnect(tenon_connection *conn);
 
 /* The connection's latest error, until its next one. */
 TENON_API const tenon_error *tenon_last_error(const tenon_connection *conn);
+
+/* What a function has said with `raise notice` or its kin. Later versions add members. */
+typedef struct tenon_notice {
+    const char *severity; /* as PostgreSQL spells it, such as "NOTICE" */
+    const char *sqlstate;
+    const char *message;
+    const char *detail, *hint; /* or NULL */
+} tenon_notice;
+
+/*
+ * The handler gets each statement's notices just before that returns, whether or not it succeeds,
+ * and only once if it was retried. It must not use the connection. Without one, they are dropped.
+ */
+typedef void tenon_notice_handler(void *context, const tenon_notice *notice);
+TENON_API void tenon_handle_notices(tenon_connection *conn, tenon_notice_handler *handler,
+                                    void *context);
 
 /* The rows that the latest statement wrote or returned; for a procedure, those it returned. */
 TENON_API uint64_t tenon_row_count(const tenon_connection *conn);

@@ -74,7 +74,7 @@ void reply_error(session *self, const tenon_error *error, size_t position)
     put_field(out, 'H', error->hint);
     snprintf(number, sizeof number, "%zu", position);
     put_field(out, 'P', position ? number : NULL);
-    put_field(out, 'W', self->error_context);
+    put_field(out, 'W', *error->context ? error->context : self->error_context);
     *self->error_context = '\0';
     put_objects(out, error);
     put_field(out, 'R', routine_of(error));
@@ -94,6 +94,16 @@ void reply_notice(session *self, const char *sqlstate, const char *text, const c
 
     put_field(&self->out, 'D', detail);
     end_report(&self->out, place);
+}
+
+void reply_raised_notice(void *context, const tenon_notice *notice)
+{
+    wire_buffer *out = &((session *)context)->out;
+    size_t place = begin_report(out, 'N', notice->severity, notice->sqlstate, notice->message);
+
+    put_field(out, 'D', notice->detail);
+    put_field(out, 'H', notice->hint);
+    end_report(out, place);
 }
 
 void reply_warning(session *self, tenon_status status, const char *text)

@@ -165,7 +165,7 @@ static void a_loop_clears_what_a_when_may_skip(void **state)
 
     assert_int_equal(body->count, 2);
     assert_true(body->items[0]->implicit);
-    assert_true(body->items[0]->statement->query->outputs.items[0]->constant.null);
+    assert_true(body->items[0]->values.items[0]->constant.null);
     assert_ptr_equal(body->items[0]->variables.items[0],
                      body->items[1]->body.items[0]->variables.items[0]);
 }

@@ -4,8 +4,8 @@ set -euo pipefail
 
 codes() { grep -rhoE --include='*.c' '"[0-9][0-9A-Z]{4}"' "$@" | sort -u; }
 
-# Class 01 is for warnings, which are no status.
-missing=$(comm -23 <(codes catalog compiler dsl jit | grep -v '^"01') <(codes runtime/base/error/error.c))
+# Class 01 is for warnings, which are no status. A function raises the other three as `raise` does.
+missing=$(comm -23 <(codes catalog compiler dsl jit | grep -vE '^"(01|0Z002|20000|2F005)') <(codes runtime/base/error/error.c))
 if [[ -n $missing ]]; then
     echo "runtime/base/error/error.c lacks: $missing"
     exit 1

@@ -3,7 +3,7 @@
  * set, and one SOURCE_UNNEST reads them all. If some are of records, a subquery around it takes
  * those apart.
  */
-#include "compiler/bind/composite.h"
+#include "compiler/bind/routine.h"
 #include "compiler/bind/system.h"
 #include "compiler/functions/moment.h"
 
@@ -208,6 +208,22 @@ static bool add_unnested(function_item *item, const PgQuery__FuncCall *call)
     return true;
 }
 
+/* A lone output parameter names its column, whatever the alias is. */
+static bool add_routine(function_item *item, const char *name, sql_expr *value,
+                        const sql_routine *routine, const sql_expr *defined)
+{
+    if (!value) return false;
+    if (routine_column_name(routine)) item->alias = routine_column_name(routine);
+    if (sql_wraps_rows(routine) && item->alias) {
+        sql_column only = {item->alias, routine->result, true};
+
+        value->type =
+            type_array_of(routine_row_type(item->bind->memory, &(sql_columns){&only, 1, 1}));
+    }
+    return add_array(item, name,
+                     routine->declared->returns_set ? value : one_row(item, name, value), defined);
+}
+
 static bool add_function(function_item *item, const parse_node *node, const char *name,
                          sql_expr *defined)
 {
@@ -245,6 +261,12 @@ static bool add_listed(function_item *item, const PgQuery__RangeFunction *node,
         !(defined = has_own ? bind_definition(bind, at, own->list->items, own->list->n_items)
                             : bind_definition(bind, at, node->coldeflist, node->n_coldeflist)))
         return false;
+    const sql_routine *routine;
+    sql_expr *value;
+
+    if (NODE_IS(function, FUNC_CALL) &&
+        routine_takes_call(bind, &item->arguments, function->func_call, defined, &value, &routine))
+        return add_routine(item, output_name(bind, NULL, function), value, routine, defined);
     if (NODE_IS(function, FUNC_CALL) && !binder_plain_name(bind, at, function->func_call->funcname,
                                                            function->func_call->n_funcname))
         return false;

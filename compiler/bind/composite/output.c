@@ -3,7 +3,7 @@
  * without them, as more items at the end of its `from` would. All calls at one depth of nesting run
  * in lockstep, so each depth is one SOURCE_UNNEST. Those in `group by` come before the grouping.
  */
-#include "compiler/bind/composite.h"
+#include "compiler/bind/routine.h"
 
 static sql_expr *earlier_call(binder *bind, const scope *in, const sql_expr *array)
 {
@@ -25,21 +25,39 @@ static sql_source *level_of(binder *bind, scope *in, sql_expr *array, const char
     return in->sets.items[level];
 }
 
+static bool allows_set(binder *bind, const scope *in, sql_place at)
+{
+    return in->allows_sets ||
+           binder_error(bind, at, "0A000", "set-returning functions are not allowed in %s",
+                        in->clause ? in->clause : "this clause");
+}
+
+static sql_expr *each_element(binder *bind, scope *in, sql_expr *array, const char *name)
+{
+    in->set_calls++;
+    sql_expr *row = earlier_call(bind, in, array);
+
+    return row ? row : unnest_add(bind, level_of(bind, in, array, name), name, array);
+}
+
+sql_expr *bind_routine_output(binder *bind, scope *in, sql_expr *array, const sql_routine *routine)
+{
+    if (!allows_set(bind, in, array->at)) return NULL;
+    sql_expr *row = each_element(bind, in, array, routine->declared->name.text);
+
+    return sql_wraps_rows(routine) ? sql_field(&bind->typing, array->at, row, 0, routine->result)
+                                   : row;
+}
+
 sql_expr *bind_set_output(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name)
 {
     sql_place at = binder_place(bind, call->location);
     const sql_row_function *declared = sql_find_row_function(name);
-
-    if (!in->allows_sets)
-        return binder_error(bind, at, "0A000", "set-returning functions are not allowed in %s",
-                            in->clause ? in->clause : "this clause");
-    sql_expr *array = bind_set_call(bind, in, call, name);
+    sql_expr *array = allows_set(bind, in, at) ? bind_set_call(bind, in, call, name) : NULL;
 
     if (!array) return NULL;
-    in->set_calls++;
-    sql_expr *row = earlier_call(bind, in, array);
+    sql_expr *row = each_element(bind, in, array, name);
 
-    if (!row) row = unnest_add(bind, level_of(bind, in, array, name), name, array);
     if (!declared || !declared->columns[0].kind || declared->columns[1].name) return row;
     return sql_field(&bind->typing, at, row, 0, PLAIN_TYPE((type_kind)declared->columns[0].kind));
 }

@@ -1,5 +1,5 @@
-/* The message of a `fail` step with values, which is put together as PL/pgSQL's `raise` does it. */
-#include "compiler/bind/binder.h"
+/* A `fail` step, whose message is put together as PL/pgSQL's `raise` does it. */
+#include "compiler/bind/routine.h"
 
 #include <string.h>
 
@@ -52,7 +52,7 @@ static string_list split_format(arena *memory, const sql_text *format)
     return texts;
 }
 
-sql_expr *bind_failure(binder *bind, const catalog_step *declared)
+static sql_expr *bind_message(binder *bind, const catalog_step *declared)
 {
     string_list texts = split_format(bind->memory, &declared->sql);
     size_t count = declared->values.count;
@@ -60,6 +60,8 @@ sql_expr *bind_failure(binder *bind, const catalog_step *declared)
     sql_exprs pieces = {0};
 
     binder_begin(bind, &declared->sql);
+    if (!declared->is_format)
+        return sql_settle(&bind->typing, sql_string_literal(&bind->typing, at, declared->sql.text));
     if (declared->sqlstate.text && !check_sqlstate(bind, &declared->sqlstate)) return NULL;
     if (count > MAX_VALUES)
         return binder_error(bind, at, "54000", "a message may have %d values at most", MAX_VALUES);
@@ -76,4 +78,13 @@ sql_expr *bind_failure(binder *bind, const catalog_step *declared)
             return NULL;
     }
     return sql_call(&bind->typing, at, "concat", &pieces);
+}
+
+sql_expr *bind_failure(binder *bind, const catalog_step *declared)
+{
+    sql_expr *message = bind_message(bind, declared);
+
+    return message ? routine_raise(
+                         bind, declared->sqlstate.text ? declared->sqlstate.text : "P0001", message)
+                   : NULL;
 }

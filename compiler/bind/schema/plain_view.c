@@ -30,6 +30,7 @@ static sql_query *bind_text(binder *user, const catalog_view *declared, sql_plac
     sql_query *query = bind_query(&inner, NULL, node);
 
     user->work_left = inner.work_left;
+    user->nests |= inner.nests;
     user->random_calls += inner.random_calls;
     if (query && inner.locks_rows)
         return binder_unsupported(user, at, "a view that locks rows or changes a sequence");

@@ -176,20 +176,18 @@ static bool receive_variables(binder *bind, sql_step *step)
     return receive_rows(bind, step, &wanted);
 }
 
-/* Adds a `let` that the user did not write. */
+/* Adds a step that the user did not write. */
 static void add_assignment(procedure_binder *self, const sql_text *text, sql_variable *variable,
                            sql_expr *value, sql_steps *made)
 {
     binder *bind = self->bind;
-    sql_query *query = query_create(bind, (sql_place){text, 0});
     sql_step *step =
-        ARENA_MAKE(bind->memory, sql_step, .kind = STEP_LET, .text = text, .implicit = true);
+        ARENA_MAKE(bind->memory, sql_step, .kind = STEP_SET, .text = text, .implicit = true);
 
-    tree_output(bind->memory, query, variable->name, value);
-    step->statement = ARENA_MAKE(bind->memory, sql_statement, .kind = STATEMENT_SELECT,
-                                 .text = text, .returns_rows = true, .query = query);
     LIST_PUSH(bind->memory, step->variables, variable);
-    self->failed |= !receive_variables(bind, step);
+    self->failed |= !typing_append(
+        &bind->typing, &step->values,
+        binder_assign(bind, value, &(sql_column){variable->name, variable->type, true}));
     LIST_PUSH(bind->memory, *made, step);
 }
 
@@ -238,6 +236,8 @@ static bool note_access(procedure_binder *self, const sql_step *step, bool write
 {
     const catalog_procedure *declared = self->procedure->declared;
 
+    self->procedure->nests |= self->bind->nests || (step->statement && step->statement->procedure &&
+                                                    step->statement->procedure->nests);
     if (!writes && !self->bind->locks_rows) return true;
     self->procedure->writes = true;
     return !declared->read_only ||
@@ -300,22 +300,6 @@ static bool bind_when(procedure_binder *self, const catalog_step *declared, sql_
     return bound;
 }
 
-/* A `let` makes the message, since its values may have subqueries. No SQL can name its variable. */
-static bool bind_fail(procedure_binder *self, const catalog_step *declared, sql_step *step,
-                      sql_steps *made)
-{
-    arena *memory = self->bind->memory;
-    sql_expr *message = bind_failure(self->bind, declared);
-
-    if (!message) return false;
-    step->message = new_variable(memory, (sql_column){"message", PLAIN_TYPE(TYPE_TEXT), true});
-    if (declared->sqlstate.text)
-        step->sqlstate = arena_string(memory, declared->sqlstate.text, declared->sqlstate.size);
-    LIST_PUSH(memory, self->procedure->locals, step->message);
-    add_assignment(self, step->text, step->message, message, made);
-    return true;
-}
-
 static bool bind_step(procedure_binder *self, const catalog_step *declared,
                       const catalog_steps *block, sql_step *step, sql_steps *made)
 {
@@ -331,7 +315,10 @@ static bool bind_step(procedure_binder *self, const catalog_step *declared,
         if (!bind_step_statement(self, step)) return false;
         LIST_PUSH(self->bind->memory, self->results, step);
         return true;
-    case STEP_FAIL: return !declared->is_format || bind_fail(self, declared, step, made);
+    case STEP_FAIL:
+        return typing_append(&self->bind->typing, &step->values,
+                             bind_failure(self->bind, declared)) &&
+               note_access(self, step, false);
     case STEP_RUN: return bind_step_statement(self, step);
     default: return true;
     }

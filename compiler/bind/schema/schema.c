@@ -302,6 +302,7 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
 
     LIST_EACH (table, model->tables) refresh_check(&bind, table);
     LIST_EACH (procedure, model->procedures) schema_procedure(&bind, procedure, (sql_place){0});
+    sql_check_routines(schema, NULL, false, found);
     schema->calls = NULL;
     return found->error_count == errors ? schema : NULL;
 }

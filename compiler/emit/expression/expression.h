@@ -63,6 +63,8 @@ struct evaluator {
     name_scope *names;
     /* Evaluates a column, a variable, an SQL_LET or a subquery. */
     c_value (*leaf)(evaluator *self, const sql_expr *expr);
+    /* Calls a routine, unless `null` holds. */
+    c_value (*call)(evaluator *self, const sql_expr *call, const c_value *args, const char *null);
     /* If not NULL, it may evaluate a call in its own way, and says whether it did. */
     bool (*hoist)(evaluator *self, const sql_expr *call, c_value *result);
     /* If not NULL, constants are collected here and read from `const tenon_value *literals`, so

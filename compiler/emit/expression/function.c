@@ -188,6 +188,7 @@ c_value expression_function(evaluator *eval, const sql_expr *call)
     const char *null = NULL;
     for (size_t at = 0; at < call->args.count && !call->function->takes_nulls; at++)
         null = expression_either_null(eval, null, args[at].null);
+    if (call->function->routine) return eval->call(eval, call, args, null);
     if (emission == EMIT_NATIVE) return call_native(eval, call, args, null);
     if (emission == EMIT_CALL) return expression_call(eval, call, args, null);
     if (emission == EMIT_CODE) {

@@ -1,4 +1,5 @@
 #include "compiler/emit/program/description.h"
+#include "catalog/model/routine.h"
 
 #include "catalog/model/sequence.h"
 #include "compiler/emit/c/writer.h"
@@ -252,6 +253,17 @@ static void print_view(buffer *out, const catalog_view *view, const char *words)
                 view->query.postgresql_rules);
 }
 
+static void print_routine(buffer *out, const catalog_routine *routine)
+{
+    catalog_routine plain = *routine;
+    buffer source = {.memory = out->memory};
+
+    plain.comment = NULL;
+    catalog_print_declaration((catalog_declaration){DECLARED_ROUTINE, .routine = &plain}, &source);
+    print_name(out, "function ", catalog_routine_signature(out->memory, routine));
+    buffer_printf(out, " whose text has the hash %016" PRIx64 "\n", text_hash(source.data));
+}
+
 void description_print_declaration(const catalog *model, catalog_declaration declared, buffer *out)
 {
     switch (declared.kind) {
@@ -269,6 +281,7 @@ void description_print_declaration(const catalog *model, catalog_declaration dec
         print_view(out, declared.view, declared.view->assertion ? "assertion " : "view ");
         break;
     case DECLARED_PLAIN_VIEW: print_view(out, declared.view, "plain view "); break;
+    case DECLARED_ROUTINE: print_routine(out, declared.routine); break;
     case DECLARED_PROCEDURE:
     case DECLARED_ROLE:
     case DECLARED_ACL:

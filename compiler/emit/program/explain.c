@@ -41,5 +41,5 @@ const char *explain_routine(unit *owner, const sql_statement *analyzed, const ch
     function_end(e, NULL, "tenon_status", name, "const void *arguments");
     return describe_routine(owner, "explain", name, NULL, row,
                             analyzed ? statement_mode(owner->memory, analyzed) : "0",
-                            analyzed && statement_writes(analyzed));
+                            analyzed ? statement_access(analyzed) : ACCESS_READS);
 }

@@ -219,7 +219,8 @@ static const char *procedure_entry(unit *owner, const sql_procedure *procedure, 
     const c_procedure *types = procedure_types(owner, procedure, NULL);
 
     return describe_routine(owner, procedure->declared->name.text, "NULL", types->args, types->row,
-                            procedure_mode(owner->memory, procedure->declared), procedure->writes);
+                            procedure_mode(owner->memory, procedure->declared),
+                            procedure_access(procedure));
 }
 
 void emit_program(unit *owner, const char *name, const plan_service *const *services)

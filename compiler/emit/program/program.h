@@ -3,7 +3,12 @@
 #define COMPILER_EMIT_PROGRAM_PROGRAM_H
 
 #include "compiler/emit/c/output.h"
+#include "compiler/emit/unit/routine.h"
 #include "compiler/emit/write/write.h"
+
+/* What a tenon_routine says of writing. With the last, each step of a function checks for itself.
+ */
+typedef enum routine_access { ACCESS_READS, ACCESS_WRITES, ACCESS_MAY_WRITE } routine_access;
 
 /* ---- program.c ---- */
 
@@ -46,7 +51,7 @@ const c_record *declare_result(unit *owner, const char *type, const sql_columns 
 
 /* Declares the shapes that a tenon_routine needs, and returns its initialiser. */
 const char *describe_routine(unit *owner, const char *name, const char *body, const c_record *args,
-                             const c_record *row, const char *mode, bool writes);
+                             const c_record *row, const char *mode, routine_access access);
 
 /* ---- procedure.c ---- */
 
@@ -55,15 +60,28 @@ const char *describe_routine(unit *owner, const char *name, const char *body, co
 const char *procedure_routine(unit *owner, const sql_procedure *procedure);
 const c_procedure *procedure_body(unit *owner, const sql_procedure *procedure);
 const char *procedure_mode(arena *memory, const catalog_procedure *procedure);
-bool statement_writes(const sql_statement *statement);
+routine_access procedure_access(const sql_procedure *procedure);
+routine_access statement_access(const sql_statement *statement);
+
+/* ---- step.c ---- */
 
 /* Runs a statement, and makes its rows the routine's result, each cast by `step` unless that is
  * NULL. */
 const char *emit_result(emitter *e, const plan_statement *statement, const c_record *row,
                         const sql_step *step);
 
-/* Calls `function` as a step, or plainly if its statement is a call, whose own steps restart. */
-void emit_step_call(emitter *e, const sql_statement *statement, const char *call);
+/* The routine whose call is all that the statement does, or NULL. */
+const sql_function *statement_sole_call(const sql_statement *statement);
+
+/* Makes the call as a step; or plainly if it `only_calls` something whose own steps restart. */
+void emit_step_call(emitter *e, bool only_calls, const char *call);
+
+/* ---- routine.c ---- */
+
+const c_routine *emit_routine(unit *owner, const sql_routine *routine); /* for unit.routine */
+
+/* The initialiser of a tenon_routine whose arguments are a tenon_late_call. */
+const char *late_routine(unit *owner, const sql_routine *routine, sql_literals *literals);
 
 /* ---- statement.c ---- */
 

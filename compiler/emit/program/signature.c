@@ -115,12 +115,13 @@ static const char *declare_shape(unit *owner, const c_record *record)
 }
 
 const char *describe_routine(unit *owner, const char *name, const char *body, const c_record *args,
-                             const c_record *row, const char *mode, bool writes)
+                             const c_record *row, const char *mode, routine_access access)
 {
     const char *parameters = declare_shape(owner, args), *result = declare_shape(owner, row);
 
-    return text(owner, "{%s, %s, %s, %s, %s, %s}", quoted(owner, name), body, parameters, result,
-                mode, c_boolean(writes));
+    return text(owner, "{%s, %s, %s, %s, %s, %s, %s}", quoted(owner, name), body, parameters,
+                result, mode, c_boolean(access != ACCESS_READS),
+                c_boolean(access == ACCESS_MAY_WRITE));
 }
 
 /* ---- Names that clash ---- */

@@ -7,6 +7,7 @@ const char *emit_statement(emitter *e, const plan_statement *statement, row_sink
     const plan_node *root = statement->root;
 
     function_fix_variables(e);
+    if (statement->bound->nests) e->as_of = "conn->step_start";
     line(&e->head, "TENON_LOCAL int64_t %s = 0;", count);
     if (statement->pipeline)
         emit_write(e, statement, statement->bound->returns_rows ? sink : NULL, count);
@@ -32,11 +33,13 @@ c_statement statement_body(unit *owner, const plan_statement *plan, const sql_va
         line(&e->head, "TENON_LOCAL const tenon_value *literals = arguments + %zu;",
              parameters->count);
     provide_parameters(e, parameters, "arguments");
+    e->sole_call = statement_sole_call(statement);
     emit_result(e, plan, row, NULL);
     function_end_ok(
         e, literals ? NULL : arena_string(e->memory, statement->text->text, statement->text->size),
         step, "const tenon_value *arguments");
-    emit_step_call(body, statement, text(body, "%s(conn, arguments)", step));
+    emit_step_call(body, e->sole_call || statement->kind == STATEMENT_CALL,
+                   text(body, "%s(conn, arguments)", step));
     function_end_ok(body, NULL, name, "const void *arguments");
     return (c_statement){name, row};
 }
@@ -53,5 +56,5 @@ const char *statement_routine(unit *owner, const plan_statement *plan,
 
     return describe_routine(owner, "statement", body.name, NULL, body.row,
                             statement_mode(owner->memory, plan->bound),
-                            statement_writes(plan->bound));
+                            statement_access(plan->bound));
 }

@@ -1,4 +1,4 @@
-#include "compiler/emit/unit/unit.h"
+#include "compiler/emit/unit/routine.h"
 
 #include <assert.h>
 
@@ -25,10 +25,31 @@ unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer 
     return self;
 }
 
+const char *unit_writes_test(unit *self)
+{
+    if (self->writes_test) return self->writes_test;
+    self->writes_test = fresh_name(self->names, "is_written");
+    line(&self->types, "static bool %s(uint32_t relation);", self->writes_test);
+    return self->writes_test;
+}
+
+static const char *define_writes_test(const unit *self)
+{
+    buffer text = {.memory = self->memory};
+
+    if (!self->writes_test) return "";
+    buffer_printf(&text, "\nstatic bool %s(uint32_t relation)\n{\n", self->writes_test);
+    LIST_EACH (id, self->written)
+        buffer_printf(&text, "    if (relation == %zu) return true;\n", id);
+    buffer_printf(&text, "    return false;\n}\n");
+    return text.data;
+}
+
 const char *unit_text(const unit *self)
 {
-    return arena_format(self->memory, "%s%s%s", buffer_string(&self->types.text),
-                        self->types.text.size ? "\n" : "", buffer_string(&self->functions.text));
+    return arena_format(self->memory, "%s%s%s%s", buffer_string(&self->types.text),
+                        self->types.text.size ? "\n" : "", buffer_string(&self->functions.text),
+                        define_writes_test(self));
 }
 
 static const char *constant_name(unit *self, const char *name, const char *suffix)
@@ -150,6 +171,7 @@ emitter *function_begin(unit *self)
                           .out = e->out,
                           .leaf = emit_leaf,
                           .hoist = hoist_call,
+                          .call = emit_routine_call,
                           .omit = omit_on_failure,
                           .natives = &self->natives,
                           .names = name_scope_create(self->memory, self->names)};

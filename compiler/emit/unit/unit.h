@@ -15,6 +15,7 @@ typedef struct c_relation {
 } c_relation;
 
 typedef struct c_procedure c_procedure;
+typedef struct c_routine c_routine;
 typedef struct emitter emitter;
 typedef c_value subquery_writer(emitter *e, const sql_expr *subquery);
 
@@ -33,10 +34,18 @@ typedef struct unit {
     string_map natives;        /* the schema's own C functions that it calls */
     string_map taking_memory;  /* the functions that may return with more than they found */
     report_counters *counters; /* NULL unless its operators count what they do */
+    /* A routine is planned and written when it is first called: see routine.h. */
+    const c_routine *(*routine)(struct unit *self, const sql_routine *routine);
+    plan_linker *linker;
+    LIST(c_routine *) routines;
+    size_t routines_written;
+    size_list written;       /* the tables that its statements may write */
+    const char *writes_test; /* the function that knows those, once something needs it */
 } unit;
 
 unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer *subquery);
 const char *unit_text(const unit *self);
+const char *unit_writes_test(unit *self); /* names a `bool (uint32_t relation)` */
 const c_relation *unit_relation(unit *self, const plan_relation *relation);
 const char *unit_index(unit *self, const plan_index *index);
 
@@ -114,6 +123,7 @@ struct emitter {
     bool holds; /* it takes memory from `conn->held` */
     const char *as_of;
     flagged_scan flagged;
+    const sql_function *sole_call; /* that is all that the running step does; or NULL */
 };
 
 emitter *function_begin(unit *self);

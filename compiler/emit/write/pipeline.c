@@ -9,9 +9,12 @@ typedef struct pipeline_writer {
 
 void emit_write_intents(emitter *e, const plan_effect *effects)
 {
-    LIST_EACH (relation, e->unit->plan->relations)
-        if (relation->table && plan_effect_any(&effects[relation->id]))
-            line(e->out, "TENON_TRY(tenon_intend(conn, %s));", relation_id(e, relation));
+    LIST_EACH (relation, e->unit->plan->relations) {
+        if (!relation->table || !plan_effect_any(&effects[relation->id])) continue;
+        line(e->out, "TENON_TRY(tenon_intend(conn, %s));", relation_id(e, relation));
+        if (!LIST_HAS(e->unit->written, relation->id))
+            LIST_PUSH(e->memory, e->unit->written, relation->id);
+    }
 }
 
 /* A new row with keys that no other row has had cannot be the parent of an old one. */

@@ -1,6 +1,7 @@
 #include "compiler/functions/expression_map.h"
 
 #include "compiler/functions/function.h"
+#include "compiler/functions/table.h"
 #include "compiler/functions/trace.h"
 
 #include <string.h>
@@ -43,7 +44,8 @@ static uint64_t hash_expression(const void *key)
     if (expr->source && expr->source->kind != SOURCE_LET)
         hash = map_mix(hash, (uintptr_t)expr->source);
     hash = map_mix(map_mix(hash, expr->column), expr->comparison);
-    hash = map_mix(hash, (uintptr_t)expr->variable ^ (uintptr_t)expr->function);
+    hash = map_mix(hash, (uintptr_t)expr->variable);
+    if (expr->function && !expr->function->routine) hash = map_mix(hash, (uintptr_t)expr->function);
     LIST_EACH (arg, expr->args) hash = map_mix(hash, hash_expression(arg));
     return hash;
 }

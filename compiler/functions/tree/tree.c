@@ -402,3 +402,9 @@ const sql_expr *tree_output_at(const sql_query *query, size_t column)
     if (value->kind != SQL_COLUMN || value->source != query->group) return value;
     return value->column < query->keys.count ? query->keys.items[value->column] : NULL;
 }
+
+bool tree_is_expression(const sql_query *query)
+{
+    return query->kind == QUERY_SELECT && !query->from && !query->where && !query->group &&
+           !query->having && !query->limit && !query->offset;
+}

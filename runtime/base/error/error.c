@@ -124,6 +124,10 @@ static const struct {
     [TENON_INVALID_COLUMN_DEFINITION] = {"invalid_column_definition", "42611"},
     [TENON_TRIGGERED_DATA_CHANGE_VIOLATION] = {"triggered_data_change_violation", "27000"},
     [TENON_INVALID_GRANT_OPERATION] = {"invalid_grant_operation", "0LP01"},
+    [TENON_INVALID_FUNCTION_DEFINITION] = {"invalid_function_definition", "42P13"},
+    [TENON_DUPLICATE_FUNCTION] = {"duplicate_function", "42723"},
+    [TENON_TOO_MANY_ARGUMENTS] = {"too_many_arguments", "54023"},
+    [TENON_ERROR_IN_ASSIGNMENT] = {"error_in_assignment", "22005"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };
@@ -148,6 +152,13 @@ tenon_status tenon_status_from_sqlstate(const char *sqlstate)
     for (unsigned status = 0; status < STATUS_COUNT; status++)
         if (strcmp(statuses[status].sqlstate, sqlstate) == 0) return (tenon_status)status;
     return TENON_INTERNAL_ERROR;
+}
+
+const char *error_sqlstate_named(const char *name)
+{
+    for (unsigned status = 0; status < STATUS_COUNT; status++)
+        if (strcmp(statuses[status].name, name) == 0) return statuses[status].sqlstate;
+    return NULL;
 }
 
 bool error_is_about_data(tenon_status status)
@@ -196,7 +207,7 @@ static void start_error(tenon_error *error, tenon_status status)
     error->name = tenon_status_name(status);
     error->sqlstate = tenon_status_sqlstate(status);
     error->detail[0] = error->hint[0] = error->table[0] = error->constraint[0] = '\0';
-    error->key[0] = '\0';
+    error->key[0] = error->context[0] = '\0';
     error->position = 0;
 }
 

@@ -36,4 +36,6 @@ tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_err
 /* Whether it is of class 22, a data exception, such as an overflow or a division by zero. */
 bool error_is_about_data(tenon_status status);
 
+const char *error_sqlstate_named(const char *name); /* as tenon_status_name gives it; or NULL */
+
 #endif

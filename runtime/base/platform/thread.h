@@ -15,4 +15,8 @@ bool platform_thread_start(platform_thread *thread, void *(*work)(void *context)
 void platform_thread_join(platform_thread *thread); /* if it was started */
 bool platform_thread_is_current(const platform_thread *thread);
 
+/* The bytes of this thread's stack below `frame`; 0 if that is on another, such as a coroutine's.
+ */
+size_t platform_stack_left(const void *frame);
+
 #endif

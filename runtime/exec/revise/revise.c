@@ -18,6 +18,8 @@
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/transaction/sequence.h"
 
+#include <tenon/routine.h>
+
 /* ---- What it reads ---- */
 
 static size_t estimate_rows(const connection *self, uint32_t relation)
@@ -199,6 +201,17 @@ static bool converts_any(const tenon_revision *revision)
     return false;
 }
 
+/* The code that has called a function cannot change, so neither can the tables that it writes. */
+static tenon_status check_unused(connection *self, const tenon_revision *revision)
+{
+    for (size_t i = 0; self->routines.innermost && i < revision->drained.count; i++)
+        if (tenon_is_in_use(&self->hot, revision->drained.items[i]))
+            return tenon_raise(&self->hot, TENON_OBJECT_IN_USE,
+                               "cannot change \"%s\" because a running statement writes it",
+                               relation_of(self, revision->drained.items[i])->name);
+    return TENON_OK;
+}
+
 tenon_status tenon_revise(tenon_connection *conn, tenon_revision *revision, int flags)
 {
     connection *self = connection_of(conn);
@@ -211,8 +224,10 @@ tenon_status tenon_revise(tenon_connection *conn, tenon_revision *revision, int 
     build work;
 
     /* The commit would not find the writes to a table that has been rewritten. */
-    tenon_status status =
-        converts_any(revision) ? transaction_check_deferred(self, NULL) : TENON_OK;
+    tenon_status status = check_unused(self, revision);
+
+    if (status == TENON_OK && converts_any(revision))
+        status = transaction_check_deferred(self, NULL);
     if (status != TENON_OK) {
         schema_refuse(self, revision);
         return transaction_outcome(self, status);

@@ -14,6 +14,7 @@
 #include "prefetch.h"
 #include "program.h"
 #include "read.h"
+#include "routine.h"
 #include "scan.h"
 #include "scratch.h"
 #include "set.h"

@@ -83,6 +83,7 @@ typedef struct tenon_routine {
     const tenon_shape *result;     /* NULL if it returns no rows */
     int mode;                      /* for a transaction of its own, as tenon_begin takes it */
     bool writes;                   /* or locks rows */
+    bool only_may_write;           /* in functions, whose steps check whether they can */
 } tenon_routine;
 
 typedef struct tenon_key_part {

@@ -183,6 +183,7 @@ typedef struct tenon_logged_revision {
 
 struct tenon_watched;
 struct tenon_role;
+struct tenon_late_call;
 
 /* The JIT that is attached to a program. A database retains it from its first use until it closes.
  */
@@ -225,6 +226,9 @@ typedef struct tenon_keeper {
                            uint32_t by, bool is_session, struct tenon_role *role);
     /* Whether the connection's role may read all of a relation. For NULL, if it is a superuser. */
     bool (*may_read)(struct tenon_keeper *self, const tenon_connection *conn, const char *relation);
+    /* Compiles and runs one statement of a function, as part of the running statement. */
+    tenon_status (*run_late)(struct tenon_keeper *self, tenon_connection *conn,
+                             struct tenon_late_call *call);
 } tenon_keeper;
 
 /* The program that the connection's database was opened with. */

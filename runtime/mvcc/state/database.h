@@ -263,6 +263,15 @@ struct tenon_db {
     } connections;
 };
 
+/* The functions that are running, and what they have said: see mvcc/transaction/routine.c. */
+typedef struct routine_state {
+    struct tenon_activation *innermost;
+    unsigned calls;
+    struct pending_notice *notices; /* the latest first */
+    tenon_notice_handler *handler;
+    void *handler_context;
+} routine_state;
+
 struct connection {
     tenon_connection hot; /* first: generated code and applications point to it */
     tenon_db *db;
@@ -270,6 +279,7 @@ struct connection {
     transaction_part transaction;
     session_settings settings, settings_at_begin;
     pending_chore chore;
+    routine_state routines;
     struct session_state *session; /* NULL until it is needed */
     tenon_keeper *warden;          /* which knows its role, if it has one */
     compaction_state compaction;

@@ -2,10 +2,13 @@
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
+#include "runtime/mvcc/transaction/notice.h"
 #include "runtime/mvcc/transaction/pace.h"
 #include "runtime/mvcc/transaction/pause.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
+
+#include <tenon/routine.h>
 
 /* Result rows point into versions, which may be freed once the transaction ends. */
 static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
@@ -75,6 +78,7 @@ tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
     if (conn->failure != TENON_OK) return conn->failure;
     if (status != TENON_RESTART) return status;
     /* Its waiters sleep on: most of the rows are about to be written again. */
+    notices_abandon(self, connection_step_origin(self));
     transaction_undo_step(self);
     if (!is_nested) TENON_TRY(follow_in_statement(self));
     return tenon_poll(conn);
@@ -113,6 +117,7 @@ static tenon_status run_body(connection *self, const tenon_routine *routine, ten
                                   : body(&self->hot, arguments);
 
         if (TENON_LIKELY(status != TENON_RESTART)) return status;
+        notices_abandon(self, 0);
         action_settle(self, mark.step_serial, ACTION_ABANDONED);
         transaction_undo(self, mark);
         TENON_TRY(follow_in_statement(self));
@@ -124,9 +129,8 @@ static tenon_status execute(connection *self, const tenon_routine *routine, teno
 {
     tenon_connection *conn = &self->hot;
 
-    if (routine->writes && self->transaction.read_only)
-        return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION, "a %s cannot write or lock rows",
-                           database_is_replica(self->db) ? "replica" : "read-only transaction");
+    if (routine->writes && self->transaction.read_only && !routine->only_may_write)
+        return tenon_check_writable(conn);
     conn->result = (tenon_rows){0};
     conn->row_count = 0;
     tenon_status status = run_body(self, routine, body, arguments);
@@ -178,6 +182,7 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
         if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
         /* The rollback has not freed its lasting locks, so the cycle may only close again. */
         if (status == TENON_DEADLOCK_DETECTED && self->locks.lasting) return status;
+        notices_abandon(self, 0);
         scratch_reset(&self->hot);
         retry_back_off(self, true);
         TENON_TRY(transaction_outcome(self, tenon_poll(&self->hot)));
@@ -228,6 +233,7 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     wait_statement_ended(self);
     if (self->db->hooks.log && status == TENON_OK && self->transaction.state == TRANSACTION_NONE)
         status = self->db->hooks.log->await(self);
+    if (TENON_UNLIKELY(self->routines.notices != NULL)) notices_end_statement(self, status);
 
     if (status != TENON_OK) {
         if (status == TENON_STALE) return run_after_change(self, routine, body, arguments, result);
@@ -239,4 +245,30 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     hand_over(conn, &conn->scratch, &self->transaction.result_scratch);
     hand_over(conn, &conn->held, &self->transaction.result_held);
     return status;
+}
+
+/* ---- For the functions that a statement calls ---- */
+
+tenon_status tenon_check_writable(tenon_connection *conn)
+{
+    const connection *self = connection_of(conn);
+
+    if (TENON_LIKELY(!self->transaction.read_only)) return TENON_OK;
+    return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION, "a %s cannot write or lock rows",
+                       database_is_replica(self->db) ? "replica" : "read-only transaction");
+}
+
+bool tenon_is_in_use(tenon_connection *conn, uint32_t relation)
+{
+    for (const tenon_activation *one = connection_of(conn)->routines.innermost; one;
+         one = one->caller)
+        if (one->writes && one->writes(relation)) return true;
+    return false;
+}
+
+tenon_status tenon_hold_tables_in_use(tenon_connection *conn)
+{
+    for (uint32_t relation = 0; relation < tenon_program_of(conn)->relation_count; relation++)
+        if (tenon_is_in_use(conn, relation)) TENON_TRY(tenon_intend(conn, relation));
+    return TENON_OK;
 }

@@ -279,4 +279,4 @@ static tenon_status run_statement(tenon_connection *conn, const void *arguments)
     return TENON_OK;
 }
 
-const tenon_routine tenon_unit = {"statement", run_statement, NULL, NULL, 0, true};
+const tenon_routine tenon_unit = {"statement", run_statement, NULL, NULL, 0, true, false};

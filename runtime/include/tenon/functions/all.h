@@ -35,6 +35,7 @@
 #include "json.h"
 #include "math.h"
 #include "number.h"
+#include "routine.h"
 #include "session.h"
 #include "text.h"
 
@@ -45,6 +46,7 @@
     TENON_DATETIME_FUNCTIONS(X) \
     TENON_JSON_FUNCTIONS(X) \
     TENON_DECLARED_FUNCTIONS(X) \
+    TENON_ROUTINE_FUNCTIONS(X) \
     TENON_SESSION_FUNCTIONS(X) \
     TENON_ADVISORY_FUNCTIONS(X) \
     TENON_TEXT_FUNCTIONS(X) \
