@@ -16,17 +16,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { OPTION_SIZE = 64, EXIT_NOT_RUN = 127 };
+enum { MOST_TENONS = 2, OPTION_SIZE = 64, EXIT_NOT_RUN = 127 };
 
 #define FOLDER_PATTERN "/tmp/tenon-served-XXXXXX" /* beside PostgreSQL's */
 
 /* ---- Starting and stopping ---- */
 
-static struct {
-    const char *command;
-    char folder[sizeof FOLDER_PATTERN]; /* empty unless it is running */
-    pid_t process;
-} tenon_state;
+static served running[MOST_TENONS]; /* with no process where there is room */
 
 /* Both servers have the same one. Starting PostgreSQL clears libpq's variables. */
 static const char *publish_password(void)
@@ -43,22 +39,30 @@ static const char *publish_password(void)
     return password;
 }
 
-static void remove_tenon(void)
+static served *find_tenon(pid_t process)
 {
-    if (!*tenon_state.folder) return;
-    if (tenon_state.process > 0 && kill(tenon_state.process, SIGKILL) == 0)
-        waitpid(tenon_state.process, NULL, 0);
-    char folder[sizeof FOLDER_PATTERN];
-
-    memcpy(folder, tenon_state.folder, sizeof folder);
-    memset(&tenon_state, 0, sizeof tenon_state);
-    process_run((const char *const[]){"rm", "-rf", folder, NULL});
+    for (size_t i = 0; i < MOST_TENONS; i++)
+        if (running[i].process == process) return &running[i];
+    bench_fail("at most %d Tenons are served at a time", MOST_TENONS);
 }
 
-static pid_t spawn_tenon(const char *schema, int output)
+static void remove_tenon(served *self)
 {
-    const char *arguments[] = {tenon_state.command, "serve", "--port", "0", "--db",
-                               tenon_state.folder,  schema,  NULL};
+    if (kill(self->process, SIGKILL) == 0) waitpid(self->process, NULL, 0);
+    self->process = 0;
+    process_run((const char *const[]){"rm", "-rf", self->folder, NULL});
+}
+
+static void remove_all_tenons(void)
+{
+    for (size_t i = 0; i < MOST_TENONS; i++)
+        if (running[i].process) remove_tenon(&running[i]);
+}
+
+static pid_t spawn_tenon(const served *self, const char *schema, int output)
+{
+    const char *arguments[] = {self->command, "serve",      "--port", "0",
+                               "--db",        self->folder, schema,   NULL};
     pid_t child = fork();
 
     if (child < 0) bench_fail("cannot start Tenon: %s", strerror(errno));
@@ -71,22 +75,19 @@ static pid_t spawn_tenon(const char *schema, int output)
 
 served served_start_tenon(const char *command, const char *schema)
 {
-    served self = {.name = "tenon", .is_tenon = true};
+    served *self = find_tenon(0);
     int ends[2];
     FILE *output = pipe2(ends, O_CLOEXEC) == 0 ? fdopen(ends[0], "r") : NULL;
 
-    if (*tenon_state.folder) bench_fail("only one Tenon is served at a time");
-    memcpy(tenon_state.folder, FOLDER_PATTERN, sizeof FOLDER_PATTERN);
-    if (!output || !mkdtemp(tenon_state.folder))
-        bench_fail("cannot start Tenon: %s", strerror(errno));
-    atexit(remove_tenon);
+    *self = (served){"tenon", true, command, .folder = FOLDER_PATTERN};
+    if (!output || !mkdtemp(self->folder)) bench_fail("cannot start Tenon: %s", strerror(errno));
+    atexit(remove_all_tenons);
     publish_password();
-    tenon_state.command = command;
-    self.process = tenon_state.process = spawn_tenon(schema, ends[1]);
+    self->process = spawn_tenon(self, schema, ends[1]);
     close(ends[1]);
-    if (fscanf(output, "serving %79s", self.uri) != 1) bench_fail("Tenon did not start");
+    if (fscanf(output, "serving %79s", self->uri) != 1) bench_fail("Tenon did not start");
     fclose(output);
-    return self;
+    return *self;
 }
 
 /* Its buffers hold all the data, it takes no checkpoint, and it logs as little as it can. */
@@ -110,9 +111,8 @@ served served_start_postgresql(void)
 void served_stop(served *self)
 {
     if (self->is_tenon) {
-        process_run(
-            (const char *const[]){tenon_state.command, "verify", "--db", tenon_state.folder, NULL});
-        remove_tenon();
+        process_run((const char *const[]){self->command, "verify", "--db", self->folder, NULL});
+        remove_tenon(find_tenon(self->process));
     } else {
         cluster_stop();
     }

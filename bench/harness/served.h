@@ -15,13 +15,15 @@ enum { SERVED_CLIENTS = 16 };
 typedef struct served {
     const char *name; /* "tenon" or "postgresql" */
     bool is_tenon;
-    char uri[80];  /* without the password, which is in $PGPASSWORD */
-    pid_t process; /* Tenon's */
+    const char *command; /* Tenon's, as are the next two */
+    char folder[32];
+    pid_t process;
+    char uri[80]; /* without the password, which is in $PGPASSWORD */
 } served;
 
 /*
- * One of each kind runs at a time, on a new database. `command` is the path of `tenon`, and
- * `schema` that of a DSL file, or NULL.
+ * Each starts on a new database, and only one PostgreSQL runs at a time. `command` is the path of
+ * `tenon`, and `schema` that of a DSL file, or NULL.
  */
 served served_start_tenon(const char *command, const char *schema);
 served served_start_postgresql(void);

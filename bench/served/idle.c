@@ -1,12 +1,13 @@
 /* What idle connections cost Tenon: its memory, and the rate of the clients that are busy. */
 #include "bench/served/cases.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
-enum { CONNECTING_THREADS = 4, RESTING_US = 1200000 };
+enum { CONNECTING_THREADS = 4 };
 
 typedef struct crowd {
     const served *server;
@@ -39,31 +40,60 @@ static void allow_many_files(void)
         setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
 }
 
+typedef struct twins {
+    served plain, crowded;
+} twins;
+
+/* The other is stopped meanwhile, so that whatever it does in the background counts against itself.
+ */
+static double run_alone(const served *server, const served *other, const char *option)
+{
+    kill(other->process, SIGSTOP);
+    double rate = served_pgbench(server, 1, option, NULL);
+
+    kill(other->process, SIGCONT);
+    return rate;
+}
+
+/* Rounds are many and short, since the machine's own swings are larger than the target's margin. */
+static void compare_rates(const twins *servers, const case_options *options, const char *option,
+                          const char *title)
+{
+    double plain[BENCH_MAX_ROUNDS + 1], crowded[BENCH_MAX_ROUNDS + 1];
+    unsigned rounds = MIN(options->rounds * options->seconds, (unsigned)BENCH_MAX_ROUNDS);
+
+    for (unsigned round = 0; round <= rounds; round++) {
+        plain[round] = run_alone(&servers->plain, &servers->crowded, option);
+        crowded[round] = run_alone(&servers->crowded, &servers->plain, option);
+    }
+    bench_record_ratio(crowded + 1, plain + 1, rounds, BENCH_AT_LEAST(0.95),
+                       "Served, 1,000 idle connections: %s over with none", title);
+}
+
+static void record_memory(const served *server, bench_target target, const char *title)
+{
+    double resident_mib = bench_resident_mib_of(server->process);
+
+    bench_record(&resident_mib, 1, "MiB", target, "Served, %s idle connections: memory", title);
+}
+
 void case_idle(const case_options *options)
 {
-    double alone[BENCH_MAX_ROUNDS], crowded[BENCH_MAX_ROUNDS];
-    double base_mib[BENCH_MAX_ROUNDS], crowded_mib[BENCH_MAX_ROUNDS];
-    served tenon = served_start_tenon(options->command, NULL);
-    crowd idle = {&tenon, .count = bench_size(1000, 20)};
+    twins servers = {served_start_tenon(options->command, NULL),
+                     served_start_tenon(options->command, NULL)};
+    crowd idle = {&servers.crowded, .count = bench_size(1000, 20)};
 
     allow_many_files();
     idle.connections = bench_alloc(idle.count, sizeof(PGconn *));
-    served_initialize(&tenon, 1);
-    served_pgbench(&tenon, 1, "-SMsimple", NULL); /* which also loads LLVM */
-    for (unsigned round = 0; round < options->rounds; round++) {
-        alone[round] = served_pgbench(&tenon, options->seconds, "-SMsimple", NULL);
-        base_mib[round] = bench_resident_mib_of(tenon.process);
-        bench_in_parallel(CONNECTING_THREADS, connect_share, &idle);
-        usleep(RESTING_US);
-        crowded[round] = served_pgbench(&tenon, options->seconds, "-SMsimple", NULL);
-        crowded_mib[round] = bench_resident_mib_of(tenon.process);
-        for (size_t i = 0; i < idle.count; i++) PQfinish(idle.connections[i]);
-    }
-    bench_record(base_mib, 1, "MiB", BENCH_NO_TARGET, "Served, with no idle connections: memory");
-    bench_record(crowded_mib, options->rounds, "MiB", BENCH_AT_MOST(200),
-                 "Served, with 1,000 idle connections: memory");
-    bench_record_ratio(crowded, alone, options->rounds, BENCH_AT_LEAST(0.95),
-                       "Served, with 1,000 idle connections: the others' rate");
+    served_initialize(&servers.plain, 1);
+    served_initialize(&servers.crowded, 1);
+    bench_in_parallel(CONNECTING_THREADS, connect_share, &idle);
+    compare_rates(&servers, options, "-SMsimple", "selects");
+    record_memory(&servers.plain, BENCH_NO_TARGET, "no");
+    record_memory(&servers.crowded, BENCH_AT_MOST(200), "1,000");
+    compare_rates(&servers, options, "-NMprepared", "updates");
+    for (size_t i = 0; i < idle.count; i++) PQfinish(idle.connections[i]);
     free(idle.connections);
-    served_stop(&tenon);
+    served_stop(&servers.plain);
+    served_stop(&servers.crowded);
 }

@@ -33,6 +33,7 @@ static inline tenon_status copy_refuse_forced(session *self, const char *column)
 
 static inline bool copy_spells(tenon_text text, const char *word)
 {
+    if (text.size && *text.data != *word) return false;
     return text.size == strlen(word) && memcmp(text.data, word, text.size) == 0;
 }
 

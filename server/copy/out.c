@@ -1,10 +1,19 @@
 /* `copy … to stdout`. Each row is one CopyData message. */
 #include "server/copy/copy.h"
 
+#include <stdlib.h>
+
+typedef struct copy_column {
+    tenon_type type;
+    bool is_forced; /* into quotes */
+    bool is_plain;  /* none of its values can need an escape or quotes */
+} copy_column;
+
 typedef struct copy_writer {
     row_sink sink;
     session *client;
     const sql_copy_options *options;
+    copy_column *columns;
     bool is_special[256]; /* the bytes that need an escape, or in CSV quotes */
     wire_buffer field;    /* the text of one that has any */
     bool has_begun;       /* in binary, the header is part of the first message */
@@ -68,7 +77,7 @@ static tenon_status put_line(copy_writer *self, const statement *source, const t
     size_t count = source->about.column_count;
 
     for (size_t i = 0; i < count; i++) {
-        const tenon_jit_column *column = tenon_host_column(source->compiled, i);
+        const copy_column *column = &self->columns[i];
 
         if (i) wire_put_byte(out, options->delimiter);
         size_t start = out->size;
@@ -80,11 +89,9 @@ static tenon_status put_line(copy_writer *self, const statement *source, const t
         if (row)
             TENON_TRY(wire_show(&context, out, column->type, &row[i]));
         else
-            wire_put(out, column->name, strlen(column->name));
-        protect_field(
-            self, start,
-            row && (options->quotes_all || has_string(&options->forced[FORCE_QUOTE], column->name)),
-            count == 1);
+            wire_print(out, "%s", tenon_host_column(source->compiled, i)->name);
+        if (!row || !column->is_plain)
+            protect_field(self, start, row && column->is_forced, count == 1);
     }
     wire_put_byte(out, '\n');
     return self->field.failed ? statement_no_memory(self->client) : TENON_OK;
@@ -133,6 +140,34 @@ static tenon_status check_query(session *self, const statement *query,
     return TENON_OK;
 }
 
+/* With the usual options, no number or date has a special byte, or is spelt as a null is. */
+static bool spares_numerals(const sql_copy_options *options)
+{
+    return strchr("\t,;|", options->delimiter) &&
+           (options->format != COPY_CSV || (options->quote == '"' && !*options->null_text));
+}
+
+static tenon_status list_columns(copy_writer *self, const statement *query)
+{
+    const sql_copy_options *options = self->options;
+
+    self->columns = calloc(query->about.column_count + 1, sizeof *self->columns);
+    if (!self->columns) return statement_no_memory(self->client);
+    for (size_t i = 0; i < query->about.column_count; i++) {
+        const tenon_jit_column *column = tenon_host_column(query->compiled, i);
+        tenon_kind kind = column->type.kind;
+        bool is_forced =
+            options->quotes_all || has_string(&options->forced[FORCE_QUOTE], column->name);
+        bool is_numeral = kind == TENON_SMALLINT || kind == TENON_INTEGER || kind == TENON_BIGINT ||
+                          kind == TENON_DECIMAL || kind == TENON_DATE || kind == TENON_TIMESTAMP ||
+                          kind == TENON_TIMESTAMPTZ;
+
+        self->columns[i] = (copy_column){column->type, is_forced,
+                                         is_numeral && !is_forced && spares_numerals(options)};
+    }
+    return TENON_OK;
+}
+
 static tenon_status send_all(copy_writer *self, const statement *query, uint64_t *count)
 {
     const sql_copy_options *options = self->options;
@@ -144,6 +179,7 @@ static tenon_status send_all(copy_writer *self, const statement *query, uint64_t
     TENON_TRY(check_query(self->client, query, options));
     for (; *specials; specials++) self->is_special[(unsigned char)*specials] = true;
     self->is_special[(unsigned char)options->delimiter] = true;
+    TENON_TRY(list_columns(self, query));
     copy_announce(&self->client->out, 'H', options->format, query->about.column_count);
     if (options->header) TENON_TRY(send_line(&self->sink, query, NULL));
     TENON_TRY(run_compiled(self->client, query, NULL, &self->sink, &done));
@@ -165,6 +201,7 @@ tenon_status copy_out(session *self, const sql_command *command, uint64_t *count
         statement_shift_error(self, statement_make(self, &request, &query), command->query_offset));
     tenon_status status = send_all(&writer, query, count);
 
+    free(writer.columns);
     wire_free(&writer.field);
     statement_release(query);
     return status;

@@ -86,6 +86,18 @@ static tenon_text unescape(tenon_text raw, char *room)
     return (tenon_text){room, size};
 }
 
+/* For a line in which no byte but the delimiter has a meaning, as most are. */
+static tenon_status split_plain(copy_records *self, tenon_text line)
+{
+    for (const char *start = line.data, *end = start + line.size, *stop;; start = stop + 1) {
+        stop = memchr(start, self->options->delimiter, (size_t)(end - start));
+        tenon_text raw = {start, (size_t)((stop ? stop : end) - start)};
+
+        if (!add_field(self, raw, copy_spells(raw, self->options->null_text)) || !stop)
+            return TENON_OK;
+    }
+}
+
 static tenon_status split_text(copy_records *self, tenon_text line)
 {
     const char delimiter = self->options->delimiter;
@@ -136,8 +148,14 @@ static size_t skip_csv(const sql_copy_options *options, tenon_text text, size_t 
 
 static size_t measure_csv(const copy_records *self, wire_reader in)
 {
+    const char *line_end = memchr(in.at, '\n', in.left);
     bool has_quotes = false;
-    size_t end = skip_csv(self->options, (tenon_text){in.at, in.left}, 0, '\n', &has_quotes);
+
+    if (!line_end) return INCOMPLETE;
+    size_t end = (size_t)(line_end - in.at);
+
+    if (memchr(in.at, self->options->quote, end + 1))
+        end = skip_csv(self->options, (tenon_text){in.at, in.left}, 0, '\n', &has_quotes);
 
     return end < in.left ? end + 1 : INCOMPLETE;
 }
@@ -280,5 +298,8 @@ tenon_status records_read(copy_records *self, bool *has_ended)
     record.size -= record.data[record.size - 1] == '\n';
     record.size -= record.size && record.data[record.size - 1] == '\r';
     if ((*has_ended = copy_spells(record, "\\."))) return TENON_OK;
+    if (!memchr(record.data, format == COPY_CSV ? self->options->quote : '\\', record.size) &&
+        !memchr(record.data, '\r', record.size))
+        return split_plain(self, record);
     return (format == COPY_CSV ? split_csv : split_text)(self, record);
 }

@@ -169,6 +169,16 @@ tenon_status run_compiled(session *self, const statement *prepared, const tenon_
     return status;
 }
 
+static bool counts_rows(const char *tag, size_t size)
+{
+    static const char counting[][sizeof "SELECT"] = {"SELECT", "UPDATE", "INSERT", "DELETE",
+                                                     "MERGE",  "FETCH",  "MOVE",   "COPY"};
+
+    for (size_t i = 0; size < sizeof *counting && i < COUNT_OF(counting); i++)
+        if (*tag == *counting[i] && strcmp(tag, counting[i]) == 0) return true;
+    return false;
+}
+
 void run_complete(session *self, completion done)
 {
     wire_buffer *out = &self->out;
@@ -180,9 +190,9 @@ void run_complete(session *self, completion done)
     size_t place = wire_begin_message(out, 'C'), size = strlen(done.tag);
 
     wire_put(out, done.tag, size);
-    if (has_word(" SELECT INSERT UPDATE DELETE MERGE FETCH MOVE COPY ", done.tag, size)) {
+    if (counts_rows(done.tag, size)) {
         /* An insert once gave the OID of its row. */
-        wire_put(out, " 0 ", strcmp(done.tag, "INSERT") == 0 ? 3 : 1);
+        wire_put(out, " 0 ", *done.tag == 'I' ? 3 : 1);
         wire_write_text(NULL, out, (tenon_type){.kind = TENON_BIGINT},
                         &(tenon_value){.as.integer = (int64_t)done.count});
     }

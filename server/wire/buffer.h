@@ -34,8 +34,10 @@ static inline void wire_put(wire_buffer *self, const void *bytes, size_t size)
     self->size += size;
 }
 
+/* Unrolled for a size that is a constant, this and wire_take_unsigned become one swap of bytes. */
 static inline void wire_store(char *at, int64_t number, size_t size)
 {
+#pragma GCC unroll 8
     for (size_t i = 0; i < size; i++) at[i] = (char)((uint64_t)number >> 8 * (size - 1 - i));
 }
 
@@ -118,7 +120,9 @@ static inline uint64_t wire_take_unsigned(wire_reader *self, size_t size)
     tenon_text bytes = wire_take(self, size);
     uint64_t number = 0;
 
-    for (size_t i = 0; i < bytes.size; i++) number = number << 8 | (unsigned char)bytes.data[i];
+    if (!bytes.size) return 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < size; i++) number = number << 8 | (unsigned char)bytes.data[i];
     return number;
 }
 

@@ -7,7 +7,7 @@
 
 TENON_BOOLEAN_FUNCTIONS(TENON_DECLARE_FUNCTION)
 
-void value_put(value_output *out, const char *bytes, size_t size)
+void value_put_slowly(value_output *out, const char *bytes, size_t size)
 {
     size_t room = out->size + 1 < out->capacity ? out->capacity - 1 - out->size : 0;
     if (out->divert)
@@ -34,8 +34,8 @@ static void put_digits(value_output *out, value_magnitude number, int width, int
 {
     char digits[TENON_FORMAT_SIZE], *end = digits + sizeof digits, *first = end;
     for (; number >> 64; number /= 10) *--first = (char)('0' + (int)(number % 10));
-    for (uint64_t rest = (uint64_t)number; rest > 0 || end - first < width; rest /= 10)
-        *--first = (char)('0' + rest % 10);
+    for (uint64_t rest = (uint64_t)number; rest > 0; rest /= 10) *--first = (char)('0' + rest % 10);
+    while (end - first < width) *--first = '0';
 
     value_put(out, first, (size_t)(end - first - scale));
     if (scale == 0) return;

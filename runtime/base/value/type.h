@@ -14,7 +14,19 @@ typedef struct value_output {
     const struct time_zone *zone; /* in which a timestamptz is shown; NULL for UTC */
 } value_output;
 
-void value_put(value_output *out, const char *bytes, size_t size);
+void value_put_slowly(value_output *out, const char *bytes, size_t size);
+
+/* Inlined, so that a size which is a constant needs no call. */
+static inline void value_put(value_output *out, const char *bytes, size_t size)
+{
+    if (out->divert || !size || out->size + size >= out->capacity) {
+        value_put_slowly(out, bytes, size);
+        return;
+    }
+    __builtin_memcpy(out->buffer + out->size, bytes, size);
+    out->size += size;
+}
+
 void value_put_hex(value_output *out, unsigned char byte);
 
 /* ---- Making values, in a statement or in the compiler ---- */

@@ -4,6 +4,8 @@
  */
 #include "runtime/base/value/value.h"
 
+#include <string.h>
+
 /* Every `step`th character from `first` to `last` is a capital, whose small form is `offset` on. */
 typedef struct case_run {
     int32_t first, last, step, offset;
@@ -182,10 +184,23 @@ static tenon_status check_extent(tenon_text text, tenon_error *error)
     return TENON_OK;
 }
 
+/* The length of a prefix that is ASCII and has no NUL, in whole words. */
+static size_t skip_ascii(tenon_text text)
+{
+    const uint64_t ones = UINT64_MAX / UINT8_MAX;
+    size_t at = 0;
+
+    for (uint64_t word; at + sizeof word <= text.size; at += sizeof word) {
+        memcpy(&word, text.data + at, sizeof word);
+        if ((word | (word - ones)) & ones << 7) break;
+    }
+    return at;
+}
+
 tenon_status value_check_encoding(tenon_text text, tenon_error *error)
 {
     TENON_TRY(check_extent(text, error));
-    for (size_t at = 0; at < text.size;) {
+    for (size_t at = skip_ascii(text); at < text.size;) {
         unsigned char byte = (unsigned char)text.data[at];
         if (byte > 0 && byte < 0x80)
             at++;

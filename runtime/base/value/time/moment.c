@@ -230,12 +230,21 @@ static void put_pair(value_output *out, char before, uint64_t number)
     value_put(out, (char[]){before, (char)('0' + number / 10), (char)('0' + number % 10)}, 3);
 }
 
+/* The same as time_put_number with a width of 2, and quick for the usual two digits. */
+static void put_leading_pair(value_output *out, int64_t number)
+{
+    if (number < 100)
+        value_put(out, (char[]){(char)('0' + number / 10), (char)('0' + number % 10)}, 2);
+    else
+        time_put_number(out, number, 2);
+}
+
 void time_put_clock(value_output *out, uint64_t microseconds)
 {
     uint64_t seconds = microseconds / TIME_SECOND, fraction = microseconds % TIME_SECOND;
     int width = 6;
 
-    time_put_number(out, (int64_t)(seconds / 3600), 2);
+    put_leading_pair(out, (int64_t)(seconds / 3600));
     put_pair(out, ':', seconds / 60 % 60);
     put_pair(out, ':', seconds % 60);
     if (fraction == 0) return;
@@ -261,8 +270,10 @@ static void put_finite(value_output *out, tenon_kind kind, int64_t value)
     int64_t local = value + offset * TIME_SECOND;
     value_day day =
         value_day_of(kind == TENON_DATE ? (int32_t)value : tenon_timestamp_to_date(local));
+    int64_t year = day.year > 0 ? day.year : 1 - day.year;
 
-    time_put_number(out, day.year > 0 ? day.year : 1 - day.year, 4);
+    put_leading_pair(out, year / 100);
+    put_leading_pair(out, year % 100);
     put_pair(out, '-', (uint64_t)day.month);
     put_pair(out, '-', (uint64_t)day.day);
     if (kind != TENON_DATE) {
