@@ -106,6 +106,7 @@ static bool check_relation(definer *in, const PgQuery__RangeVar *range, parse_no
 
     if (!range) return true;
     if (!strcmp(range->schemaname, CATALOG_SYSTEM) ||
+        !strcmp(range->schemaname, CATALOG_INFORMATION) ||
         !strncmp(range->relname, "pg_", strlen("pg_")))
         return true;
     if (!define_need_relation(in, range, RELATION_NONE, false, &found)) return false;

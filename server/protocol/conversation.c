@@ -21,6 +21,7 @@ static bool dispatch(session *self, message *received)
     if (!type || !strchr("QPBDECHSXFdcf", type))
         return stream_fail(self, TENON_PROTOCOL_VIOLATION, "invalid frontend message type %d",
                            (unsigned char)type);
+    self->awaits_sync = false;
     if (self->skips_to_sync && type != 'S') return type != 'X';
     switch (type) {
     case 'X': return false;
@@ -41,7 +42,7 @@ static bool await_message(session *self, message *received)
     size_t most = self->server->options.max_message_bytes;
 
     if (stream_peek(self)) return stream_take(self, most, received);
-    if (!stream_answer(self)) return false;
+    if (!self->awaits_sync && !stream_answer(self)) return false;
     if (tenon_in_transaction(self->conn))
         watch_enter(self, PHASE_IN_TRANSACTION, self->served->idle_in_transaction_timeout_ms);
     else

@@ -283,6 +283,7 @@ void protocol_extended(session *self, message *received)
     case 'E': status = execute(self, body); break;
     default: status = close_target(self, body); break;
     }
+    self->awaits_sync = status == TENON_OK;
     if (status == TENON_OK) return;
     protocol_report(self, status, text, 0);
     self->skips_to_sync = true;

@@ -104,7 +104,8 @@ struct session {
     coroutine *coroutine;  /* for that; NULL until it is needed */
     memory_pool work;      /* for writing values */
     bool is_implicit;      /* the open transaction ends with the message, or at the next Sync */
-    bool skips_to_sync;    /* an extended query has failed */
+    bool awaits_sync; /* as in PostgreSQL, the output waits for a Sync or a Flush, or for a lull */
+    bool skips_to_sync;                            /* an extended query has failed */
     bool transaction_ended, transaction_committed; /* since its portals were last looked at */
 };
 

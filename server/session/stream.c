@@ -205,8 +205,8 @@ static bool read_more(session *self)
 {
     ssize_t size;
 
-    if (!stream_flush(self)) return false;
-    while ((size = read_some(self)) < 0 && !self->is_lost) stream_rest(self, -1);
+    if (!self->awaits_sync && !stream_flush(self)) return false;
+    while ((size = read_some(self)) < 0 && stream_flush(self)) stream_rest(self, -1);
     return size > 0;
 }
 

@@ -33,9 +33,9 @@ static void close_scene(scene *self)
     served_stop(&self->server);
 }
 
-static void await_wait(const scene *self)
+static void await_waits(const scene *self, size_t count)
 {
-    for (size_t waits = 0; !waits; usleep(1000)) {
+    for (size_t waits = 0; waits < count; usleep(1000)) {
         tenon_activity *activity;
 
         assert_int_equal(tenon_get_activity(self->server.db, &activity), TENON_OK);
@@ -47,7 +47,7 @@ static void await_wait(const scene *self)
 static void send_and_await_wait(const scene *self, PGconn *conn, const char *sql)
 {
     assert_true(PQsendQuery(conn, sql));
-    await_wait(self);
+    await_waits(self, 1);
 }
 
 static void cancel(PGconn *conn)
@@ -189,7 +189,7 @@ static void a_copy_that_restarts_reads_its_input_again(void **state)
     (void)state;
     EXPECT(self.a, "begin; delete from counter where id = 2", "DELETE 1");
     copy_numbers(self.b, 2, 100001);
-    await_wait(&self);
+    await_waits(&self, 1);
     EXPECT(self.a, "commit", "COMMIT");
     assert_string_equal(awaited_answer(self.b), "COPY 100000");
     EXPECT(self.a, "select count(*) from counter where n = id", "100000");
@@ -266,6 +266,33 @@ static void read_committed_never_fails_on_hot_rows(void **state)
     }
     assert_int_equal(strtol(answer(self.a, "select sum(n) from counter"), NULL, 10),
                      2 * RACERS * ROUNDS);
+    close_scene(&self);
+}
+
+/* Nobody who comes later can then take the row while the last one wakes. */
+static void a_writer_that_keeps_losing_queues_for_the_lock(void **state)
+{
+    enum { WRITERS = 6 };
+    scene self = open_scene((tenon_server_options){0});
+    const char *write = "begin; update counter set n = n + 1 where id = 1 returning n";
+    PGconn *writers[WRITERS], *holder = self.a;
+
+    (void)state;
+    EXPECT(holder, write, "1");
+    for (int i = 0; i < WRITERS; i++) {
+        assert_true(PQsendQuery(writers[i] = served_connect(&self.server), write));
+        await_waits(&self, (size_t)i + 1);
+    }
+    for (int i = 0; i < WRITERS; i++) {
+        EXPECT(holder, "commit", "COMMIT");
+        assert_int_equal(strtol(awaited_answer(holder = writers[i]), NULL, 10), i + 2);
+        while (strcmp(answer(self.b, "select count(*) from pg_stat_activity where state = 'active' "
+                                     "and wait_event is null"),
+                      "1") != 0)
+            usleep(1000);
+    }
+    EXPECT(self.b, "select mode from pg_locks where locktype = 'tuple'", "ExclusiveLock");
+    for (int i = 0; i < WRITERS; i++) PQfinish(writers[i]);
     close_scene(&self);
 }
 
@@ -424,6 +451,7 @@ int main(void)
         cmocka_unit_test(advisory_locks_last_as_long_as_their_scope),
         cmocka_unit_test(an_abandoned_attempt_releases_its_advisory_locks),
         cmocka_unit_test(read_committed_never_fails_on_hot_rows),
+        cmocka_unit_test(a_writer_that_keeps_losing_queues_for_the_lock),
         cmocka_unit_test(a_result_streams_in_bounded_memory),
         cmocka_unit_test(a_large_cursor_scrolls_through_its_file),
         cmocka_unit_test(cancelling_ends_a_wait_and_nothing_later),

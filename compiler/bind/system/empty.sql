@@ -108,6 +108,19 @@ create table pg_shdescription ( -- 2396
 create table pg_shseclabel ( -- 3592
     objoid oid, classoid oid, provider text, label text);
 
+create table pg_stat_replication (
+    pid int4, usesysid oid, usename name, application_name text, client_addr inet,
+    client_hostname text, client_port int4, backend_start timestamptz, backend_xmin xid, state text,
+    sent_lsn text, write_lsn text, flush_lsn text, replay_lsn text, write_lag interval,
+    flush_lag interval, replay_lag interval, sync_priority int4, sync_state text,
+    reply_time timestamptz);
+
+create table pg_stats (
+    schemaname name, tablename name, attname name, inherited bool, null_frac float4, avg_width int4,
+    n_distinct float4, most_common_vals text[], most_common_freqs float4[], histogram_bounds text[],
+    correlation float4, most_common_elems text[], most_common_elem_freqs float4[],
+    elem_count_histogram float4[]);
+
 create table pg_statistic_ext ( -- 3381
     oid oid, stxrelid oid, stxname name, stxnamespace oid, stxowner oid, stxstattarget int4,
     stxkeys int2vector, stxkind "char"[], stxexprs pg_node_tree);

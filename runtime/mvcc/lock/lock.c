@@ -332,25 +332,40 @@ tenon_status lock_row_for_write(connection *self, const tenon_write *draft)
     return acquire(self, &request);
 }
 
-tenon_status lock_and_restart(connection *self, lock_target target)
+/* Counts a restart, and says whether the step has had too many in a row. */
+static bool keeps_losing(connection *self)
 {
-    const tenon_connection *conn = &self->hot;
     lock_holdings *locks = &self->locks;
-    lock_request request = {target, TENON_LOCK_UPDATE, .waits = false};
 
     locks->restarts =
         connection_step_origin(self) == locks->restarted_step + 1 ? locks->restarts + 1 : 1;
-    locks->restarted_step = conn->step_serial;
-    /* A step of one row is over too soon to starve. */
-    if (locks->restarts > RESTARTS_WITHOUT_LOCKS && conn->write_count > conn->step_start + 1)
-        TENON_TRY(acquire(self, &request));
+    locks->restarted_step = self->hot.step_serial;
+    return locks->restarts > RESTARTS_WITHOUT_LOCKS;
+}
+
+/*
+ * A step of one row is over too soon to starve, unless it sleeps: a newcomer can take the row
+ * before it has woken. Locks are handed over in order, so under PostgreSQL's rules it queues for
+ * `wanted`.
+ */
+tenon_status lock_and_restart(connection *self, lock_target target, int wanted)
+{
+    const tenon_connection *conn = &self->hot;
+
+    if (!keeps_losing(self)) return TENON_RESTART;
+    if (wanted && self->settings.postgresql_rules && self->transaction.streak.queued)
+        TENON_TRY(acquire(self, &(lock_request){target, wanted, .waits = true}));
+    else if (conn->write_count > conn->step_start + 1)
+        TENON_TRY(acquire(self, &(lock_request){target, TENON_LOCK_UPDATE, .waits = false}));
     return TENON_RESTART;
 }
 
-tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
-                                const tenon_record *record, const void *row)
+static tenon_status await_latest(connection *self, lock_target target, int wanted)
 {
-    connection *self = connection_of(conn);
+    tenon_connection *conn = &self->hot;
+    uint32_t relation = target.relation;
+    const tenon_record *record = target.record;
+    const void *row = target.row;
 
     for (;;) {
         const tenon_version *head = tenon_head(record);
@@ -363,13 +378,19 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
              newer = tenon_older(newer))
             if (!(version_stamp(self, newer) & TENON_UNCOMMITTED))
                 return conn->snapshot_per_step
-                           ? lock_and_restart(self,
-                                              (lock_target){relation, (tenon_record *)record, row})
+                           ? lock_and_restart(self, target, wanted)
                            : failure_conflict(
                                  self, TENON_WRITE_CONFLICT, relation, row,
                                  "was written by another transaction after this one began");
         TENON_TRY(wait_for_write(self, relation, record, head));
     }
+}
+
+tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
+                                const tenon_record *record, const void *row)
+{
+    return await_latest(connection_of(conn), (lock_target){relation, (tenon_record *)record, row},
+                        TENON_LOCK_EXCLUSIVE);
 }
 
 static bool is_being_written(const connection *self, const tenon_record *record)
@@ -387,14 +408,12 @@ static tenon_status acquire_row(connection *self, lock_request *request)
     lock_target target = request->target;
 
     for (;;) {
-        if (request->waits)
-            TENON_TRY(tenon_await_latest(&self->hot, target.relation, target.record, target.row));
+        if (request->waits) TENON_TRY(await_latest(self, target, request->mode));
         request->refused = !request->waits && is_being_written(self, target.record);
         if (!request->refused) TENON_TRY(acquire(self, request));
         if (request->refused) return TENON_OK;
         tenon_fence(); /* pairs with tenon_publish: it sees the mark, or this sees its version */
-        if (!is_being_written(self, target.record))
-            return tenon_await_latest(&self->hot, target.relation, target.record, target.row);
+        if (!is_being_written(self, target.record)) return await_latest(self, target, 0);
         give_back(self, request);
     }
 }

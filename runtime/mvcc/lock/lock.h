@@ -24,8 +24,9 @@ tenon_status lock_row_for_write(connection *self, const tenon_write *draft);
 /*
  * Gives TENON_RESTART for a step at read committed that has met a change to `target`. One that
  * keeps losing takes that row's update lock if it can, or a busy writer could hold it off for ever.
+ * `wanted` is the mode in which it would have waited for the row, or 0.
  */
-tenon_status lock_and_restart(connection *self, lock_target target);
+tenon_status lock_and_restart(connection *self, lock_target target, int wanted);
 
 /*
  * Between steps, leaves only those row grants that are held, and points each to its row's latest

@@ -226,7 +226,7 @@ tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink, const t
     }
     if (conn->snapshot_per_step)
         return lock_and_restart(self,
-                                (lock_target){suspect->relation, suspect->record, suspect->row});
+                                (lock_target){suspect->relation, suspect->record, suspect->row}, 0);
     failure_conflict(self, TENON_SNAPSHOT_CONFLICT, suspect->relation, suspect->row,
                      "changed after this transaction began");
     ERROR_PRINT(self->error.constraint, "%s", sink->name);
