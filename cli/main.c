@@ -8,9 +8,9 @@
 #include <string.h>
 
 static const cli_command *const commands[] = {
-    &cli_check,   &cli_compile, &cli_explain, &cli_sql,    &cli_serve,   &cli_test,
-    &cli_run,     &cli_import,  &cli_load,    &cli_dump,   &cli_verify,  &cli_backup,
-    &cli_migrate, &cli_schema,  &cli_publish, &cli_follow, &cli_promote, &cli_cursors};
+    &cli_check,  &cli_compile, &cli_explain, &cli_sql,     &cli_serve,  &cli_test,    &cli_run,
+    &cli_import, &cli_load,    &cli_dump,    &cli_verify,  &cli_backup, &cli_restore, &cli_migrate,
+    &cli_schema, &cli_publish, &cli_follow,  &cli_promote, &cli_cursors};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(cli_command *) };
 

@@ -144,6 +144,41 @@ static cli_exit take_csv_options(cli_arguments *given)
     return CLI_DONE;
 }
 
+bool cli_read_period(const char *text, int64_t *seconds)
+{
+    static const struct {
+        const char *name;
+        int64_t seconds;
+    } units[] = {
+        {"seconds", 1}, {"minutes", 60}, {"hours", 3600}, {"days", 86400}, {"weeks", 604800}};
+    char *unit;
+    int64_t count = strtoll(text, &unit, 10);
+
+    if (*text < '0' || *text > '9') return false;
+    unit += strspn(unit, " ");
+    for (size_t i = 0; i < COUNT_OF(units); i++) {
+        if (strncmp(units[i].name, unit, strlen(unit)) != 0) continue;
+        if (count > MAX_SECONDS / units[i].seconds) return false;
+        *seconds = count * units[i].seconds;
+        return true;
+    }
+    return false;
+}
+
+static bool take_keep_log(cli_arguments *given)
+{
+    const char *text = given->values[OPTION_KEEP_LOG];
+
+    if (!text) return true;
+    if (!cli_require(given, OPTION_DB)) return false;
+    given->keep_log_seconds = -1;
+    if (strcmp(text, "none") == 0) return true;
+    if (cli_read_period(text, &given->keep_log_seconds) && given->keep_log_seconds) return true;
+    cli_bad_usage(given->command,
+                  "--keep-log takes none, or a period such as 12h or 7d, not \"%s\"", text);
+    return false;
+}
+
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count)
 {
     bool only_files = false;
@@ -165,7 +200,7 @@ cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t co
         !choose(given, OPTION_DETECT, 0, &detect) ||
         !choose(given, OPTION_DURABILITY, 0, &durability) ||
         !cli_whole_number(given, OPTION_MEMORY_LIMIT, 1, UINT32_MAX, &given->memory_limit_mib) ||
-        take_csv_options(given) != CLI_DONE)
+        !take_keep_log(given) || take_csv_options(given) != CLI_DONE)
         return CLI_BAD_USAGE;
     given->mode = (tenon_jit_mode)mode;
     given->detect = (tenon_jit_detect)detect;

@@ -17,7 +17,8 @@ typedef enum cli_option {
     (OPTION_BIT(OPTION_DELIMITER) | OPTION_BIT(OPTION_ENCODING) | OPTION_BIT(OPTION_DATE_ORDER) |  \
      OPTION_BIT(OPTION_DECIMAL_MARK) | OPTION_BIT(OPTION_NULL) | OPTION_BIT(OPTION_BLANK_ROWS) |   \
      OPTION_BIT(OPTION_SKIP_COLUMN))
-#define DB_OPTIONS (OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_DURABILITY))
+#define DB_OPTIONS                                                                                 \
+    (OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_DURABILITY) | OPTION_BIT(OPTION_KEEP_LOG))
 #define SCHEMA_OPTIONS (OPTION_BIT(OPTION_DETECT) | OPTION_BIT(OPTION_ALLOW_C))
 #define EXECUTING_OPTIONS                                                                          \
     (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_MEMORY_LIMIT) |                     \
@@ -53,6 +54,7 @@ struct cli_arguments {
     tenon_jit_detect detect;
     tenon_durability durability;
     uint64_t memory_limit_mib;
+    int64_t keep_log_seconds;
     tenon_jit_csv_options csv;
 };
 
@@ -67,6 +69,9 @@ bool cli_require(const cli_arguments *given, cli_option option);
 bool cli_whole_number(const cli_arguments *given, cli_option option, uint64_t least, uint64_t most,
                       uint64_t *value);
 bool cli_duration(const cli_arguments *given, cli_option option, double *seconds);
+
+/* Reads a length of time, such as "90", "12h" or "7 days". */
+bool cli_read_period(const char *text, int64_t *seconds);
 
 cli_exit cli_bad_usage(const cli_command *command, const char *format, ...) PRINTF_LIKE(2, 3);
 

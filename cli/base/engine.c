@@ -24,7 +24,8 @@ static tenon_status open_database(const cli_arguments *given, tenon_jit *jit, co
     tenon_options options = {.path = path,
                              .durability = given->durability,
                              .must_exist = must_exist,
-                             .memory_limit_bytes = given->memory_limit_mib << 20};
+                             .memory_limit_bytes = given->memory_limit_mib << 20,
+                             .keep_log_seconds = given->keep_log_seconds};
 
     tenon_status status = tenon_open(tenon_jit_program(jit), &options, db, error);
     int socket = status == TENON_OBJECT_IN_USE ? relay_connect(path) : -1;

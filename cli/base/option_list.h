@@ -33,7 +33,8 @@ CLI_OPTION(OPTION_NULL, "--null", "TEXT", "a CSV field that means null, as an em
 CLI_OPTION(OPTION_BLANK_ROWS, "--blank-rows", "skip|null",
            "settles a CSV row whose fields are all empty")
 CLI_OPTION(OPTION_SKIP_COLUMN, "--skip-column", "NAME", "a CSV column to ignore; repeatable")
-CLI_OPTION(OPTION_SALVAGE, "--salvage", NULL, "copy the commits before the first damage")
+CLI_OPTION(OPTION_SALVAGE, "--salvage", NULL, "copy what is intact of a damaged database")
+CLI_OPTION(OPTION_TO, "--to", "TIME", "such as '2026-03-01 14:30+01' or '5 minutes ago'")
 CLI_OPTION(OPTION_DRY_RUN, "--dry-run", NULL,
            "show the plan and try it on the data, but change nothing")
 CLI_OPTION(OPTION_ALLOW_DATA_LOSS, "--allow-data-loss", NULL,
@@ -60,6 +61,7 @@ CLI_OPTION(OPTION_BROKER_KEY, "--broker-key", "FILE", "that certificate's key")
 CLI_OPTION(OPTION_DB, "--db", "DIR", "the database's directory")
 CLI_OPTION(OPTION_DURABILITY, "--durability", "sync|async|off",
            "when a commit is on the disk: as it returns, soon after, or at the end")
+CLI_OPTION(OPTION_KEEP_LOG, "--keep-log", "PERIOD", "how far back a restore can go, such as 7d; or none")
 CLI_OPTION(OPTION_MEMORY_LIMIT, "--memory-limit", "MIB", "the most memory for rows and statements")
 CLI_OPTION(OPTION_JIT, "--jit", "auto|tcc|llvm",
            "the compiler; auto moves hot code from tcc to llvm")

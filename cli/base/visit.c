@@ -140,9 +140,10 @@ static bool anchor_paths(cli_arguments *given, const char *folder)
 
 static void mention_server_options(const cli_arguments *given)
 {
-    if (given->values[OPTION_DURABILITY] || given->values[OPTION_MEMORY_LIMIT] ||
-        given->values[OPTION_DETECT])
-        cli_complain("notice: the database is being served, so --durability, --memory-limit and "
+    if (given->values[OPTION_DURABILITY] || given->values[OPTION_KEEP_LOG] ||
+        given->values[OPTION_MEMORY_LIMIT] || given->values[OPTION_DETECT])
+        cli_complain("notice: the database is being served, so --durability, --keep-log, "
+                     "--memory-limit and "
                      "--detect are the server's");
 }
 

@@ -184,7 +184,8 @@ static cli_exit follow(const cli_arguments *given)
 {
     tenon_options options = {.path = given->values[OPTION_DB],
                              .durability = given->durability,
-                             .memory_limit_bytes = given->memory_limit_mib << 20};
+                             .memory_limit_bytes = given->memory_limit_mib << 20,
+                             .keep_log_seconds = given->keep_log_seconds};
     stream_job job;
     tenon_error error;
     serving service = {0};

@@ -315,7 +315,10 @@ typedef struct tenon_options {
     /* Past it, statements fail with out_of_memory; docs/limits.md says what counts. It is at least
      * 8 MiB, and by default there is none. */
     uint64_t memory_limit_bytes;
-    uint64_t reserved[26];
+    /* How far back tenon_restore must be able to go. The directory remembers it, and zero leaves
+     * it as it is. At first, one earlier checkpoint is kept; if it is negative, none is. */
+    int64_t keep_log_seconds;
+    uint64_t reserved[25];
 } tenon_options;
 
 /* `options` and `error` may be NULL. `program` must outlive the database. */
@@ -506,7 +509,8 @@ TENON_API tenon_status tenon_when_durable(tenon_connection *conn,
                                           void (*notify)(void *context, tenon_status outcome),
                                           void *context);
 
-/* Writes a snapshot of the tables beside running transactions, then drops the log before it. */
+/* Writes a snapshot of the tables beside running transactions, so that opening needs no earlier
+ * log. */
 TENON_API tenon_status tenon_checkpoint(tenon_db *db, tenon_error *error);
 
 /*
@@ -518,6 +522,13 @@ TENON_API tenon_status tenon_backup(tenon_db *db, const char *to, tenon_error *e
 /* The same for the database in `from`. If it is open, in any process, this has what is durable. */
 TENON_API tenon_status tenon_backup_directory(const char *from, const char *to, tenon_error *error);
 
+/*
+ * The same, but the copy is a new database with the commits up to `time`, in microseconds from
+ * 1970. `position`, which may be NULL, gets where its log ends.
+ */
+TENON_API tenon_status tenon_restore(const char *from, const char *to, int64_t time,
+                                     uint64_t *position, tenon_error *error);
+
 typedef struct tenon_salvage_report {
     uint64_t kept_position;   /* the new database has every commit up to here */
     uint64_t synced_position; /* the damaged one is known to have got this far */
@@ -527,7 +538,8 @@ typedef struct tenon_salvage_report {
 
 /*
  * Makes a new database in `to` from the commits before the first damage in the log of `from`, which
- * stays as it is and must not be open. `report` may be NULL.
+ * stays as it is and must not be open. If the checkpoint is damaged, it starts from an earlier one.
+ * `report` may be NULL.
  */
 TENON_API tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_report *report,
                                      tenon_error *error);

@@ -79,35 +79,53 @@ tenon_status tenon_backup(tenon_db *db, const char *to, tenon_error *error)
 
     if (!db->log) return folder_needed("a backup", error);
     TENON_TRY(tenon_wait_durable(db, TENON_ALL_COMMITS, error));
-    return error_hand_over(copy_directory(&db->log->home, true, to, NULL, &own), &own, error);
+    return error_hand_over(
+        copy_directory(&(copy_request){COPY_BACKUP, &db->log->home, true, .to = to}, &own), &own,
+        error);
 }
 
-tenon_status tenon_backup_directory(const char *from, const char *to, tenon_error *error)
+/* Only a salvage needs the directory to itself. */
+static tenon_status copy_from(const char *from, copy_request *request, tenon_error *error)
 {
+    bool is_salvage = request->purpose == COPY_SALVAGE;
     tenon_error own;
     folder source;
     tenon_status status = folder_open(&source, from, false, &own);
 
-    if (status == TENON_OK) status = folder_lock(&source, 0, &own);
-    if (status == TENON_OK || status == TENON_OBJECT_IN_USE)
-        status = copy_directory(&source, !source.locked, to, NULL, &own);
+    if (status == TENON_OK)
+        status = folder_lock(&source, is_salvage ? FOLDER_DYING_OWNER_MS : 0, &own);
+    request->source = &source;
+    request->live = !source.locked;
+    if (status == TENON_OK || (status == TENON_OBJECT_IN_USE && !is_salvage))
+        status = copy_directory(request, &own);
+    request->source = NULL;
     folder_close(&source);
     return error_hand_over(status, &own, error);
+}
+
+tenon_status tenon_backup_directory(const char *from, const char *to, tenon_error *error)
+{
+    return copy_from(from, &(copy_request){COPY_BACKUP, .to = to}, error);
+}
+
+tenon_status tenon_restore(const char *from, const char *to, int64_t time, uint64_t *position,
+                           tenon_error *error)
+{
+    copy_request request = {COPY_RESTORE, .to = to, .time = time};
+    tenon_status status = copy_from(from, &request, error);
+
+    if (position) *position = request.report.kept_position;
+    return status;
 }
 
 tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_report *report,
                            tenon_error *error)
 {
-    tenon_salvage_report found = {0};
-    tenon_error own;
-    folder source;
-    tenon_status status = folder_open(&source, from, false, &own);
+    copy_request request = {COPY_SALVAGE, .to = to};
+    tenon_status status = copy_from(from, &request, error);
 
-    if (status == TENON_OK) status = folder_lock(&source, FOLDER_DYING_OWNER_MS, &own);
-    if (status == TENON_OK) status = copy_directory(&source, false, to, &found, &own);
-    folder_close(&source);
-    if (report) *report = found;
-    return error_hand_over(status, &own, error);
+    if (report) *report = request.report;
+    return status;
 }
 
 /* ---- Changing the schema ---- */

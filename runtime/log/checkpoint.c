@@ -5,13 +5,15 @@
  * 2. The snapshot is taken while the log's window is closed, so it holds exactly the commits up to
  *    one position (intake.c). Those in doubt there are copied.
  * 3. The file is written under another name, and synced. So is the log, up to that position.
- * 4. A rename makes it the checkpoint. Only once that is synced is the old log dropped.
+ * 4. A rename makes it the checkpoint. Only once that is synced does the old log leave, to be
+ *    kept for a while with the old checkpoint (kept.h).
  *
  * A failure before 4 changes nothing, and the database goes on.
  */
 #include "runtime/log/state.h"
 
 #include "runtime/log/history.h"
+#include "runtime/log/kept.h"
 #include "runtime/mvcc/transaction/transaction.h"
 
 enum {
@@ -23,6 +25,7 @@ enum {
 typedef struct snapshot {
     connection *reader; /* of the database whose contents are written */
     file_header header;
+    int64_t time;
     byte_buffer schema;   /* the data of that record */
     byte_buffer in_doubt; /* that of theirs, each as a text */
     record_writer out;
@@ -47,6 +50,7 @@ static tenon_status snapshot_begin(snapshot *self, const redo_log *log, uint64_t
                                    tenon_error *error)
 {
     self->header.position = position;
+    self->time = platform_wall_us();
     bool done = transaction_start_reading(self->reader) == TENON_OK &&
                 bytes_append_varint(&self->schema, atomic_load(&log->next_table_id)) &&
                 bytes_append_varint(&self->schema, atomic_load(&log->next_sequence_key)) &&
@@ -111,6 +115,7 @@ static tenon_status write_in_doubt(snapshot *self, tenon_error *error)
 static tenon_status snapshot_write(snapshot *self, const folder *home, tenon_error *error)
 {
     TENON_TRY(record_writer_open(&self->out, home, FOLDER_NEW_CHECKPOINT, &self->header, error));
+    TENON_TRY(record_write_time(&self->out, self->time, error));
     TENON_TRY(record_write(&self->out, RECORD_SCHEMA, self->schema.data, self->schema.size, error));
     EACH_RELATION (self->reader, id)
         if (edition_of(relation_of(self->reader, id))->logged)
@@ -126,12 +131,14 @@ void checkpoint_drop_log(const redo_log *log, uint64_t through)
 {
     folder_listing listing;
     tenon_error ignored;
+    size_t first = 0;
 
     if (folder_list(&log->home, &listing, &ignored) != TENON_OK) return;
     /* In doubt, the log stays until the next checkpoint. */
     if (log->hooks.retain(&log->home, &listing, &through, &ignored) != TENON_OK) through = 0;
-    for (size_t i = 0; i + 1 < listing.segment_count && listing.segments[i + 1] <= through + 1; i++)
-        folder_discard(&log->home, folder_segment_name(listing.segments[i]).text);
+    for (; first + 1 < listing.segment_count && listing.segments[first + 1] <= through + 1; first++)
+        kept_add_segment(&log->home, listing.segments[first]);
+    if (listing.segment_count) kept_expire(&log->home, log->id, listing.segments[first]);
     platform_free(listing.segments);
 }
 
@@ -156,6 +163,7 @@ static tenon_status install(redo_log *log, snapshot *self, tenon_error *error)
         return status;
     }
     assert(log_durable(log) >= self->header.position);
+    kept_add_checkpoint(&log->home);
     status = folder_rename(&log->home, FOLDER_NEW_CHECKPOINT, FOLDER_CHECKPOINT, error);
     if (status == TENON_OK) status = folder_sync(&log->home, error);
     if (status == TENON_OK) checkpoint_drop_log(log, self->header.position);

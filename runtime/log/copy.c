@@ -5,32 +5,41 @@
  */
 #include "runtime/log/copy.h"
 
-#include "runtime/log/reader.h"
+#include "runtime/log/past.h"
 #include "runtime/log/tail.h"
 
 /* A checkpoint that ends while the files are being opened drops log that the one before needed. */
 enum { OPEN_ATTEMPTS = 100 };
 
 typedef struct copy {
-    const folder *source;
-    bool live;
-    tenon_salvage_report *report; /* NULL for a backup */
+    copy_request *request;
+    past_base base;
     record_reader checkpoint;
     log_reader records;
     uint64_t synced;
+    bool log_is_damaged;
 
     folder target;
     bool claimed;       /* whatever is in the target is this copy's */
     file_header header; /* of its checkpoint */
     record_writer out;
+    int64_t time; /* the last that it has passed on */
     tenon_error *error;
 } copy;
 
-/* A salvage goes on from damage in the log, and notes the first. */
+static void note_damage(copy *self, const tenon_error *damage)
+{
+    tenon_salvage_report *report = &self->request->report;
+
+    if (!report->damage[0]) ERROR_PRINT(report->damage, "%s", damage->message);
+}
+
+/* A salvage goes on from damage in the log. */
 static tenon_status tolerate(copy *self, tenon_status status)
 {
-    if (status != TENON_DATA_CORRUPTED || !self->report) return status;
-    if (!self->report->damage[0]) ERROR_PRINT(self->report->damage, "%s", self->error->message);
+    if (status != TENON_DATA_CORRUPTED || self->request->purpose != COPY_SALVAGE) return status;
+    note_damage(self, self->error);
+    self->log_is_damaged = true;
     return TENON_OK;
 }
 
@@ -40,15 +49,35 @@ static void close_source(copy *self)
     log_reader_close(&self->records);
 }
 
+static tenon_status open_checkpoint(copy *self)
+{
+    const copy_request *request = self->request;
+
+    if (request->purpose == COPY_BACKUP)
+        return reader_open_checkpoint(&self->checkpoint, request->source, self->error);
+    TENON_TRY(past_find_base(request->source,
+                             request->purpose == COPY_RESTORE ? request->time : INT64_MAX,
+                             &self->base, self->error));
+    if (self->base.damage.status) note_damage(self, &self->base.damage);
+    TENON_TRY(reader_open_file(&self->checkpoint, request->source, self->base.name.text,
+                               KIND_CHECKPOINT, self->error));
+    if (self->checkpoint.header.position == self->base.header.position) return TENON_OK;
+    return file_damaged(&self->checkpoint.file, 0, "it has been replaced", self->error);
+}
+
 static tenon_status try_source(copy *self)
 {
+    const copy_request *request = self->request;
     const file_header *header = &self->checkpoint.header;
 
     close_source(self);
-    TENON_TRY(reader_open_checkpoint(&self->checkpoint, self->source, self->error));
-    TENON_TRY(reader_synced_position(self->source, header->id, &self->synced, self->error));
-    return tolerate(self, log_reader_open(&self->records, self->source, header->id,
-                                          header->position, self->error));
+    TENON_TRY(open_checkpoint(self));
+    TENON_TRY(reader_synced_position(request->source, header->id, &self->synced, self->error));
+    bool reads_kept = request->purpose == COPY_RESTORE || self->base.damage.status;
+
+    return tolerate(
+        self, (reads_kept ? log_reader_open_kept : log_reader_open)(
+                  &self->records, request->source, header->id, header->position, self->error));
 }
 
 static tenon_status open_source(copy *self)
@@ -57,7 +86,7 @@ static tenon_status open_source(copy *self)
         tenon_status status = try_source(self);
         bool raced = status == TENON_UNDEFINED_FILE || status == TENON_DATA_CORRUPTED;
 
-        if (!raced || !self->live || attempts == OPEN_ATTEMPTS) return status;
+        if (!raced || !self->request->live || attempts == OPEN_ATTEMPTS) return status;
     }
 }
 
@@ -81,6 +110,12 @@ static tenon_status pass_on(copy *self, const record *found)
     return record_write(&self->out, found->type, found->data, found->size, self->error);
 }
 
+static tenon_status pass_on_time(copy *self, int64_t time)
+{
+    if (!time || time == self->time) return TENON_OK;
+    return record_write_time(&self->out, self->time = time, self->error);
+}
+
 static tenon_status copy_checkpoint(copy *self)
 {
     record found;
@@ -90,6 +125,7 @@ static tenon_status copy_checkpoint(copy *self)
     TENON_TRY(folder_sync(&self->target, self->error));
     do {
         TENON_TRY(reader_next_section(&self->checkpoint, &found, self->error));
+        TENON_TRY(pass_on_time(self, self->checkpoint.time));
         TENON_TRY(pass_on(self, &found));
     } while (found.type != RECORD_END);
     return record_writer_sync(&self->out, self->error);
@@ -97,12 +133,20 @@ static tenon_status copy_checkpoint(copy *self)
 
 static tenon_status copy_intact_records(copy *self)
 {
-    while (!self->live || self->out.next <= self->synced) {
+    const copy_request *request = self->request;
+    log_reader *log = &self->records;
+
+    while (!request->live || self->out.next <= self->synced) {
         record found;
 
-        TENON_TRY(log_reader_next(&self->records, &found, self->error));
-        if (found.type == RECORD_NONE)
-            return log_reader_check_end(&self->records, self->synced, self->error);
+        TENON_TRY(log_reader_next(log, &found, self->error));
+        if (request->purpose == COPY_RESTORE && log->segment.time > request->time) break;
+        if (found.type == RECORD_NONE) return log_reader_check_end(log, self->synced, self->error);
+        /* Only the checkpoint that was passed over has the rows that the migration made. */
+        if (found.type == RECORD_MIGRATION && self->base.damage.status)
+            return file_damaged(&log->segment.file, log->segment.latest,
+                                "the checkpoint of this migration is lost", self->error);
+        TENON_TRY(pass_on_time(self, log->segment.time));
         TENON_TRY(pass_on(self, &found));
     }
     return TENON_OK;
@@ -111,12 +155,11 @@ static tenon_status copy_intact_records(copy *self)
 /* The commits behind the damage are lost, but the identity values that they took stay taken. */
 static tenon_status copy_later_sequences(copy *self)
 {
-    tenon_salvage_report *report = self->report;
+    tenon_salvage_report *report = &self->request->report;
 
-    report->kept_position = self->out.next - 1;
     report->synced_position =
         self->synced > report->kept_position ? self->synced : report->kept_position;
-    for (record found; report->damage[0];) {
+    for (record found; self->log_is_damaged;) {
         TENON_TRY(log_reader_search(&self->records, &found, self->error));
         if (found.type == RECORD_NONE) break;
         if (found.synced > report->synced_position) report->synced_position = found.synced;
@@ -133,20 +176,23 @@ static tenon_status copy_log(copy *self)
     record_writer_close(&self->out);
     TENON_TRY(record_writer_open(&self->out, &self->target,
                                  folder_segment_name(header.position).text, &header, self->error));
-    if (!self->report || !self->report->damage[0])
-        TENON_TRY(tolerate(self, copy_intact_records(self)));
-    if (self->report) TENON_TRY(copy_later_sequences(self));
+    if (!self->log_is_damaged) TENON_TRY(tolerate(self, copy_intact_records(self)));
+    /* Files of format 1 do not say when they were written. */
+    if (self->request->purpose == COPY_RESTORE && !self->time)
+        return past_refuse_time(self->request->source, self->records.segment.time, self->error);
+    self->request->report.kept_position = self->out.next - 1;
+    if (self->request->purpose == COPY_SALVAGE) TENON_TRY(copy_later_sequences(self));
     return record_writer_sync(&self->out, self->error);
 }
 
-static tenon_status copy_all(copy *self, const char *to)
+static tenon_status copy_all(copy *self)
 {
     TENON_TRY(open_source(self));
     self->header = self->checkpoint.header;
     /* Its history parts from the original's, so it is another database. */
-    if (self->report) self->header.id = database_id_create();
+    if (self->request->purpose != COPY_BACKUP) self->header.id = database_id_create();
 
-    TENON_TRY(claim_target(self, to));
+    TENON_TRY(claim_target(self, self->request->to));
     TENON_TRY(copy_checkpoint(self));
     TENON_TRY(copy_log(self));
     TENON_TRY(tail_create_note(&self->target, self->header.id, self->out.next - 1, self->error));
@@ -156,11 +202,10 @@ static tenon_status copy_all(copy *self, const char *to)
     return folder_sync(&self->target, self->error);
 }
 
-tenon_status copy_directory(const folder *source, bool live, const char *to,
-                            tenon_salvage_report *report, tenon_error *error)
+tenon_status copy_directory(copy_request *request, tenon_error *error)
 {
-    copy self = {.source = source, .live = live, .report = report, .error = error};
-    tenon_status status = copy_all(&self, to);
+    copy self = {request, .error = error};
+    tenon_status status = copy_all(&self);
 
     record_writer_close(&self.out);
     if (status != TENON_OK && self.claimed) {

@@ -5,8 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define SEGMENT_PREFIX "log-"
-
 enum { FIRST_PAUSE_MS = 1, LONGEST_PAUSE_MS = 16, NS_PER_MS = 1000000 };
 
 tenon_status folder_no_memory(tenon_error *error)
@@ -126,15 +124,16 @@ void folder_discard(const folder *self, const char *name)
     platform_files->remove(self->handle, name);
 }
 
-file_name folder_segment_name(uint64_t first)
+file_name folder_numbered_name(const char *prefix, uint64_t position)
 {
     file_name name;
 
-    snprintf(name.text, sizeof name.text, SEGMENT_PREFIX "%016" PRIx64, first);
+    snprintf(name.text, sizeof name.text, "%s%016" PRIx64, prefix, position);
     return name;
 }
 
 typedef struct lister {
+    const char *prefix;
     folder_listing *listing;
     byte_buffer segments;
     bool short_of_memory;
@@ -147,10 +146,10 @@ static void note_name(void *context, const char *name)
     self->listing->file_count += strcmp(name, "lost+found") != 0;
     self->listing->has_checkpoint |= strcmp(name, FOLDER_CHECKPOINT) == 0;
     self->listing->has_unfinished_copy |= strcmp(name, FOLDER_COPIED_CHECKPOINT) == 0;
-    if (strncmp(name, SEGMENT_PREFIX, strlen(SEGMENT_PREFIX)) != 0) return;
+    if (strncmp(name, self->prefix, strlen(self->prefix)) != 0) return;
 
-    uint64_t first = strtoull(name + strlen(SEGMENT_PREFIX), NULL, 16);
-    if (strcmp(name, folder_segment_name(first).text) == 0)
+    uint64_t first = strtoull(name + strlen(self->prefix), NULL, 16);
+    if (strcmp(name, folder_numbered_name(self->prefix, first).text) == 0)
         self->short_of_memory |= !bytes_append(&self->segments, &first, sizeof first);
 }
 
@@ -161,9 +160,10 @@ static int compare_positions(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-tenon_status folder_list(const folder *self, folder_listing *listing, tenon_error *error)
+tenon_status folder_list_numbered(const folder *self, const char *prefix, folder_listing *listing,
+                                  tenon_error *error)
 {
-    lister state = {.listing = listing};
+    lister state = {prefix, .listing = listing};
 
     *listing = (folder_listing){0};
     int result = platform_files->list(self->handle, note_name, &state);

@@ -9,6 +9,10 @@
 
 #define FOLDER_CHECKPOINT "checkpoint"
 #define FOLDER_SYNCED "synced"
+/* Each of these is followed by a position. */
+#define FOLDER_SEGMENT "log-"
+#define FOLDER_KEPT_SEGMENT "kept-log-"
+#define FOLDER_KEPT_CHECKPOINT "kept-checkpoint-"
 /* Files that are being written, and get their names once they are whole. */
 #define FOLDER_NEW_CHECKPOINT "checkpoint.new"
 #define FOLDER_NEW_SEGMENT "log.new"
@@ -50,8 +54,13 @@ tenon_status folder_rename(const folder *self, const char *from, const char *to,
 /* For files that nothing needs: one that stays does no harm. */
 void folder_discard(const folder *self, const char *name);
 
+file_name folder_numbered_name(const char *prefix, uint64_t position);
+
 /* A segment of the log is named after the position of its first record. */
-file_name folder_segment_name(uint64_t first);
+static inline file_name folder_segment_name(uint64_t first)
+{
+    return folder_numbered_name(FOLDER_SEGMENT, first);
+}
 
 typedef struct folder_listing {
     uint64_t *segments; /* in order; for the caller to platform_free */
@@ -59,7 +68,15 @@ typedef struct folder_listing {
     bool has_checkpoint, has_unfinished_copy;
 } folder_listing;
 
-tenon_status folder_list(const folder *self, folder_listing *listing, tenon_error *error);
+/* Its `segments` are the positions of the files that have this prefix. */
+tenon_status folder_list_numbered(const folder *self, const char *prefix, folder_listing *listing,
+                                  tenon_error *error);
+
+static inline tenon_status folder_list(const folder *self, folder_listing *listing,
+                                       tenon_error *error)
+{
+    return folder_list_numbered(self, FOLDER_SEGMENT, listing, error);
+}
 
 tenon_status file_open(folder_file *file, const folder *home, const char *name, file_mode mode,
                        tenon_error *error);

@@ -2,6 +2,7 @@
 #include "runtime/log/state.h"
 
 #include "runtime/log/history.h"
+#include "runtime/log/kept.h"
 #include "runtime/mvcc/transaction/sequence.h"
 
 enum { DEFAULT_WINDOW_MS = 10, NS_PER_MS = 1000000 };
@@ -98,6 +99,7 @@ static tenon_status start(redo_log *log, const tenon_options *options, tenon_err
     TENON_TRY(create_if_absent(log, options->must_exist, error));
     TENON_TRY(log->hooks.before_recovery(log, error));
     TENON_TRY(recovery_run(log, error));
+    TENON_TRY(kept_set_period(&log->home, log->id, options->keep_log_seconds, error));
 
     log->db->log = log;
     log->db->hooks.log = &log_commit_hooks;

@@ -15,13 +15,17 @@ tenon_status reader_open_file(record_reader *self, const folder *home, const cha
     return record_reader_open(self, &file, kind, error);
 }
 
+tenon_status reader_refuse_empty(const folder *home, tenon_error *error)
+{
+    tenon_error_set(error, TENON_UNDEFINED_FILE, "there is no database in \"%s\"", home->path);
+    return TENON_UNDEFINED_FILE;
+}
+
 tenon_status reader_open_checkpoint(record_reader *self, const folder *home, tenon_error *error)
 {
     tenon_status status = reader_open_file(self, home, FOLDER_CHECKPOINT, KIND_CHECKPOINT, error);
 
-    if (status == TENON_UNDEFINED_FILE)
-        tenon_error_set(error, status, "there is no database in \"%s\"", home->path);
-    return status;
+    return status == TENON_UNDEFINED_FILE ? reader_refuse_empty(home, error) : status;
 }
 
 tenon_status reader_next_section(record_reader *self, record *found, tenon_error *error)
@@ -66,6 +70,27 @@ static tenon_status enter_segment(log_reader *self, folder_file *file, uint64_t 
     return status;
 }
 
+/* A segment leaves the log by a rename, so in this order it cannot be missed. */
+static tenon_status enter_by_name(log_reader *self, uint64_t first, tenon_error *error)
+{
+    folder_file file;
+    tenon_status status =
+        file_open(&file, self->home, folder_segment_name(first).text, FILE_READ, error);
+
+    if (status == TENON_UNDEFINED_FILE && self->reads_kept)
+        status = file_open(&file, self->home, folder_numbered_name(FOLDER_KEPT_SEGMENT, first).text,
+                           FILE_READ, error);
+    return status == TENON_OK ? enter_segment(self, &file, first, error) : status;
+}
+
+static tenon_status refuse_missing(const log_reader *self, tenon_error *error)
+{
+    return tenon_error_set(
+        error, TENON_DATA_CORRUPTED,
+        "\"%s\" lacks the log file with position %" PRIu64 ": \"%s\", or one before it",
+        self->home->path, self->after + 1, folder_segment_name(self->after + 1).text);
+}
+
 static tenon_status enter_held_segment(log_reader *self, tenon_error *error)
 {
     struct held_segment *next = &self->held[self->held_at++];
@@ -104,20 +129,32 @@ tenon_status log_reader_open(log_reader *self, const folder *home, database_id i
     TENON_TRY(status);
     if (self->held_count && self->held[0].first <= after + 1)
         return enter_held_segment(self, error);
-    return tenon_error_set(error, TENON_DATA_CORRUPTED,
-                           "\"%s\" lacks the log file with position %" PRIu64
-                           ": \"%s\", or one before it",
-                           home->path, after + 1, folder_segment_name(after + 1).text);
+    return refuse_missing(self, error);
 }
 
 tenon_status log_reader_open_at(log_reader *self, const folder *home, database_id id,
                                 uint64_t first, uint64_t after, tenon_error *error)
 {
-    folder_file file;
-
     *self = (log_reader){.home = home, .id = id, .after = after};
-    TENON_TRY(file_open(&file, home, folder_segment_name(first).text, FILE_READ, error));
-    return enter_segment(self, &file, first, error);
+    return enter_by_name(self, first, error);
+}
+
+tenon_status log_reader_open_kept(log_reader *self, const folder *home, database_id id,
+                                  uint64_t after, tenon_error *error)
+{
+    static const char *const prefixes[] = {FOLDER_SEGMENT, FOLDER_KEPT_SEGMENT};
+    uint64_t first = 0;
+
+    *self = (log_reader){.home = home, .id = id, .after = after, .reads_kept = true};
+    for (size_t i = 0; !first && i < sizeof prefixes / sizeof *prefixes; i++) {
+        folder_listing listing;
+
+        TENON_TRY(folder_list_numbered(home, prefixes[i], &listing, error));
+        for (size_t at = 0; at < listing.segment_count && listing.segments[at] <= after + 1; at++)
+            first = listing.segments[at];
+        platform_free(listing.segments);
+    }
+    return first ? enter_by_name(self, first, error) : refuse_missing(self, error);
 }
 
 void log_reader_close(log_reader *self)
@@ -132,14 +169,12 @@ void log_reader_close(log_reader *self)
 static tenon_status cross_segments(log_reader *self, tenon_error *error)
 {
     uint64_t next = self->segment.next;
-    folder_file file;
 
     if (next == self->segment.header.position) return TENON_OK;
     if (self->held_at < self->held_count && self->held[self->held_at].first == next)
         return enter_held_segment(self, error);
-    tenon_status status =
-        file_open(&file, self->home, folder_segment_name(next).text, FILE_READ, error);
-    if (status == TENON_OK) return enter_segment(self, &file, next, error);
+    tenon_status status = enter_by_name(self, next, error);
+
     return status == TENON_UNDEFINED_FILE ? TENON_OK : status;
 }
 

@@ -9,6 +9,8 @@ tenon_status reader_open_file(record_reader *self, const folder *home, const cha
                               file_kind kind, tenon_error *error);
 tenon_status reader_open_checkpoint(record_reader *self, const folder *home, tenon_error *error);
 
+tenon_status reader_refuse_empty(const folder *home, tenon_error *error); /* it has no database */
+
 /* Each record up to RECORD_END; anything less is damage. */
 tenon_status reader_next_section(record_reader *self, record *found, tenon_error *error);
 
@@ -20,6 +22,7 @@ typedef struct log_reader {
     const folder *home;
     database_id id;
     uint64_t after;
+    bool reads_kept;
     record_reader segment;
     /* The later segments that there were at the start. Being open, they outlast their removal. */
     struct held_segment {
@@ -35,6 +38,9 @@ tenon_status log_reader_open(log_reader *self, const folder *home, database_id i
 /* The same in the segment that starts at `first`, and without holding the later ones. */
 tenon_status log_reader_open_at(log_reader *self, const folder *home, database_id id,
                                 uint64_t first, uint64_t after, tenon_error *error);
+/* The same as the first, but it also reads kept segments, and holds none. */
+tenon_status log_reader_open_kept(log_reader *self, const folder *home, database_id id,
+                                  uint64_t after, tenon_error *error);
 void log_reader_close(log_reader *self);
 
 /*

@@ -91,6 +91,13 @@ void record_seal_all(byte_buffer *records, uint32_t seed, uint64_t synced)
     records->size = sealed;
 }
 
+void record_seal_time(uint8_t bytes[TIME_RECORD_SIZE], int64_t time, uint64_t position,
+                      uint32_t seed)
+{
+    bytes_store64(record_start(bytes, RECORD_TIME, position, sizeof time), (uint64_t)time);
+    record_seal_all(&(byte_buffer){.data = bytes, .size = TIME_RECORD_SIZE}, seed, 0);
+}
+
 /* ---- Writing a new file ---- */
 
 tenon_status record_writer_open(record_writer *self, const folder *home, const char *name,
@@ -125,6 +132,15 @@ tenon_status record_write(record_writer *self, record_type type, const void *dat
     if (self->buffer.size < CHUNK_BYTES) return TENON_OK;
     bool syncs = self->offset % SYNC_EVERY_BYTES + self->buffer.size >= SYNC_EVERY_BYTES;
     return syncs ? record_writer_sync(self, error) : write_buffer(self, error);
+}
+
+tenon_status record_write_time(record_writer *self, int64_t time, tenon_error *error)
+{
+    uint8_t *room = record_append(&self->buffer, RECORD_TIME, self->next, sizeof time);
+
+    if (!room) return folder_no_memory(error);
+    bytes_store64(room, (uint64_t)time);
+    return TENON_OK;
 }
 
 tenon_status record_writer_sync(record_writer *self, tenon_error *error)
@@ -207,7 +223,7 @@ tenon_status record_reader_refresh(record_reader *self, tenon_error *error)
     return file_size(&self->file, &self->size, error);
 }
 
-/* Takes the record at `offset`, if there is one that skips at most `gap` numbers. */
+/* Finds the record at `offset`, if there is one that skips at most `gap` numbers. */
 static tenon_status try_record(record_reader *self, uint64_t offset, uint64_t gap, record *found,
                                tenon_error *error)
 {
@@ -225,21 +241,36 @@ static tenon_status try_record(record_reader *self, uint64_t offset, uint64_t ga
     uint32_t lag = bytes_load32(header + 4);
     *found = (record){(record_type)header[8], position, lag == LAG_UNKNOWN ? 0 : position - lag,
                       header + RECORD_HEADER_SIZE, size};
-    self->latest = offset;
-    self->offset = offset + RECORD_HEADER_SIZE + size;
-    self->next = position + 1;
     return TENON_OK;
+}
+
+/* Moves on to after the record that was found at `offset`. */
+static void pass(record_reader *self, uint64_t offset, const record *found)
+{
+    self->latest = offset;
+    self->offset = offset + RECORD_HEADER_SIZE + found->size;
+    self->next = found->position + (found->type != RECORD_TIME);
+    if (found->type == RECORD_TIME && found->size >= sizeof(int64_t))
+        self->time = (int64_t)bytes_load64(found->data);
 }
 
 tenon_status record_read(record_reader *self, record *found, tenon_error *error)
 {
-    return try_record(self, self->offset, 0, found, error);
+    do {
+        TENON_TRY(try_record(self, self->offset, 0, found, error));
+        if (found->type != RECORD_NONE) pass(self, self->offset, found);
+    } while (found->type == RECORD_TIME);
+    return TENON_OK;
 }
 
 tenon_status record_search(record_reader *self, record *found, tenon_error *error)
 {
-    found->type = RECORD_NONE;
-    for (uint64_t at = self->offset; at < self->size && found->type == RECORD_NONE; at++)
+    for (uint64_t at = self->offset; at < self->size; at++) {
         TENON_TRY(try_record(self, at, (at - self->offset) / RECORD_HEADER_SIZE, found, error));
+        if (found->type == RECORD_NONE || found->type == RECORD_TIME) continue;
+        pass(self, at, found);
+        return TENON_OK;
+    }
+    found->type = RECORD_NONE;
     return TENON_OK;
 }

@@ -33,6 +33,7 @@ typedef enum file_kind {
     KIND_CURSOR = 'F',
     KIND_DECISIONS = 'D',
     KIND_REPLICA = 'R',
+    KIND_PERIOD = 'K',
 } file_kind;
 
 typedef struct file_header {
@@ -64,6 +65,7 @@ typedef enum record_type {
     RECORD_PREPARED_END = 8, /* it has ended, and changed nothing */
     RECORD_DECISIONS = 9,    /* of a coordinator */
     RECORD_SCHEMA = 10,      /* of a checkpoint: see revision.h */
+    RECORD_TIME = 11,        /* when the next ones were written; it takes no position */
     RECORD_OPTIONAL = 128,   /* from here up, a reader skips the types that it does not know */
     RECORD_VOID = 128,       /* a commit took this position, and then failed */
 } record_type;
@@ -104,6 +106,12 @@ static inline uint8_t *record_append(byte_buffer *out, record_type type, uint64_
 /* Completes the appended records for the file with this seed. Void ones lose their room. */
 void record_seal_all(byte_buffer *records, uint32_t seed, uint64_t synced);
 
+enum { TIME_RECORD_SIZE = RECORD_HEADER_SIZE + sizeof(int64_t) };
+
+/* Makes a complete time record, to precede the record at `position`. */
+void record_seal_time(uint8_t bytes[TIME_RECORD_SIZE], int64_t time, uint64_t position,
+                      uint32_t seed);
+
 /* ---- Writing a new file ---- */
 
 typedef struct record_writer {
@@ -118,6 +126,7 @@ tenon_status record_writer_open(record_writer *self, const folder *home, const c
                                 const file_header *header, tenon_error *error);
 tenon_status record_write(record_writer *self, record_type type, const void *data, size_t size,
                           tenon_error *error);
+tenon_status record_write_time(record_writer *self, int64_t time, tenon_error *error);
 tenon_status record_writer_sync(record_writer *self, tenon_error *error);
 void record_writer_close(record_writer *self);
 
@@ -130,6 +139,7 @@ typedef struct record_reader {
     uint64_t size;
     uint64_t offset, next; /* of the next record, and its number */
     uint64_t latest;       /* the offset of the one before */
+    int64_t time;          /* of the latest time record, which it passes over; or 0 */
     byte_buffer window;
     uint64_t window_offset;
 } record_reader;

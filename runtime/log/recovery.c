@@ -159,9 +159,8 @@ static tenon_status rebuild(recovery *self)
 static tenon_status suggest_salvage(const recovery *self, tenon_status status)
 {
     if (status == TENON_DATA_CORRUPTED)
-        ERROR_PRINT(self->error->hint,
-                    "restore a backup, or salvage the commits before the damage into a new "
-                    "directory with `tenon backup --salvage`");
+        ERROR_PRINT(self->error->hint, "restore a backup, or salvage what is intact into a new "
+                                       "directory with `tenon backup --salvage`");
     return status;
 }
 
@@ -170,15 +169,16 @@ static tenon_status recover(recovery *self)
     redo_log *log = self->log;
     uint64_t noted, doubtful = 0;
 
-    TENON_TRY(history_read_checkpoint(&self->history, &log->home, self->error));
-    tenon_status status = history_read_log(&self->history, &log->home, UINT64_MAX, self->error);
+    tenon_status status = history_read_checkpoint(&self->history, &log->home, self->error);
+    if (status == TENON_OK)
+        status = history_read_log(&self->history, &log->home, UINT64_MAX, self->error);
     if (status != TENON_OK) return suggest_salvage(self, status);
     TENON_TRY(bind_stored(log, &self->history, self->error));
     status = replay_open(&self->rows, log->db);
     if (status == TENON_OK) status = find_first_targets(self);
     if (status != TENON_OK) return replay_failed(self, status);
     heap_allow(self->rows.conn->hot.heap, log->db->storage.memory_limit / 4);
-    TENON_TRY(read_checkpoint(self));
+    TENON_TRY(suggest_salvage(self, read_checkpoint(self)));
     TENON_TRY(reader_synced_position(&log->home, log->id, &noted, self->error));
     TENON_TRY(suggest_salvage(self, read_log(self, noted, &doubtful)));
     status = rebuild(self);

@@ -4,7 +4,8 @@
  * 2. After each sync, and before anyone is told of it, the note gets the synced position. It is
  *    synced only now and then, so it may lag after a power cut, but it is never ahead.
  * 3. A segment is synced before the next one exists, and appears by a rename, header and all.
- * 4. A segment of an earlier format gets no more records: the first write starts a new one.
+ * 4. Each group starts with a time record, from which a restore knows when its commits were made.
+ * 5. A segment of an earlier format gets no more records: the first write starts a new one.
  */
 #include "runtime/log/tail.h"
 
@@ -146,11 +147,14 @@ tenon_status tail_write(log_tail *self, byte_buffer *records, uint64_t last, ten
     if (!records->size) return TENON_OK;
     if (self->has_earlier_format) TENON_TRY(start_segment(self, error));
     record_seal_all(records, self->seed, self->synced);
-    uint64_t end = self->end + records->size;
+    uint8_t time[TIME_RECORD_SIZE];
+    uint64_t start = self->end + sizeof time, end = start + records->size;
 
+    record_seal_time(time, platform_wall_us(), self->written + 1, self->seed);
     if (end > self->size && records->size < LARGE_GROUP_BYTES)
         TENON_TRY(write_ahead(self, end, error));
-    TENON_TRY(file_write(&self->segment, records->data, records->size, self->end, error));
+    TENON_TRY(file_write(&self->segment, time, sizeof time, self->end, error));
+    TENON_TRY(file_write(&self->segment, records->data, records->size, start, error));
     assert(last > self->written && self->synced <= self->written);
     self->end = end;
     self->written = last;

@@ -189,7 +189,7 @@ static void a_failed_sync_leaves_the_outcome_unknown_and_stops_writes(void **sta
 {
     (void)state;
     advance(1);
-    disk_set_faults((disk_faults){.fail_at = 2, .cause = EIO});
+    disk_set_faults((disk_faults){.fail_at = 3, .cause = EIO});
     assert_int_equal(journal_plans_advance(conn, NULL), TENON_TRANSACTION_RESOLUTION_UNKNOWN);
     assert_says(tenon_last_error(conn)->message, "cannot sync \"db/" FIRST_SEGMENT);
     assert_int_equal(journal_plans_advance(conn, NULL), TENON_IO_ERROR);

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SECTOR = 512, MAX_NODES = 4096, MAX_ENTRIES = 256, MAX_HANDLES = 64, NAME_SIZE = 32 };
+enum { SECTOR = 512, MAX_NODES = 4096, MAX_ENTRIES = 256, MAX_HANDLES = 64, NAME_SIZE = 40 };
 
 typedef struct image {
     uint8_t *bytes;
@@ -321,6 +321,17 @@ static int rename_file(int directory, const char *from, const char *to)
     return leave(0);
 }
 
+static int link_file(int directory, const char *from, const char *to)
+{
+    int result = enter(true);
+    node *self = disk.handles[directory], *file = find(self->listed, from);
+
+    if (result || !file) return leave(result ? result : -ENOENT);
+    if (find(self->listed, to)) return leave(-EEXIST);
+    change_names(self, to, file, "");
+    return leave(0);
+}
+
 static int remove_file(int directory, const char *name)
 {
     return rename_file(directory, name, "");
@@ -332,8 +343,8 @@ void disk_install(uint64_t seed)
 {
     static const file_system calls = {open_file,      close_file,     file_size,   read_file,
                                       write_file,     truncate_file,  sync_file,   make_directory,
-                                      lock_directory, list_directory, rename_file, remove_file,
-                                      sync_directory};
+                                      lock_directory, list_directory, rename_file, link_file,
+                                      remove_file,    sync_directory};
 
     if (real_files) disk_remove();
     real_files = platform_files;

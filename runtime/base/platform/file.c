@@ -128,6 +128,11 @@ static int rename_file(int directory, const char *from, const char *to)
     return outcome(renameat(directory, from, directory, to));
 }
 
+static int link_file(int directory, const char *from, const char *to)
+{
+    return outcome(linkat(directory, from, directory, to, 0));
+}
+
 static int remove_file(int directory, const char *name)
 {
     return outcome(unlinkat(directory, name, 0));
@@ -150,6 +155,7 @@ static const file_system real_files = {
     .lock = lock_directory,
     .list = list_directory,
     .rename = rename_file,
+    .link = link_file,
     .remove = remove_file,
     .sync_directory = sync_directory,
 };

@@ -32,6 +32,7 @@ typedef struct file_system {
     int (*lock)(int directory, bool held); /* -EWOULDBLOCK if another handle holds it */
     int (*list)(int directory, void (*visit)(void *context, const char *name), void *context);
     int (*rename)(int directory, const char *from, const char *to);
+    int (*link)(int directory, const char *from, const char *to); /* gives it a second name */
     int (*remove)(int directory, const char *name);
     int (*sync_directory)(int directory);
 } file_system;
