@@ -349,13 +349,14 @@ sql_text define_query(definer *in, const PgQuery__RangeVar *range); /* after its
  */
 catalog_table *define_shape_of(definer *in, const catalog_view *view);
 
-/* ---- access/. Only the last two serve a statement that has no `access`. ---- */
+/* ---- access/. Only the last three serve a statement that has no `access`. ---- */
 
 bool define_is_about_access(const parse_node *statement);
 bool define_access(definer *in, const parse_node *statement);
 bool define_authorize(definer *in, const parse_node *statement); /* for any other */
 bool define_change_owner(definer *in, define_relation found, const PgQuery__RoleSpec *spec);
 
+bool define_may_create(definer *in, const char *schema);
 bool define_may_copy(definer *in, const PgQuery__RangeVar *range);           /* its definition */
 const char *define_schema_owner(definer *in, const PgQuery__RoleSpec *spec); /* gives its name */
 

@@ -104,7 +104,7 @@ static bool place(definer *in, define_written written, catalog_name *name)
         return define_error(in, at, "3F000", "no schema has been selected to create in");
     const char *schema = *written.schema ? define_need_schema(in, written.schema, at) : *path.items;
 
-    if (!schema) return false;
+    if (!schema || !define_may_create(in, schema)) return false;
     if (in->new_schema && strcmp(schema, in->new_schema) != 0)
         return define_error(in, at, strcmp(schema, CATALOG_TEMPORARY) ? "42P15" : "42P16",
                             "\"%s\" must be in schema \"%s\", which is being created", written.word,

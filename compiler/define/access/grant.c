@@ -87,8 +87,8 @@ static bool is_circular(const request *self, catalog_grants grants, catalog_gran
 {
     const access_source *source = SOURCE(self->in);
 
-    if (added.grantor == owner || !grants.count) return false;
-    grants.items = arena_copy(self->in->memory, grants.items, grants.count * sizeof *grants.items);
+    if (added.grantor == owner) return false;
+    if (grants.count) grants.items = arena_copy(self->in->memory, grants.items, grants.count * sizeof *grants.items);
     for (size_t i = 0; i < grants.count;) {
         catalog_grant grant = grants.items[i++];
 
@@ -239,11 +239,11 @@ static bool revoke_on_columns(const request *self, access_target target, unsigne
 
     privileges &= access_all_privileges(ACCESS_COLUMN);
     if (!privileges) return true;
-    if (!target_require(self->in, self->in->access->user, column_of(target, NULL),
+    if (!target_require(self->in, self->in->access->user, target,
                         access_all_privileges(ACCESS_COLUMN) | PRIVILEGE_OWN))
         return false;
     LIST_EACH (part, acl->parts) {
-        if (part.of.class != ACCESS_COLUMN) continue;
+        if (part.of.class != ACCESS_COLUMN || target.part.class != ACCESS_TABLE) continue;
         catalog_grant by = choose_grantor(self->in, target.key, part.of, privileges);
 
         if (!change(self, target.key, part.of, by.grantor, by.options)) return false;
@@ -273,8 +273,7 @@ static bool change_object(const request *self, access_target target)
                       target.name);
     else if (!check_privileges(in, wanted, all))
         return false;
-    if (!self->statement->is_grant && target.part.class == ACCESS_TABLE &&
-        !revoke_on_columns(self, target, wanted))
+    if (!self->statement->is_grant && !revoke_on_columns(self, target, wanted))
         return false;
     return (!(wanted & all) || change_part(self, target, wanted & all, true)) &&
            (!self->columns.count || change_columns(self, target));

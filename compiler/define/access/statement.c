@@ -144,6 +144,13 @@ bool define_authorize(definer *in, const parse_node *node)
     return check_owner(in, subject_of(in, node));
 }
 
+/* The edits would show this too, but only after any mistake in the new object. */
+bool define_may_create(definer *in, const char *schema)
+{
+    return !in->access || in->new_schema ||
+           target_require(in, in->access->user, target_of_schema(in, schema), PRIVILEGE_CREATE);
+}
+
 bool define_may_copy(definer *in, const PgQuery__RangeVar *range)
 {
     access_target original = in->access ? target_in_range(in, range) : (access_target){0};
