@@ -53,8 +53,8 @@ const catalog_role *access_next_role(const access_source *source, const catalog_
 
 const catalog_role *access_role_named(const access_source *source, const char *name)
 {
-    ACCESS_EACH_ROLE(role, source)
-    if (strcmp(role->name, name) == 0) return role;
+    ACCESS_EACH_ROLE (role, source)
+        if (strcmp(role->name, name) == 0) return role;
     return NULL;
 }
 

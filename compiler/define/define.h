@@ -59,7 +59,7 @@ typedef struct define_outcome {
 typedef struct define_session {
     role_id user, session_user;
     const char *database;
-    role_id (*draw_id)(void);
+    role_id (*next_id)(role_id greatest);                            /* for a new role */
     const char *(*verifier_of)(arena *memory, const char *password); /* it reports nothing */
     bool (*read_instant)(const struct define_session *self, const char *text, int64_t *instant,
                          diagnostics *found);

@@ -23,6 +23,11 @@ host_origin tenon_host_origin(const tenon_jit_statement *statement, size_t index
     return statement->columns[index].origin;
 }
 
+tenon_status tenon_host_authorize(const tenon_jit_statement *statement, tenon_connection *conn)
+{
+    return jit_authorize(statement->jit, statement->rights, conn);
+}
+
 typedef struct load_search {
     const tenon_jit *jit;
     tenon_connection *conn;
@@ -73,7 +78,7 @@ static tenon_status load_once(tenon_jit *jit, const jit_version *version, tenon_
     tenon_status status =
         memory ? jit_run_job(memory, find_target, &search, error, NULL) : jit_out_of_memory(error);
 
-    if (status == TENON_OK) status = jit_load(jit, conn, &search.target, 1, false, load);
+    if (status == TENON_OK && load) status = jit_load(jit, conn, &search.target, 1, false, load);
     arena_destroy(memory);
     return status;
 }

@@ -41,7 +41,14 @@ TENON_API host_origin tenon_host_origin(const tenon_jit_statement *statement, si
 TENON_API tenon_status tenon_host_check_syntax(tenon_jit *jit, tenon_connection *conn,
                                                const char *sql, uint64_t *previous_shape);
 
-/* Runs a `copy … from`. Before it first calls `load`, it gives `types` those of the columns. */
+/* Checks a statement's privileges ahead of its run, which checks them again. */
+TENON_API tenon_status tenon_host_authorize(const tenon_jit_statement *statement,
+                                            tenon_connection *conn);
+
+/*
+ * Runs a `copy … from`. Before it first calls `load`, it gives `types` those of the columns.
+ * Without a `load`, it only checks that it could begin.
+ */
 TENON_API tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn,
                                        const sql_command *copy, tenon_type *types,
                                        tenon_load *load);

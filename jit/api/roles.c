@@ -2,14 +2,14 @@
  */
 #include "jit/api/host.h"
 #include "jit/api/statement.h"
-#include "jit/base/clock.h"
 #include "jit/base/password.h"
 
 #include <stdio.h>
 #include <string.h>
-#include <sys/random.h>
+#include <sys/param.h>
 #include <tenon/moment.h>
 #include <tenon/session.h>
+#include <time.h>
 
 static const access_source *source_on(version_access *room, const tenon_keeper *keeper,
                                       const tenon_connection *conn)
@@ -58,13 +58,19 @@ bool jit_keeper_may_read(tenon_keeper *keeper, const tenon_connection *conn, con
 
 /* ---- For DDL ---- */
 
-/* Transactions that make roles side by side cannot count together. */
-static role_id draw_id(void)
+/*
+ * A connection may outlast its role, and must not get the rights of a later one. So an id follows
+ * all that this process has given, and starts from the clock's second after a restart.
+ */
+static role_id next_id(role_id greatest)
 {
-    uint64_t bits = 0;
+    enum { START_OF_2025 = 1735689600 };
+    static _Atomic role_id last;
+    int64_t by_clock = MIN(time(NULL) - START_OF_2025, INT32_MAX / 2);
+    role_id least = (role_id)MAX(MAX(by_clock, ROLE_FIRST_DECLARED), greatest + 1), seen = last;
 
-    if (getrandom(&bits, sizeof bits, 0) != sizeof bits) bits = map_mix(jit_now_ns(), 0);
-    return ROLE_FIRST_DECLARED + (role_id)(bits % (INT32_MAX - ROLE_FIRST_DECLARED));
+    while (!atomic_compare_exchange_weak(&last, &seen, MAX(least, seen + 1))) continue;
+    return MAX(least, seen + 1);
 }
 
 static const char *verifier_of(arena *memory, const char *password)
@@ -111,7 +117,7 @@ jit_session jit_session_of(tenon_connection *conn)
 
     return (jit_session){
         {conn->role ? conn->role : ROLE_FOUNDER, of_session ? of_session : ROLE_FOUNDER,
-         tenon_get_setting(conn, "tenon.database", unused), draw_id, verifier_of, read_instant,
+         tenon_get_setting(conn, "tenon.database", unused), next_id, verifier_of, read_instant,
          try_setting, !strcmp(tenon_get_setting(conn, "check_function_bodies", unused), "on")},
         conn};
 }

@@ -83,12 +83,7 @@ static void draft(schema_change *change, const jit_version *base, schema_edits *
     self->follow_ups = (string_list){0};
     self->status = prepare(&self->work, base);
     if (self->status != TENON_OK || !self->work.plan.size) return;
-    version_access known = version_access_of(base);
-    access_draft access;
-
     migration_list_edits(&self->work, edits);
-    access_draft_begin(&access, found->memory, &known.source, ROLE_FOUNDER, ROLE_FOUNDER);
-    access_add_edits(&access, base, edits);
     list_follow_ups(self);
     change->is_alone = self->work.is_shared && self->has_own_transaction && !self->follow_ups.count;
 }

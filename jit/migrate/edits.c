@@ -3,6 +3,7 @@
 
 #include "compiler/parse/names.h"
 #include "compiler/parse/path.h"
+#include "jit/schema/access.h"
 
 #include <string.h>
 
@@ -164,4 +165,9 @@ void migration_list_edits(const migration *whole, schema_edits *edits)
         if (!map_find_by(&self.continued, &MAP_ADDRESSES, entry))
             edits_drop(self.memory, edits, entry);
     }
+    version_access known = version_access_of(whole->base);
+    access_draft access;
+
+    access_draft_begin(&access, self.memory, &known.source, ROLE_FOUNDER, ROLE_FOUNDER);
+    access_add_edits(&access, whole->base, edits);
 }

@@ -77,6 +77,27 @@ static tenon_status copy_rows(migration *self)
     return tenon_commit(self->declared.conn) == TENON_OK ? TENON_OK : migration_blame_commit(self);
 }
 
+/* The roles and ACLs that the migration leaves, up to one without a name. */
+static const tenon_declaration *access_after(const migration *self)
+{
+    LIST(tenon_declaration) all = {0};
+    schema_edits edits = {0};
+    string_map edited = {0};
+
+    migration_list_edits(self, &edits);
+    LIST_EACH (edit, edits.all) {
+        map_add(self->memory, &edited, edit.key);
+        if (catalog_is_access(edit.declared.kind))
+            LIST_PUSH(self->memory, all, (tenon_declaration){edit.key, edit.source, "", ""});
+    }
+    ROSTER_EACH (item, self->base->entries, ROSTER_ALL, 0)
+        if (catalog_is_access(item->entry->piece.declared.kind) &&
+            !map_find(&edited, item->entry->stored.name))
+            LIST_PUSH(self->memory, all, item->entry->stored);
+    LIST_PUSH(self->memory, all, (tenon_declaration){0});
+    return all.items;
+}
+
 static tenon_status replace(void *context, diagnostics *found, tenon_error *error)
 {
     migration *self = context;
@@ -85,7 +106,7 @@ static tenon_status replace(void *context, diagnostics *found, tenon_error *erro
     TENON_TRY(prepare_for_connection(self));
     TENON_TRY(copy_rows(self));
     if (self->flags & TENON_JIT_DRY_RUN) return TENON_OK;
-    return tenon_replace(self->stored.db, self->declared.db, error);
+    return tenon_replace(self->stored.db, self->declared.db, access_after(self), error);
 }
 
 /* ---- Rows that do not fit ---- */

@@ -149,10 +149,10 @@ catalog_grant system_read_grant(const system_call *call, const char *item)
 
 void directory_add_roles(system_directory *self)
 {
-    ACCESS_EACH_ROLE(role, self->access)
-    if (!directory_at(self, role->id))
-        directory_add(self, (system_object){role->id, CLASS_ROLE, .name = role->name,
-                                            .comment = role->comment});
+    ACCESS_EACH_ROLE (role, self->access)
+        if (!directory_at(self, role->id))
+            directory_add(self, (system_object){role->id, CLASS_ROLE, .name = role->name,
+                                                .comment = role->comment});
 }
 
 static const catalog_role *role_of(const system_rows *rows, const system_object *object)
@@ -192,7 +192,7 @@ void system_fill_role_settings(system_rows *rows)
     const access_source *source = rows->call->directory->access;
 
     add_settings(rows, OID_DATABASE, access_role(source, ROLE_PUBLIC));
-    ACCESS_EACH_ROLE(role, source) add_settings(rows, 0, role);
+    ACCESS_EACH_ROLE (role, source) add_settings(rows, 0, role);
 }
 
 static void add_default_acls(system_rows *rows, const system_object *schema)

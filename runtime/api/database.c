@@ -172,7 +172,8 @@ void tenon_close(tenon_db *db)
     platform_free(db);
 }
 
-tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *error)
+tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, const tenon_declaration *more,
+                           tenon_error *error)
 {
     tenon_error own;
 
@@ -185,7 +186,7 @@ tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *err
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the replacement of a database must be in memory only");
     TENON_TRY(tenon_check_replaceable(db, error));
-    return error_hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
+    return error_hand_over(checkpoint_replace(db->log, replacement, more, &own), &own, error);
 }
 
 tenon_status tenon_replica_open(const tenon_program *program, const tenon_options *options,

@@ -234,7 +234,8 @@ tenon_status checkpoint_take(redo_log *log, tenon_error *error)
     return status;
 }
 
-tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_error *error)
+tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, const tenon_declaration *more,
+                                tenon_error *error)
 {
     const tenon_program *program = replacement->schema.program->program;
     declaration_set kept = {0};
@@ -244,6 +245,7 @@ tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_erro
     bool has_room = bind_by_number(log, replacement);
     for (uint32_t i = 0; i < program->declaration_count; i++)
         has_room = has_room && declarations_put(&kept, &program->declarations[i]);
+    for (; more && more->name; more++) has_room = has_room && declarations_put(&kept, more);
     declaration_set former = log->declarations;
     log->declarations = kept;
     tenon_status status = has_room ? store(log, replacement, error) : folder_no_memory(error);

@@ -142,7 +142,8 @@ void sequence_carry_over(const tenon_db *from, tenon_db *to);
 
 tenon_status checkpoint_create_database(redo_log *log, tenon_error *error);
 tenon_status checkpoint_take(redo_log *log, tenon_error *error);
-tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_error *error);
+tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, const tenon_declaration *more,
+                                tenon_error *error);
 void checkpoint_schedule(redo_log *log, uint64_t last_size);
 void checkpoint_drop_log(const redo_log *log, uint64_t through);
 void *checkpoint_in_background(void *context);

@@ -138,6 +138,7 @@ static tenon_status load(copy_loader *self, memory_pool *memory)
     self->row = pool_take(memory, count * sizeof *self->row);
     self->records.fields = pool_take(memory, (count + 1) * sizeof *self->records.fields);
     if (!self->types || !self->row || !self->records.fields) return statement_no_memory(client);
+    TENON_TRY(tenon_host_load(client->server->jit, client->conn, self->command, self->types, NULL));
     copy_announce(&client->out, 'G', self->command->copy.format, count);
     TENON_TRY(receive(client, self->records.input));
     tenon_status status =

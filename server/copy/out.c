@@ -177,6 +177,7 @@ static tenon_status send_all(copy_writer *self, const statement *query, uint64_t
     completion done;
 
     TENON_TRY(check_query(self->client, query, options));
+    TENON_TRY(tenon_host_authorize(query->compiled, self->client->conn));
     for (; *specials; specials++) self->is_special[(unsigned char)*specials] = true;
     self->is_special[(unsigned char)options->delimiter] = true;
     TENON_TRY(list_columns(self, query));

@@ -29,6 +29,14 @@ holds "it to reach a view" eventually answers "select total from wealth" 5.00
 sql "a new table" 0 primary "create table note (body text); insert into note values ('hello')"
 publish "publishing" 0 primary
 holds "it to be read" eventually answers "select body from note" hello
+sql "a role" 0 primary "create user reader password 'reads'; grant select on note to reader"
+publish "publishing" 0 primary
+as_reader() { url=${url/tenon@/reader@} PGPASSWORD=reads "$@"; }
+holds "it to log in" eventually as_reader answers "select body from note" hello
+sql "a revoke" 0 primary "revoke select on note from reader"
+publish "publishing" 0 primary
+holds "it to be heeded" eventually as_reader refuses "select body from note"
+says err "permission denied for table note"
 for write in "delete from account" "create table other (id int)"; do
     holds "no $write" refuses "$write"
     says err "replica"

@@ -30,6 +30,7 @@ bool fuzz_regex(const fuzz_input *input), fuzz_format(const fuzz_input *input);
 bool fuzz_numeric(const fuzz_input *input), fuzz_number_pattern(const fuzz_input *input);
 bool fuzz_array(const fuzz_input *input), fuzz_protocol(const fuzz_input *input);
 bool fuzz_time(const fuzz_input *input), fuzz_tzif(const fuzz_input *input);
+bool fuzz_injection(const fuzz_input *input);
 
 /* ---- For the targets ---- */
 

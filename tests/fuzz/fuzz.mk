@@ -2,16 +2,20 @@
 #                                              UBSan, in a build folder of its own
 
 FUZZ_OBJECTS := $(patsubst %,$(BUILD)/tests/fuzz/%.o,harness array languages json patterns files stored templates times \
-    protocol) $(BUILD)/tests/server/script.o
+    protocol injection) $(BUILD)/tests/server/script.o
 FUZZ_BUILD ?= build-fuzz
 TARGET ?= $(notdir $(wildcard tests/fuzz/seeds/*))
 SECONDS ?= 600
 
-$(BUILD)/tests/fuzz/replay_test: $(FUZZ_OBJECTS)
+FUZZ_TESTS := $(patsubst %,$(BUILD)/tests/fuzz/%_test,replay injection)
+FUZZ_WRAPS := -Wl,--wrap=jit_tcc_compile
+
+$(FUZZ_TESTS): $(FUZZ_OBJECTS)
+$(FUZZ_TESTS): private LDLIBS += $(FUZZ_WRAPS)
 
 $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/driver.o $(FUZZ_OBJECTS) $(ARCHIVES) | $(EXTRA_TARGETS)
 	$(call SAY,LINK) $(LINK) -fsanitize=fuzzer -o $@ $(filter %.o,$^) -Wl,--start-group \
-	    $(filter %.a,$^) -Wl,--end-group -Wl,--as-needed $(LIBS)
+	    $(filter %.a,$^) -Wl,--end-group -Wl,--as-needed $(LIBS) $(FUZZ_WRAPS)
 
 # Besides its seeds, a target starts from these files of other tests.
 FUZZ_EXTRAS := $(addprefix dsl:,$(wildcard tests/timelines/*.lua examples/*/*.lua)) \

@@ -27,6 +27,7 @@ const fuzz_target fuzz_targets[] = {
     {"time", fuzz_time},
     {"tzif", fuzz_tzif},
     {"protocol", fuzz_protocol},
+    {"injection", fuzz_injection},
     {NULL, NULL},
 };
 

@@ -134,7 +134,7 @@ static bool replace(trial *self)
     tenon_connection *conn;
     tenon_db *next = journal_model(self->steps + 1, &conn);
 
-    if (tenon_replace(self->db, next, NULL) == TENON_OK)
+    if (tenon_replace(self->db, next, NULL, NULL) == TENON_OK)
         journal_raise(&self->told.steps, self->steps + 1);
     tenon_close(next);
     tenon_close(self->db);

@@ -88,7 +88,9 @@ static bool is_circular(const request *self, catalog_grants grants, catalog_gran
     const access_source *source = SOURCE(self->in);
 
     if (added.grantor == owner) return false;
-    if (grants.count) grants.items = arena_copy(self->in->memory, grants.items, grants.count * sizeof *grants.items);
+    if (grants.count)
+        grants.items =
+            arena_copy(self->in->memory, grants.items, grants.count * sizeof *grants.items);
     for (size_t i = 0; i < grants.count;) {
         catalog_grant grant = grants.items[i++];
 
@@ -273,8 +275,7 @@ static bool change_object(const request *self, access_target target)
                       target.name);
     else if (!check_privileges(in, wanted, all))
         return false;
-    if (!self->statement->is_grant && !revoke_on_columns(self, target, wanted))
-        return false;
+    if (!self->statement->is_grant && !revoke_on_columns(self, target, wanted)) return false;
     return (!(wanted & all) || change_part(self, target, wanted & all, true)) &&
            (!self->columns.count || change_columns(self, target));
 }

@@ -92,8 +92,8 @@ bool members_remove(definer *in, role_id group, const role_ids *members, bool on
 
 void members_forget(definer *in, role_id group)
 {
-    ACCESS_EACH_ROLE(member, SOURCE(in))
-    if (find_membership(member, group)) leave(in, member->id, group, false);
+    ACCESS_EACH_ROLE (member, SOURCE(in))
+        if (find_membership(member, group)) leave(in, member->id, group, false);
 }
 
 bool members_grant(definer *in, const PgQuery__GrantRoleStmt *statement)

@@ -167,10 +167,10 @@ bool owner_drop(definer *in, const PgQuery__DropOwnedStmt *statement)
 
     LIST_EACH (target, owned)
         if (target.declared.object) LIST_PUSH(in->memory, doomed, target.declared);
-    ACCESS_EACH_ACL(acl, SOURCE(in))
-    LIST_EACH (owner, owners)
-        if (access_mentions(acl, owner))
-            revoke_all(in, access_edit_acl(in->access, acl->key.text), owner);
+    ACCESS_EACH_ACL (acl, SOURCE(in))
+        LIST_EACH (owner, owners)
+            if (access_mentions(acl, owner))
+                revoke_all(in, access_edit_acl(in->access, acl->key.text), owner);
     role_id of_public = access_owner(SOURCE(in), target_of_schema(in, CATALOG_PUBLIC).key);
 
     /* That schema cannot go, so it goes back. */

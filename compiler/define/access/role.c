@@ -194,13 +194,14 @@ static bool join_groups(definer *in, role_id id, const role_options *options)
 bool role_create(definer *in, const PgQuery__CreateRoleStmt *statement)
 {
     role_options options = {0};
-    role_id id;
+    role_id id = 0;
 
     if (!read_options(in, statement->options, statement->n_options, &options) ||
         !check_manager(in, options.set, "create") || !check_free(in, statement->role))
         return false;
-    do id = in->around->session->draw_id();
-    while (access_role(SOURCE(in), id));
+    ACCESS_EACH_ROLE (other, SOURCE(in))
+        if (other->id > id) id = other->id;
+    id = in->around->session->next_id(id);
     catalog_role *role = access_add_role(in->access, id, statement->role);
 
     if (statement->stmt_type == PG_QUERY__ROLE_STMT_TYPE__ROLESTMT_USER)
@@ -323,8 +324,7 @@ static bool check_unneeded(definer *in, const catalog_role *role)
     buffer detail = {.memory = in->memory};
     size_t count = 0;
 
-    ACCESS_EACH_ACL(acl, SOURCE(in))
-    {
+    ACCESS_EACH_ACL (acl, SOURCE(in)) {
         if (!access_mentions(acl, role->id)) continue;
         if (!access_object_exists(SOURCE(in), acl->key.text))
             access_drop_acl(in->access, acl->key.text);

@@ -332,8 +332,10 @@ TENON_API tenon_status tenon_check_replaceable(tenon_db *db, tenon_error *error)
  * An identity continues from the greater of its own value and that of the one in `db` with the same
  * names and options. Carry any other sequence over by tenon_last_id and tenon_resume_ids.
  *
+ * `more` is NULL, or declarations to store besides the program's, up to one without a name.
  * On success `db` takes no more writes, and owns the directory until it is closed.
  */
-TENON_API tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *error);
+TENON_API tenon_status tenon_replace(tenon_db *db, tenon_db *replacement,
+                                     const tenon_declaration *more, tenon_error *error);
 
 #endif
