@@ -268,15 +268,24 @@ static void read_remarks(builder *out, const dsl_term *list, catalog_view *view)
 /* Returns whether the view is stored. */
 static bool read_view_body(builder *out, const dsl_term *body, catalog_view *view)
 {
-    static const char *const options[] = {"stored", "column_comments", "postgresql_rules",
-                                          "comment", NULL};
+    static const char *const options[] = {"stored",
+                                          "check_option",
+                                          "security_invoker",
+                                          "column_comments",
+                                          "postgresql_rules",
+                                          "comment",
+                                          NULL};
     dsl_terms items = term_items(out, body);
     bool has_query = false;
 
-    term_allow_options(out, body, view->assertion ? options + 2 : options);
+    term_allow_options(out, body, view->assertion ? options + 4 : options);
     build_rules(out, body);
     view->comment = build_comment(out, body);
     read_remarks(out, term_option(body, "column_comments"), view);
+    view->check_option = (catalog_check_option)term_choice(
+        out, body, "check_option",
+        &(string_list){(const char **)catalog_check_options, CHECK_OPTION_CASCADED + 1, 0});
+    view->security_invoker = term_flag(out, body, "security_invoker", false);
     LIST_EACH (item, items) {
         if (term_has_role(item, WORD_INDEX) && !view->assertion) {
             build_index(out, item->phrase, &view->indexes, &view->unbuilt);
@@ -306,6 +315,9 @@ void build_view(builder *out, const dsl_phrase *phrase)
         is_stored = read_view_body(out, arguments->items[1], view);
     else
         term_text(out, arguments->items[1], "a query", &view->query);
+    if (is_stored && (view->check_option || view->security_invoker))
+        diagnose(out->found, view->name.at, "42601",
+                 "check_option and security_invoker need stored = false");
     if (is_stored)
         LIST_PUSH(out->memory, out->model->views, view);
     else

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+const char *const catalog_check_options[] = {"none", "local", "cascaded"};
+
 const char *catalog_action_name(catalog_action action)
 {
     static const char *const names[] = {
@@ -172,4 +174,16 @@ size_t catalog_find_column(const catalog_columns *columns, const char *name)
 
     while (at < columns->count && strcmp(columns->items[at]->name.text, name) != 0) at++;
     return at;
+}
+
+string_list catalog_view_options(arena *memory, const catalog_view *view)
+{
+    string_list options = {0};
+
+    if (view->check_option)
+        LIST_PUSH(
+            memory, options,
+            arena_format(memory, "check_option=%s", catalog_check_options[view->check_option]));
+    if (view->security_invoker) LIST_PUSH(memory, options, "security_invoker=true");
+    return options;
 }

@@ -226,6 +226,14 @@ typedef struct catalog_remark {
     const char *comment;
 } catalog_remark;
 
+typedef enum catalog_check_option {
+    CHECK_OPTION_NONE,
+    CHECK_OPTION_LOCAL,
+    CHECK_OPTION_CASCADED
+} catalog_check_option;
+
+extern const char *const catalog_check_options[]; /* their names */
+
 typedef struct catalog_view {
     catalog_name name;
     catalog_id id;
@@ -240,7 +248,12 @@ typedef struct catalog_view {
     catalog_indexes unbuilt; /* as in a table */
     const char *comment;
     LIST(catalog_remark) remarks; /* the comments on its columns */
+    /* Only a plain view has these. */
+    catalog_check_option check_option;
+    bool security_invoker; /* it reads and writes with the rights of whoever uses it */
 } catalog_view;
+
+string_list catalog_view_options(arena *memory, const catalog_view *view); /* as NAME=VALUE */
 
 typedef enum catalog_step_kind {
     STEP_RUN,

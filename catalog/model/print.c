@@ -329,6 +329,9 @@ static void print_view(buffer *out, const catalog_view *view, bool is_stored)
     print_sql(out, &view->query);
     if (has_list) buffer_printf(out, ",\n");
     if (!is_stored) buffer_printf(out, "  stored = false,\n");
+    if (view->check_option)
+        buffer_printf(out, "  check_option = \"%s\",\n", catalog_check_options[view->check_option]);
+    if (view->security_invoker) buffer_printf(out, "  security_invoker = true,\n");
     print_rules(out, view->query.postgresql_rules);
     LIST_EACH (index, view->indexes) print_index(out, CATALOG_BARE(view), index);
     LIST_EACH (index, view->unbuilt) print_index(out, CATALOG_BARE(view), index);

@@ -65,4 +65,8 @@ struct system_definition;
 sql_columns sql_system_columns(arena *memory, const struct system_definition *definition,
                                diagnostics *found);
 
+/* Whether a plain view with this query can have that column written, or for SIZE_MAX, rows deleted.
+ */
+bool sql_view_is_writable(const sql_query *query, size_t column);
+
 #endif

@@ -324,6 +324,7 @@ sql_expr *output_value(binder *bind, scope *in, output *item);
 bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, sql_from **from);
 sql_source *bind_source(binder *bind, scope *in, const parse_node *node);
 sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name);
+sql_source *bind_target_view(binder *bind, const PgQuery__RangeVar *name, sql_relation named);
 sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at);
 sql_source *source_of_query(binder *bind, sql_query *query, const char *alias);
 sql_source *source_of_plain_view(binder *bind, const catalog_view *declared, sql_place at);
@@ -335,6 +336,18 @@ sql_from *from_cross(binder *bind, sql_from *left, sql_source *right); /* `left`
 /* The scope of a `with` clause, which may be NULL. Closing it checks the names left unused. */
 scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with);
 bool with_close(binder *bind, scope *inner, const scope *outer);
+
+/* ---- write/view.c. A `target` is a table, which may be written `through` a plain view. ---- */
+
+sql_source *bind_write_target(binder *bind, const PgQuery__RangeVar *name);
+bool view_checks_writes(binder *bind, const sql_source *view); /* false if it should and cannot */
+sql_source *view_or_table(const sql_source *target);           /* whichever the statement names */
+/* Turns a column of that into one of the table, and demands the privileges on each view's. */
+bool view_map_column(binder *bind, const sql_source *target, sql_place at, unsigned privileges,
+                     size_t *column);
+void view_demand(const sql_source *target, unsigned privileges);
+sql_expr *view_unfold(binder *bind, const sql_source *target, sql_expr *expr);
+bool view_finish_write(binder *bind, sql_statement *made);
 
 /* ---- with_write.c ---- */
 
@@ -391,7 +404,7 @@ bool bind_column_index(binder *bind, const sql_source *target, const char *name,
                        size_t *column);
 bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_place at);
 bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__ResTarget *node,
-                        size_t *column);
+                        unsigned privileges, size_t *column);
 bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_node *const *nodes,
                       size_t count, sql_assignments *set);
 bool bind_returning(binder *bind, scope *in, parse_node *const *nodes, size_t count,

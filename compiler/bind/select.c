@@ -184,18 +184,45 @@ static bool has_rows_to_lock(arena *memory, const sql_source *subquery)
     return false;
 }
 
+/* PostgreSQL locks only the rows that pass the outer conditions, which a sort keeps Tenon from. */
+static const char *subquery_obstacle(const sql_query *query)
+{
+    if (query->kind != QUERY_SELECT) return "a set operation or a window function in a subquery";
+    if (query->group || query->distinct_on)
+        return "DISTINCT, GROUP BY or an aggregate in a subquery";
+    return query->order.count && !query->limit ? "ORDER BY in a subquery that has no LIMIT" : NULL;
+}
+
+/* Marks `source`, or those inside it. `all` is the from clause that it stands in. */
+static const char *mark_locked(binder *bind, const sql_from *all, sql_source *source);
+
+static const char *mark_all_locked(binder *bind, const sql_from *all, const sql_from *part)
+{
+    if (part->source) return mark_locked(bind, all, part->source);
+    const char *obstacle = mark_all_locked(bind, all, part->left);
+
+    return obstacle ? obstacle : mark_all_locked(bind, all, part->right);
+}
+
+static const char *mark_locked(binder *bind, const sql_from *all, sql_source *source)
+{
+    if (source->kind == SOURCE_VIEW) return "a stored view";
+    if (source->kind != SOURCE_TABLE && (source->kind != SOURCE_SUBQUERY || source->is_with ||
+                                         !has_rows_to_lock(bind->memory, source)))
+        return NULL;
+    if (is_padded(all, source, false)) return "the nullable side of an outer join";
+    source->locked = true;
+    rights_on_table(source, PRIVILEGE_UPDATE);
+    const sql_query *query = source->query;
+
+    if (!query || subquery_obstacle(query)) return query ? subquery_obstacle(query) : NULL;
+    return query->from ? mark_all_locked(bind, query->from, query->from) : NULL;
+}
+
 static bool lock_source(binder *bind, const scope *in, sql_source *source, const char *clause)
 {
-    const char *obstacle =
-        source->kind == SOURCE_VIEW ? "a view"
-        : source->kind == SOURCE_SUBQUERY && has_rows_to_lock(bind->memory, source)
-            ? "a subquery in FROM"
-        : source->kind == SOURCE_TABLE && is_padded(in->query->from, source, false)
-            ? "the nullable side of an outer join"
-            : NULL;
+    const char *obstacle = mark_locked(bind, in->query->from, source);
 
-    source->locked = source->kind == SOURCE_TABLE;
-    rights_on_table(source, PRIVILEGE_UPDATE);
     if (!obstacle) return true;
     binder_error(bind, in->query->at, "0A000", "%s is not allowed with %s", clause, obstacle);
     return binder_hint(bind, "name the tables to lock with OF");

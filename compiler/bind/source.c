@@ -162,6 +162,7 @@ static sql_source *source_of_with(binder *bind, scope *level)
                                                   : bind_with_query(bind, level);
 
     if (!source) return NULL;
+    source->is_with = true;
     return rename_columns(bind, source, level->with->aliascolnames, level->with->n_aliascolnames);
 }
 
@@ -282,6 +283,14 @@ sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
     if (find_rows_parameter(bind, name->relname))
         return binder_error(bind, at, "42809", "cannot write to parameter \"%s\"", name->relname);
     return missing_table(bind, NULL, name, at);
+}
+
+sql_source *bind_target_view(binder *bind, const PgQuery__RangeVar *name, sql_relation named)
+{
+    sql_place at = binder_place(bind, name->location);
+
+    if (!binder_check_database(bind, at, name->catalogname)) return NULL;
+    return apply_alias(bind, source_of_relation(bind, named, at), name->alias);
 }
 
 /* ---- Any leaf ---- */

@@ -338,6 +338,8 @@ bool define_index(definer *in, const PgQuery__IndexStmt *statement);
 
 /* ---- view.c ---- */
 
+bool define_view_options(definer *in, catalog_view *view, parse_node *const *options, size_t count,
+                         bool resets);
 bool define_view(definer *in, const PgQuery__ViewStmt *statement);
 bool define_stored_view(definer *in, const PgQuery__CreateTableAsStmt *statement);
 bool define_refresh(definer *in, const PgQuery__RefreshMatViewStmt *statement);

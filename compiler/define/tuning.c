@@ -5,33 +5,15 @@
 
 /* ---- Storage ---- */
 
-static bool is_on(const PgQuery__DefElem *option)
-{
-    const parse_node *value = option->arg;
-    const char *word = !value                      ? "on"
-                       : NODE_IS(value, STRING)    ? value->string->sval
-                       : NODE_IS(value, TYPE_NAME) ? value->type_name->names[0]->string->sval
-                                                   : "on";
-
-    return !has_word(" false off no ", word, strlen(word));
-}
-
-static bool check_parameter(definer *in, const PgQuery__DefElem *option)
-{
-    if (!strcmp(option->defname, "check_option"))
-        return define_refuse(in, option->location, "WITH CHECK OPTION");
-    if (in->is_live && !strncmp(option->defname, "security_", strlen("security_")) && is_on(option))
-        return define_refuse(in, option->location, option->defname);
-    return define_tuning(in, arena_format(in->memory, "parameter \"%s\"", option->defname));
-}
-
 bool define_storage(definer *in, parse_node *const *options, size_t count, const char *tablespace,
                     const char *method)
 {
     if (*method && strcmp(method, "heap") != 0)
         return define_error(in, -1, "42704", "access method \"%s\" does not exist", method);
     for (size_t i = 0; i < count; i++)
-        if (!check_parameter(in, options[i]->def_elem)) return false;
+        if (!define_tuning(
+                in, arena_format(in->memory, "parameter \"%s\"", options[i]->def_elem->defname)))
+            return false;
     return !*tablespace || define_tuning(in, "a tablespace");
 }
 
@@ -73,6 +55,10 @@ bool define_tune(definer *in, define_relation found, const PgQuery__AlterTableCm
     if (names_column && found.kind == RELATION_TABLE && *change->name &&
         !define_need_column(in, found.table, change->name))
         return false;
+    if (found.kind == RELATION_PLAIN_VIEW &&
+        (kind == ALTER(SetRelOptions) || kind == ALTER(ResetRelOptions)))
+        return define_view_options(in, found.view, change->def->list->items,
+                                   change->def->list->n_items, kind == ALTER(ResetRelOptions));
     if (kind == ALTER(SetRelOptions))
         return define_storage(in, change->def->list->items, change->def->list->n_items, "", "");
     return define_tuning(in, define_tuning_name(kind));

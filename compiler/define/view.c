@@ -41,8 +41,9 @@ static sql_text renaming(const definer *in, const sql_text *query, const string_
     const char *text =
         tokens_slice(in->memory, &source, 0, tokens_find(&source, 0, TOKEN(ASCII_59)));
 
-    return define_computed(query, arena_format(in->memory, "select * from (%s) named (%s)", text,
-                                               name_list(in, names)));
+    return define_computed(query,
+                           arena_format(in->memory, "select * from (%s) " SQL_RENAMED_QUERY " (%s)",
+                                        text, name_list(in, names)));
 }
 
 static sql_text with_column_names(definer *in, const char *name, sql_text query,
@@ -145,6 +146,54 @@ static bool check_replacement(definer *in, const catalog_view *earlier, const ca
     return true;
 }
 
+/* ---- Options ---- */
+
+static const char *value_of(definer *in, const PgQuery__DefElem *option)
+{
+    const parse_node *value = option->arg;
+
+    if (!value) return "true";
+    if (NODE_IS(value, TYPE_NAME)) value = value->type_name->names[0];
+    if (NODE_IS(value, INTEGER)) return arena_format(in->memory, "%d", value->integer->ival);
+    return NODE_IS(value, STRING)
+               ? sql_fold(in->memory, value->string->sval, strlen(value->string->sval))
+               : "";
+}
+
+static bool set_option(definer *in, catalog_view *view, const PgQuery__DefElem *option, bool resets)
+{
+    const char *name = option->defname, *value = resets ? "off" : value_of(in, option);
+    bool is_on = has_word(" 1 on t true y yes ", value, strlen(value));
+    bool is_valid = is_on || has_word(" 0 f false n no off ", value, strlen(value));
+
+    if (strcmp(name, "check_option") == 0) {
+        catalog_check_option level = !strcmp(value, "local")      ? CHECK_OPTION_LOCAL
+                                     : !strcmp(value, "cascaded") ? CHECK_OPTION_CASCADED
+                                                                  : CHECK_OPTION_NONE;
+
+        DEFINE_SET(in, view->check_option, level);
+        is_valid = level || resets;
+    } else if (strcmp(name, "security_invoker") == 0) {
+        DEFINE_SET(in, view->security_invoker, is_on);
+    } else if (strcmp(name, "security_barrier") != 0) {
+        return resets ||
+               define_error(in, option->location, "22023", "unrecognized parameter \"%s\"", name);
+    } else if (is_on) {
+        if (in->is_live) return define_refuse(in, option->location, name);
+        define_tuning(in, "parameter \"security_barrier\"");
+    }
+    return is_valid ||
+           define_error(in, option->location, "22023", "invalid value for parameter \"%s\"", name);
+}
+
+bool define_view_options(definer *in, catalog_view *view, parse_node *const *options, size_t count,
+                         bool resets)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!set_option(in, view, options[i]->def_elem, resets)) return false;
+    return true;
+}
+
 /* ---- Statements ---- */
 
 /* What the query reads must exist before the view does. Other mistakes wait until that is bound. */
@@ -185,19 +234,24 @@ static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
 
 bool define_view(definer *in, const PgQuery__ViewStmt *statement)
 {
-    if (statement->with_check_option > PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION)
-        return define_refuse(in, -1, "WITH CHECK OPTION");
     catalog_view *view =
         read_view(in, statement->view, statement->aliases, statement->n_aliases, false);
 
-    if (!view || !define_storage(in, statement->options, statement->n_options, "", ""))
+    if (!view || !define_view_options(in, view, statement->options, statement->n_options, false))
         return false;
+    if (statement->with_check_option > PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION)
+        view->check_option =
+            statement->with_check_option == PG_QUERY__VIEW_CHECK_OPTION__LOCAL_CHECK_OPTION
+                ? CHECK_OPTION_LOCAL
+                : CHECK_OPTION_CASCADED;
     define_relation earlier = define_find_relation(in->model, view->name.text);
 
     if (earlier.kind && statement->replace) {
         if (!define_check_kind(in, earlier, view->name.text, RELATION_PLAIN_VIEW)) return false;
         if (in->is_live && !check_replacement(in, earlier.view, view)) return false;
         DEFINE_SET(in, earlier.view->query, view->query);
+        DEFINE_SET(in, earlier.view->check_option, view->check_option);
+        DEFINE_SET(in, earlier.view->security_invoker, view->security_invoker);
         return true;
     }
     if (!define_claim_table(in, view->name.text, statement->view->location)) return false;

@@ -159,7 +159,8 @@ static void explain_part(explainer *self, const plan_node *root, const plan_pipe
 
     explain_target(self, target, &effect);
     explain_stand_for(self->out.lines.items[first], root);
-    if (returns) explain_exprs(self, &root->write.returning, false);
+    if (returns || root->write.checked_views.count)
+        explain_exprs(self, &root->write.returning, false);
 }
 
 void explain_merge(explainer *self, const plan_node *node)

@@ -35,6 +35,7 @@
     X("system column_named", tenon_system_column_named, TYPE_INTEGER | GIVES_NULL, TYPE_OID, TYPE_TEXT) \
     X("system database_named", tenon_system_database_named, TYPE_OID, TYPE_TEXT) \
     X("system is_replica", tenon_system_is_replica, TYPE_BOOLEAN, 0) \
+    X("system is_writable", tenon_system_is_writable, TYPE_BOOLEAN, TYPE_OID, TYPE_INTEGER) \
     X("system is_visible", tenon_system_is_visible, TYPE_BOOLEAN | GIVES_NULL, TYPE_OID) \
     X("system keywords", tenon_system_keywords, TYPE_TEXT, 0) \
     X("system name", tenon_system_name, TYPE_NAME | GIVES_NULL, TYPE_OID) \

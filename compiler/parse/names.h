@@ -4,6 +4,9 @@
 
 #include "catalog/model/catalog.h"
 
+/* The alias of a view's own query, in the text that gives its columns other names. */
+#define SQL_RENAMED_QUERY "named"
+
 bool sql_starts_word(char c);
 bool sql_continues_word(char c);
 char *sql_fold(arena *memory, const char *word, size_t size);

@@ -169,6 +169,7 @@ typedef struct plan_write {
     sql_source *target;
     sql_assignments set; /* a NULL value stands for the next one of the column's sequence */
     sql_exprs returning;
+    string_list checked_views; /* as in sql_statement */
     bool may_repeat; /* the input may yield a target row several times, but it is written once */
     bool refuses_repeat; /* a row that the statement has written already is an error */
     sql_source *row;     /* which `set` reads: an insert's input, or the new key in a cascade */

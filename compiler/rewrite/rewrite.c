@@ -237,6 +237,18 @@ static bool stores_elements(const rewriter *self, const sql_source *source)
     return self->elements && (source->kind == SOURCE_UNNEST || source->kind == SOURCE_SERIES);
 }
 
+/* A subquery that is not merged takes the lock of the query around it, unless it has its own. */
+static sql_query *rewrite_locking(rewriter *self, const sql_query *query)
+{
+    sql_query *locking = arena_copy(self->memory, query, sizeof *query);
+
+    for (const rewrite_level *level = self->level; level && !locking->lock; level = level->outer) {
+        locking->lock = level->select->lock;
+        locking->lock_wait = level->select->lock_wait;
+    }
+    return rewrite_query(self, locking);
+}
+
 static void add_subquery(rewriter *self, join_list *join, const sql_source *source,
                          const sql_query *query)
 {
@@ -255,7 +267,7 @@ static void add_subquery(rewriter *self, join_list *join, const sql_source *sour
         LIST_PUSH(self->memory, self->stored, (rewrite_stored){query, reading});
         merge(self, join, source, rewrite_query(self, reading));
     } else {
-        add_unmerged(self, join, source, normal);
+        add_unmerged(self, join, source, source->locked ? rewrite_locking(self, query) : normal);
     }
 }
 

@@ -160,10 +160,12 @@ struct sql_source {
     const sql_statement *write;
     size_t unlisted_count; /* `*` leaves out so many of its last columns */
     struct plan_relation *relation;
+    sql_source *through; /* while binding a write: the plain view by which it names this table */
+    bool is_with;        /* it is a use of a `with` name */
     bool is_value;   /* its whole row is its one column, as for a function that returns no record */
     bool comes_last; /* it is computed for each row of all the sources before it */
     size_t follows;  /* unless 0, of only so many of those: the ones of its own subquery */
-    bool locked;     /* a table whose rows its query's `lock` applies to */
+    bool locked;     /* the `lock` of its query, or of one around that, applies to its rows */
     bool padded;     /* in the planner's normal form, the right side of a left join */
     const char *schema; /* of a table or view that is named without an alias; or NULL */
     sql_watch *watch;   /* of a table or view whose privileges matter */
@@ -332,7 +334,9 @@ struct sql_statement {
     sql_on_conflict *on_conflict;
     sql_from *from; /* `update … from`, `delete … using`; without the target */
     sql_expr *where;
-    sql_exprs returning;   /* reads the target's new row (for a delete, the old) and `from` */
+    sql_exprs returning; /* reads the target's new row (for a delete, the old) and `from` */
+    /* After those, `returning` has a condition for each of these, which the new row must meet. */
+    string_list checked_views;
     sql_sources truncated; /* with the tables that `cascade` adds */
     bool restarts_identities;
 

@@ -353,6 +353,8 @@ table = {}
 ---@class tenon.ViewBody
 ---@field [integer] tenon.SQL|tenon.Constraint
 ---@field stored? boolean If false, each query that reads the view computes it.
+---@field check_option? "local"|"cascaded" A row that is written through the view must be one of its rows.
+---@field security_invoker? boolean The view uses the rights of whoever uses it, and not its owner's.
 ---@field comment? string
 ---@field column_comments? table<string, string>
 ---@field postgresql_rules? boolean

@@ -1,6 +1,7 @@
 /* The functions that compiler/functions/system.h lists. Most give null for an unknown OID. */
 #include "jit/system/call.h"
 
+#include "compiler/bind/bind.h"
 #include "compiler/functions/system.h"
 #include "compiler/parse/names.h"
 #include "jit/api/host.h"
@@ -139,6 +140,22 @@ FUNCTION(is_visible, 0)
     const system_object *object = object_of(call, arguments, 0);
 
     return object ? system_number(system_is_visible(call, object)) : SYSTEM_NULL;
+}
+
+/* Column 0 stands for the rows as wholes, and -1 for any column. */
+FUNCTION(is_writable, 0)
+{
+    const system_object *relation = object_of(call, arguments, CLASS_RELATION);
+    int64_t number = arguments[1].as.integer;
+
+    if (!relation || relation->kind != 'v' || !relation->query)
+        return system_number(relation && relation->kind == 'r' && relation->table);
+    bool is_writable = number == 0 && sql_view_is_writable(relation->query, SIZE_MAX);
+
+    for (size_t i = 0; i < relation->columns.count; i++)
+        is_writable |=
+            (number == -1 || number == (int64_t)i + 1) && sql_view_is_writable(relation->query, i);
+    return system_number(is_writable);
 }
 
 FUNCTION(comment, RETURNS_TEXT)

@@ -69,6 +69,7 @@ struct system_object {
             system_columns columns;
             system_objects parts;
             const sql_query *query;          /* of a view, unless only `refresh` fills it */
+            const catalog_view *view;        /* likewise */
             const system_object *row_type;   /* or a function's result */
             const system_object *constraint; /* of an index, or NULL */
             bool has_foreign_keys;           /* at either end */

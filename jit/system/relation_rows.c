@@ -16,6 +16,17 @@ static uint32_t method_of(const system_object *relation)
     return relation->kind == 'r' || relation->kind == 'm' ? OID_HEAP : 0;
 }
 
+static tenon_value options_of(const system_rows *rows, const system_object *relation)
+{
+    if (!relation->view) return SYSTEM_NULL;
+    string_list options = catalog_view_options(rows->memory, relation->view);
+    buffer array = {.memory = rows->memory};
+
+    LIST_EACH (option, options) buffer_printf(&array, "%s%s", option_at ? "," : "{", option);
+    buffer_printf(&array, "}");
+    return options.count ? system_text(buffer_string(&array)) : SYSTEM_NULL;
+}
+
 void system_list_class(system_rows *rows, const system_object *relation)
 {
     const catalog_table *table = relation->table;
@@ -30,7 +41,8 @@ void system_list_class(system_rows *rows, const system_object *relation)
             system_number((int64_t)relation->columns.count),
             system_number(table ? (int64_t)table->checks.count : 0),
             system_number(relation->has_foreign_keys),
-            system_number(!table || !table->is_unpopulated), system_acl_of(rows, relation, NULL));
+            system_number(!table || !table->is_unpopulated), system_acl_of(rows, relation, NULL),
+            options_of(rows, relation));
 }
 
 void system_list_attributes(system_rows *rows, const system_object *relation)

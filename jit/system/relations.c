@@ -296,10 +296,10 @@ static system_column view_column(system_directory *self, const sql_query *query,
 static void add_view(system_directory *self, const sql_view *bound, char kind)
 {
     const catalog_view *declared = bound->declared;
-    system_object *view =
-        directory_declare(self, declared->name.text,
-                          (system_object){0, CLASS_RELATION, kind, .comment = declared->comment,
-                                          .sql = declared->query.text, .query = bound->query});
+    system_object *view = directory_declare(
+        self, declared->name.text,
+        (system_object){0, CLASS_RELATION, kind, .comment = declared->comment,
+                        .sql = declared->query.text, .query = bound->query, .view = declared});
 
     for (size_t i = 0; i < bound->query->columns.count; i++)
         LIST_PUSH(self->memory, view->columns, view_column(self, bound->query, i));

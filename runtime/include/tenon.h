@@ -147,6 +147,7 @@ typedef enum tenon_status {
     TENON_DUPLICATE_FUNCTION,
     TENON_TOO_MANY_ARGUMENTS,
     TENON_ERROR_IN_ASSIGNMENT,
+    TENON_WITH_CHECK_OPTION_VIOLATION,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

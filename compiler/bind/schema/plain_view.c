@@ -25,7 +25,11 @@ static sql_query *bind_text(binder *user, const catalog_view *declared, sql_plac
     if (!NODE_IS(node, SELECT_STMT))
         return binder_error(&inner, inner.last, "42601", "a view must be a query");
     if (!binder_spend(user, declared->query.size)) return NULL;
-    rights_borrow(&inner, (catalog_declaration){DECLARED_PLAIN_VIEW, .object = (void *)declared});
+    if (declared->security_invoker)
+        inner.rights.as = NULL;
+    else
+        rights_borrow(&inner,
+                      (catalog_declaration){DECLARED_PLAIN_VIEW, .object = (void *)declared});
     inner.work_left = user->work_left;
     sql_query *query = bind_query(&inner, NULL, node);
 
@@ -48,5 +52,5 @@ sql_source *source_of_plain_view(binder *bind, const catalog_view *declared, sql
 
     source->at = at;
     source->plain_view = declared;
-    return source;
+    return view_checks_writes(bind, source) ? source : NULL;
 }

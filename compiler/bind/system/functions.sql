@@ -47,6 +47,11 @@ create function to_regnamespace(name text) returns regnamespace
 create function pg_get_userbyid(role oid) returns name
     return coalesce(tenon_name(role::regrole), 'unknown (OID=' || role || ')');
 
+create function pg_relation_is_updatable(relation oid, with_triggers bool) returns int4
+    return case when tenon_is_writable(relation, -1) then 28
+                when tenon_is_writable(relation, 0) then 16 else 0 end;
+create function pg_column_is_updatable(relation oid, number int2, with_triggers bool) returns bool
+    return number > 0 and tenon_is_writable(relation, number);
 create function pg_table_is_visible(object oid) returns bool return tenon_is_visible(object);
 create function pg_type_is_visible(object oid) returns bool return tenon_is_visible(object);
 create function pg_function_is_visible(object oid) returns bool return tenon_is_visible(object);

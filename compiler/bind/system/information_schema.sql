@@ -77,14 +77,18 @@ create view information_schema.tables as
            null::name as self_referencing_column_name, null::text as reference_generation,
            null::name as user_defined_type_catalog, null::name as user_defined_type_schema,
            null::name as user_defined_type_name,
-           tenon_yes(relkind = 'r' and oid >= 16384) as is_insertable_into, 'NO' as is_typed,
+           tenon_yes(tenon_is_writable(oid, -1)) as is_insertable_into, 'NO' as is_typed,
            null::text as commit_action
     from pg_class where relkind in ('r', 'v') and tenon_sees(oid, -1);
 
 create view information_schema.views as
     select current_database()::name as table_catalog, tenon_name(relnamespace) as table_schema,
-           relname as table_name, pg_get_viewdef(oid) as view_definition, 'NONE' as check_option,
-           'NO' as is_updatable, 'NO' as is_insertable_into, 'NO' as is_trigger_updatable,
+           relname as table_name, pg_get_viewdef(oid) as view_definition,
+           case when 'check_option=cascaded' = any (reloptions) then 'CASCADED'
+                when 'check_option=local' = any (reloptions) then 'LOCAL'
+                else 'NONE' end as check_option,
+           tenon_yes(tenon_is_writable(oid, -1)) as is_updatable,
+           tenon_yes(tenon_is_writable(oid, -1)) as is_insertable_into, 'NO' as is_trigger_updatable,
            'NO' as is_trigger_deletable, 'NO' as is_trigger_insertable_into
     from pg_class where relkind = 'v' and tenon_sees(oid, -1);
 
@@ -118,7 +122,7 @@ create view information_schema.columns as
            tenon_yes(seqcycle) as identity_cycle,
            case attgenerated when '' then 'NEVER' else 'ALWAYS' end as is_generated,
            case attgenerated when 's' then pg_get_expr(adbin, adrelid) end as generation_expression,
-           tenon_yes(relkind = 'r' and attrelid >= 16384) as is_updatable
+           tenon_yes(tenon_is_writable(attrelid, attnum)) as is_updatable
     from (select a.*, typnotnull, case typtype when 'd' then atttypid end as domain,
                  case typtype when 'd' then typbasetype else atttypid end as base,
                  case typtype when 'd' then typtypmod else atttypmod end as modifier

@@ -18,7 +18,7 @@ create table pg_class ( -- 1259
     relforcerowsecurity bool default false, relispopulated bool,
     relreplident "char" default case when relkind in ('r', 'm') then 'd' else 'n' end,
     relispartition bool default false, relrewrite oid default 0, relfrozenxid xid default 0,
-    relminmxid xid default 0, relacl aclitem[], reloptions text[] default null,
+    relminmxid xid default 0, relacl aclitem[], reloptions text[],
     relpartbound pg_node_tree default null);
 
 create table pg_attribute ( -- 1249

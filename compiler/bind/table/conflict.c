@@ -43,25 +43,28 @@ static bool check_key_element(binder *bind, const PgQuery__IndexElem *element, s
 static bool bind_inference(binder *bind, const PgQuery__InferClause *infer, inference *wanted)
 {
     sql_place at = binder_place(bind, infer->location);
-    scope in = {.names = scope_names_of(bind, wanted->target)};
+    sql_source *named = view_or_table(wanted->target);
+    scope in = {.names = scope_names_of(bind, named)};
 
     for (size_t i = 0; i < infer->n_index_elems; i++) {
         const PgQuery__IndexElem *element = infer->index_elems[i]->index_elem;
         size_t column = 0;
 
         if (!check_key_element(bind, element, at) ||
-            (!element->expr &&
-             !bind_column_index(bind, wanted->target, element->name, at, &column)))
+            (!element->expr && !bind_column_index(bind, named, element->name, at, &column)))
             return false;
         sql_expr *value =
             element->expr
                 ? sql_settle(&bind->typing, bind_clause(bind, &in, element->expr, "an index"))
-                : sql_column_of(bind->memory, wanted->target, column);
-        if (!typing_append(&bind->typing, &wanted->elements, value)) return false;
+                : sql_column_of(bind->memory, named, column);
+        if (!typing_append(&bind->typing, &wanted->elements,
+                           view_unfold(bind, wanted->target, value)))
+            return false;
         rights_read(value);
     }
     if (infer->where_clause)
-        wanted->condition = bind_condition(bind, &in, infer->where_clause, "WHERE");
+        wanted->condition = view_unfold(bind, wanted->target,
+                                        bind_condition(bind, &in, infer->where_clause, "WHERE"));
     return !infer->where_clause || wanted->condition;
 }
 

@@ -17,7 +17,7 @@ static bool bind_column_list(binder *bind, insertion *insert)
         const PgQuery__ResTarget *named = insert->node->cols[i]->res_target;
         size_t column;
 
-        if (!bind_target_column(bind, target, named, &column)) return false;
+        if (!bind_target_column(bind, target, named, PRIVILEGE_INSERT, &column)) return false;
         if (named->n_indirection)
             return binder_unsupported(bind, bind->last, "inserting into a part of a column");
         if (LIST_HAS(insert->columns, column))
@@ -25,22 +25,42 @@ static bool bind_column_list(binder *bind, insertion *insert)
                                 named->name);
         LIST_PUSH(bind->memory, insert->columns, column);
     }
-    for (size_t i = 0; !insert->node->n_cols && i < target->columns.count; i++)
-        LIST_PUSH(bind->memory, insert->columns, i);
     return true;
+}
+
+/* Without a list, the values fill the first columns. */
+static bool add_first_columns(binder *bind, insertion *insert, size_t width, sql_place at)
+{
+    for (size_t i = 0; i < width; i++) {
+        size_t column = i;
+
+        if (!view_map_column(bind, insert->made->target, at, PRIVILEGE_INSERT, &column))
+            return false;
+        if (insert->made->target->through && LIST_HAS(insert->columns, column))
+            return binder_error(bind, at, "42601", "multiple assignments to same column \"%s\"",
+                                insert->made->target->columns.items[column].name);
+        LIST_PUSH(bind->memory, insert->columns, column);
+    }
+    return true;
+}
+
+static size_t most_values(const insertion *insert)
+{
+    return insert->node->n_cols ? insert->node->n_cols
+                                : view_or_table(insert->made->target)->columns.count;
 }
 
 /* The columns that rows of `width` values fill. `surplus` is the place of the first too many. */
 static bool input_columns(binder *bind, insertion *insert, size_t width, sql_place surplus,
                           sql_columns *columns)
 {
-    if (width > insert->columns.count)
+    if (width > most_values(insert))
         return binder_error(bind, surplus, "42601",
                             "INSERT has more expressions than target columns");
     if (width < insert->node->n_cols)
         return binder_error(bind, binder_place_of(bind, insert->node->cols[width]), "42601",
                             "INSERT has more target columns than expressions");
-    insert->columns.count = width;
+    if (!insert->node->n_cols && !add_first_columns(bind, insert, width, surplus)) return false;
     LIST_EACH (column, insert->columns)
         LIST_PUSH(bind->memory, *columns, insert->made->target->columns.items[column]);
     return true;
@@ -80,7 +100,7 @@ static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *in
 {
     const PgQuery__List *first = select->values_lists[0]->list;
     size_t width = first->n_items;
-    size_t surplus = width > insert->columns.count ? insert->columns.count : 0;
+    size_t surplus = width > most_values(insert) ? most_values(insert) : 0;
     scope in = {.outer = outer, .clause = "VALUES", .allows_sets = select->n_values_lists == 1};
     sql_exprs cells = {0}, defaults = {0};
     sql_columns columns = {0};
@@ -112,7 +132,7 @@ static sql_query *bind_inserted_rows(binder *bind, scope *in, insertion *insert)
     sql_columns columns = {0};
 
     if (!insert->node->select_stmt) {
-        insert->columns.count = 0;
+        view_demand(insert->made->target, PRIVILEGE_INSERT);
         return query_create(bind, insert->made->target->at);
     }
     const PgQuery__SelectStmt *select = insert->node->select_stmt->select_stmt;
@@ -121,7 +141,7 @@ static sql_query *bind_inserted_rows(binder *bind, scope *in, insertion *insert)
 
     sql_query *query = bind_open_query(bind, in, select);
     if (!query) return NULL;
-    size_t width = query->columns.count, room = insert->columns.count;
+    size_t width = query->columns.count, room = most_values(insert);
     sql_place surplus = width > room ? query_output(bind, query, room)->at : query->at;
     if (!input_columns(bind, insert, width, surplus, &columns)) return NULL;
     return query_cast(bind, query, &columns);
@@ -151,24 +171,45 @@ static bool assign_input(binder *bind, const insertion *insert)
 
 /* ---- on conflict ---- */
 
-static bool bind_on_conflict(binder *bind, scope *outer, const PgQuery__OnConflictClause *node,
+/* Under a view, it is the table of a second binding, so the view's columns can be read from it. */
+static sql_source *bind_excluded(binder *bind, const PgQuery__RangeVar *name,
+                                 const sql_source *target, sql_place at)
+{
+    sql_source *excluded = source_of_columns(bind, &target->columns, "excluded", at);
+
+    excluded->watch = target->watch;
+    if (!target->through) {
+        for (size_t i = 0; i < excluded->columns.count; i++)
+            excluded->columns.items[i].nullable = true;
+        return excluded;
+    }
+    sql_source *table = bind_write_target(bind, name);
+
+    if (!table) return NULL;
+    excluded->through = table->through;
+    excluded->through->alias = excluded->alias;
+    excluded->through->schema = NULL;
+    *table = *excluded;
+    return table;
+}
+
+static bool bind_on_conflict(binder *bind, scope *outer, const PgQuery__InsertStmt *insert,
                              sql_statement *made)
 {
+    const PgQuery__OnConflictClause *node = insert->on_conflict_clause;
     sql_place at = binder_place(bind, node->location);
     sql_on_conflict *conflict = made->on_conflict = ARENA_NEW(bind->memory, sql_on_conflict);
 
-    conflict->excluded = source_of_columns(bind, &made->target->columns, "excluded", at);
-    for (size_t i = 0; i < conflict->excluded->columns.count; i++)
-        conflict->excluded->columns.items[i].nullable = true;
-    conflict->excluded->watch = made->target->watch;
+    conflict->excluded = bind_excluded(bind, insert->relation, made->target, at);
+    if (!conflict->excluded) return false;
     if (!bind_conflict_keys(bind, made->target, node->infer, conflict)) return false;
     if (node->action != PG_QUERY__ON_CONFLICT_ACTION__ONCONFLICT_UPDATE) return true;
     if (!node->infer)
         return binder_error(bind, at, "42601",
                             "ON CONFLICT DO UPDATE requires a column list or a constraint name");
 
-    scope in = {.outer = outer, .names = scope_names_of(bind, made->target)};
-    name_space excluded = scope_names_of(bind, conflict->excluded);
+    scope in = {.outer = outer, .names = scope_names_of(bind, view_or_table(made->target))};
+    name_space excluded = scope_names_of(bind, view_or_table(conflict->excluded));
     if (!scope_merge(bind, at, &in.names, &excluded) ||
         !bind_assignments(bind, &in, made->target, node->target_list, node->n_target_list,
                           &conflict->set))
@@ -183,15 +224,15 @@ bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_s
     insertion insert = {.node = node, .made = made};
 
     made->kind = STATEMENT_INSERT;
-    made->target = bind_target_table(bind, node->relation);
+    made->target = bind_write_target(bind, node->relation);
     if (!made->target || !bind_column_list(bind, &insert)) return false;
     insert.defaulted = ARENA_ARRAY(bind->memory, bool, made->target->columns.count);
     made->query = bind_inserted_rows(bind, in, &insert);
     if (!made->query) return false;
     if (!assign_input(bind, &insert)) return false;
     rights_insert(bind, made, &insert.columns);
-    if (node->on_conflict_clause && !bind_on_conflict(bind, in, node->on_conflict_clause, made))
-        return false;
-    in->names = scope_names_of(bind, made->target);
-    return bind_returning(bind, in, node->returning_list, node->n_returning_list, made);
+    if (node->on_conflict_clause && !bind_on_conflict(bind, in, node, made)) return false;
+    in->names = scope_names_of(bind, view_or_table(made->target));
+    return bind_returning(bind, in, node->returning_list, node->n_returning_list, made) &&
+           view_finish_write(bind, made);
 }

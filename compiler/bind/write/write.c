@@ -16,17 +16,18 @@ bool bind_column_index(binder *bind, const sql_source *target, const char *name,
     if (search.count)
         return binder_error(bind, at, "42702", "column reference \"%s\" is ambiguous", name);
     binder_error(bind, at, "42703", "column \"%s\" of relation \"%s\" does not exist", name,
-                 target->table->name.text);
+                 target->table ? target->table->name.text : target->plain_view->name.text);
     LIST_EACH (candidate, target->columns) LIST_PUSH(bind->memory, known, candidate.name);
     return binder_suggest(bind, name, &known);
 }
 
 bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__ResTarget *node,
-                        size_t *column)
+                        unsigned privileges, size_t *column)
 {
     sql_place at = binder_place(bind, node->location);
 
-    if (bind_column_index(bind, target, node->name, at, column)) return true;
+    if (bind_column_index(bind, view_or_table(target), node->name, at, column))
+        return view_map_column(bind, target, at, privileges, column);
     return node->n_indirection && NODE_IS(node->indirection[0], STRING) &&
            binder_hint(bind, "write the column without its table");
 }
@@ -93,7 +94,7 @@ static bool add_assignment(binder *bind, scope *in, const sql_source *target,
 {
     size_t column = 0, place = 0;
 
-    if (!bind_target_column(bind, target, node, &column)) return false;
+    if (!bind_target_column(bind, target, node, PRIVILEGE_UPDATE, &column)) return false;
     while (place < set->count && set->items[place].column != column) place++;
     if (place < set->count && !(node->n_indirection && LIST_HAS(*in_parts, column)))
         return binder_error(bind, bind->last, "42601", "multiple assignments to same column \"%s\"",
@@ -163,10 +164,13 @@ static bool bind_chosen_rows(binder *bind, scope *in, const PgQuery__RangeVar *t
                              parse_node *const *from, size_t from_count, const parse_node *where,
                              sql_statement *made)
 {
-    made->target = bind_target_table(bind, table);
+    made->target = bind_write_target(bind, table);
     if (!made->target) return false;
-    if (made->kind == STATEMENT_DELETE) rights_on_table(made->target, PRIVILEGE_DELETE);
-    in->names = scope_names_of(bind, made->target);
+    if (made->kind == STATEMENT_DELETE) {
+        rights_on_table(made->target, PRIVILEGE_DELETE);
+        view_demand(made->target, PRIVILEGE_DELETE);
+    }
+    in->names = scope_names_of(bind, view_or_table(made->target));
     if (!bind_from(bind, in, from, from_count, &made->from)) return false;
     if (where) made->where = bind_condition(bind, in, where, "WHERE");
     return !where || made->where;
@@ -179,7 +183,8 @@ bool bind_update(binder *bind, scope *in, const PgQuery__UpdateStmt *node, sql_s
                             node->where_clause, made) &&
            bind_assignments(bind, in, made->target, node->target_list, node->n_target_list,
                             &made->set) &&
-           bind_returning(bind, in, node->returning_list, node->n_returning_list, made);
+           bind_returning(bind, in, node->returning_list, node->n_returning_list, made) &&
+           view_finish_write(bind, made);
 }
 
 bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_statement *made)
@@ -187,7 +192,8 @@ bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_s
     made->kind = STATEMENT_DELETE;
     return bind_chosen_rows(bind, in, node->relation, node->using_clause, node->n_using_clause,
                             node->where_clause, made) &&
-           bind_returning(bind, in, node->returning_list, node->n_returning_list, made);
+           bind_returning(bind, in, node->returning_list, node->n_returning_list, made) &&
+           view_finish_write(bind, made);
 }
 
 static bool is_truncated(const sql_statement *made, const catalog_table *table)

@@ -71,8 +71,13 @@ static void print_sequence(printer *self, const catalog_sequence *sequence)
 static void print_view(printer *self, const catalog_view *view, const char *kind)
 {
     const char *name = print_object(self, view->name.text);
+    string_list options = catalog_view_options(self->memory, view);
 
-    SAY(self, "create %s %s%s %s\n%s%s;\n", kind, name, print_rules(view->query.postgresql_rules),
+    SAY(self, "create %s %s", kind, name);
+    LIST_EACH (option, options)
+        SAY(self, "%s%s%s", option_at ? ", " : " with (", option,
+            option_at + 1 < options.count ? "" : ")");
+    SAY(self, "%s %s\n%s%s;\n", print_rules(view->query.postgresql_rules),
         view->assertion ? "check (not exists (" : "as", print_text(self, &view->query),
         view->assertion ? "\n))" : "");
     print_indexes(self, view->name.text, &view->indexes);

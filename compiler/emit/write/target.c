@@ -4,13 +4,19 @@
 void report_row(const target_writer *self, const c_value *row)
 {
     emitter *e = self->e;
-
-    line(e->out, "%s++;", self->count);
-    if (!self->sink) return;
+    sql_exprs returned = self->write->returning;
     size_t sources = e->sources.count;
 
+    line(e->out, "%s++;", self->count);
+    returned.count -= self->write->checked_views.count;
     provide_row(e, self->write->target, row, NULL);
-    self->sink->take(self->sink, e, emit_values(e, &self->write->returning));
+    LIST_EACH (view, self->write->checked_views) {
+        const char *holds = emit_condition(&e->eval, returned.items[returned.count + view_at]);
+
+        emit_raise_if(e, expression_not(&e->eval, holds), "TENON_WITH_CHECK_OPTION_VIOLATION",
+                      text(e, "the new row violates the check option of view \"%s\"", view));
+    }
+    if (self->sink) self->sink->take(self->sink, e, emit_values(e, &returned));
     e->sources.count = sources;
 }
 

@@ -76,7 +76,7 @@ static const plan_node *insert_rows(const planner *self, rewriter *rewrite,
 
     insert->write = (plan_write){target, assign(self, relation, &statement->set, values),
                                  planner_exprs(self, rewrite_exprs(rewrite, statement->returning)),
-                                 .row = statement->input};
+                                 statement->checked_views, .row = statement->input};
     insert->cost = insert->input->cost;
     effects[relation->id].inserts = true;
     /* The rows that are in the way are read. */
@@ -125,6 +125,7 @@ static const plan_node *change_rows(const planner *self, rewriter *rewrite,
     change->cost = join.cost;
     change->write = (plan_write){
         target, assign_update(self, relation, &statement->set, rows->outputs, effects),
+        .checked_views = statement->checked_views,
         .may_repeat = setting.follows_change || (request.items.count > 1 && !join.single),
         .refuses_repeat = setting.identity != NULL};
     for (size_t i = values.count; i < rows->outputs.count; i++)
