@@ -200,6 +200,8 @@ typedef struct scope {
     sql_query *with_used;      /* its first use */
     with_recursion *recursion; /* under `with recursive` */
     sql_statement *with_write;
+
+    const sql_statement *insert; /* whose `returning` is being bound */
 } scope;
 
 scope *scope_open(binder *bind, scope *outer);
@@ -451,6 +453,12 @@ void computed_pin_literals(binder *bind, sql_expr *expr);
 /* Finds the keys that `on conflict` names. `infer` is NULL if it names none. */
 bool bind_conflict_keys(binder *bind, sql_source *target, const PgQuery__InferClause *infer,
                         sql_on_conflict *conflict);
+
+/* ---- table/system_column.c ---- */
+
+bool system_column_is_named(const char *name);
+sql_expr *bind_system_column(binder *bind, const scope *in, const named_relation *relation,
+                             const char *name, sql_place at); /* `relation` may be NULL */
 
 /* ---- table/sequence.c, table/timing.c ---- */
 

@@ -75,12 +75,13 @@ static bool bind_built_in_type(binder *bind, sql_place at, const char *name,
                                const PgQuery__TypeName *named, const int *modifiers,
                                data_type *type)
 {
-    if (sql_is_built_in_type(bind->memory, name) || !system_named_type(name, type))
+    if (!system_named_type(name, type))
         return sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, type);
     if (named->n_typmods)
         return binder_error(bind, at, "42601", "type modifier is not allowed for type \"%s\"",
                             name);
-    return system_allows(bind, at, arena_format(bind->memory, "the type %s", name));
+    return (!type_is_reference(type_element(*type)) && !type_is_vector(*type)) ||
+           system_allows(bind, at, arena_format(bind->memory, "the type %s", name));
 }
 
 static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *node)

@@ -195,17 +195,32 @@ static void add_names(arena *memory, string_list *known, const named_values *col
     LIST_EACH (column, *columns) LIST_PUSH(memory, *known, column.name);
 }
 
-static void *missing_column(binder *bind, const scope *in, qualifier owner, const char *name,
-                            sql_place at)
+/* The one table in the innermost from clause, or NULL. */
+static const named_relation *only_table(const scope *in)
+{
+    const named_relation *found = NULL;
+    size_t count = 0;
+
+    while (in && !in->names.relations.count) in = in->outer;
+    if (!in) return NULL;
+    LIST_EACH (relation, in->names.relations) {
+        if (!relation.source || relation.source->kind != SOURCE_TABLE) continue;
+        found = &in->names.relations.items[relation_at];
+        count++;
+    }
+    return count == 1 ? found : NULL;
+}
+
+static sql_expr *missing_column(binder *bind, const scope *in, qualifier owner, const char *name,
+                                sql_place at)
 {
     const char *alias = owner.alias;
     const named_relation *relation = alias ? find_relation(in, owner) : NULL;
     string_list known = {0};
 
     if (alias && !relation) return missing_relation(bind, in, owner, at);
-    if (has_word(" cmax cmin ctid tableoid xmax xmin ", name, strlen(name)))
-        return binder_unsupported(bind, at,
-                                  arena_format(bind->memory, "the system column %s", name));
+    if (system_column_is_named(name))
+        return bind_system_column(bind, in, alias ? relation : only_table(in), name, at);
     if (alias) {
         add_names(bind->memory, &known, &relation->columns);
         binder_error(bind, at, "42703", "column %s.%s does not exist", alias, name);

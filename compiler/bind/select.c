@@ -206,7 +206,7 @@ static const char *mark_all_locked(binder *bind, const sql_from *all, const sql_
 
 static const char *mark_locked(binder *bind, const sql_from *all, sql_source *source)
 {
-    if (source->kind == SOURCE_VIEW) return "a stored view";
+    if (source->kind == SOURCE_VIEW) return "a view that is stored";
     if (source->kind != SOURCE_TABLE && (source->kind != SOURCE_SUBQUERY || source->is_with ||
                                          !has_rows_to_lock(bind->memory, source)))
         return NULL;

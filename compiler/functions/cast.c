@@ -63,12 +63,14 @@ bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, co
     return typing_suggest(typing, name, &known);
 }
 
+/* A declared type hides one of the system catalogs, so those do not count. */
 bool sql_is_built_in_type(arena *memory, const char *name)
 {
     sql_typing quiet = {.memory = memory, .found = &(diagnostics){.memory = memory}};
+    data_type type;
 
-    return sql_named_type(&quiet, (sql_place){&(sql_text){.text = ""}, 0}, name, NULL, 0,
-                          &(data_type){0});
+    return sql_named_type(&quiet, (sql_place){&(sql_text){.text = ""}, 0}, name, NULL, 0, &type) &&
+           !type_is_system(type);
 }
 
 sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr)

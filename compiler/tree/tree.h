@@ -289,6 +289,7 @@ typedef LIST(sql_assignment) sql_assignments;
 typedef struct sql_on_conflict {
     LIST(const catalog_index *) keys; /* whose conflicts it takes */
     sql_source *excluded;
+    sql_source *outcome; /* for `returning`: its one column is 0 if the row was inserted, or 1 */
     sql_assignments set; /* empty for `do nothing`; reads the target's row and `excluded` */
     sql_expr *where;
 } sql_on_conflict;

@@ -55,7 +55,7 @@ says err "does not exist"
 for use in 'view "v" "select oid::int from pg_class"' 'view "v" "select format_type(id, null) as x from t"' \
     'assertion "a" "select 1 from information_schema.tables"' \
     'procedure "p" { result "select to_regclass(\x27t\x27) is null" }' \
-    'table "u" { integer "x" :check "x::oid > 0" }' 'table "u" { text "x" :default "pg_get_userbyid(10)" }'; do
+    'table "u" { integer "x" :check "x::regclass > 0" }' 'table "u" { text "x" :default "pg_get_userbyid(10)" }'; do
     printf '%s\n' 'table "t" { integer "id" :primary_key() }' "$use" >refused.lua
     given "$use" 1 check refused.lua
     says err "belongs to the system catalogs"

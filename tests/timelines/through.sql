@@ -47,3 +47,23 @@ a: with w as (select id from item where n = 20) select w.id from w, owner o wher
 b: select id from item for update skip locked;          --> (3)
 b: select id from owner for update skip locked;         --> (2)
 b: select * from counted for update;                    --> error feature_not_supported
+
+-- timeline: xmax tells which rows an upsert has updated
+insert into owner values (2, 'back'), (3, 'new') on conflict (id) do update set name = excluded.name
+  returning id, xmax = 0 as inserted;                   --> (2, false), (3, true)
+insert into owner as o values (4) returning o.xmax::text::int;  --> (0)
+select xmax from owner;                                 --> error feature_not_supported
+
+-- timeline: ctid tells rows apart, with a key or without
+create table bag (v integer);
+create index on bag ((v + 1));
+insert into bag values (1), (1), (2), (2), (2), (3);
+delete from bag a using bag b where a.v = b.v and a.ctid > b.ctid returning a.*;  --> (1), (2), (2)
+update bag set v = 0 where ctid = any (array(select ctid from bag order by v limit 2 for update));  --> 2 rows
+delete from bag where ctid not in (select min(ctid) from bag group by v);  --> 1 row
+select * from bag order by v;                           --> (0), (3)
+create table pairs (a integer, b text, primary key (a, b));
+insert into pairs values (1, 'x'), (1, 'y'), (2, 'x');
+delete from pairs where ctid in (select ctid from pairs order by b, a limit 2);  --> 2 rows
+select count(p.ctid), count(b.ctid) from item i left join pairs p on p.a = i.id left join bag b on b.v = i.id;  --> (1, 1)
+select ctid from bag, pairs;                            --> error feature_not_supported

@@ -202,6 +202,9 @@ static bool bind_on_conflict(binder *bind, scope *outer, const PgQuery__InsertSt
 
     conflict->excluded = bind_excluded(bind, insert->relation, made->target, at);
     if (!conflict->excluded) return false;
+    conflict->outcome = binder_source(bind, SOURCE_ROW, "outcome", at);
+    LIST_PUSH(bind->memory, conflict->outcome->columns,
+              (sql_column){"xmax", PLAIN_TYPE(TYPE_OID), false});
     if (!bind_conflict_keys(bind, made->target, node->infer, conflict)) return false;
     if (node->action != PG_QUERY__ON_CONFLICT_ACTION__ONCONFLICT_UPDATE) return true;
     if (!node->infer)
@@ -233,6 +236,7 @@ bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_s
     rights_insert(bind, made, &insert.columns);
     if (node->on_conflict_clause && !bind_on_conflict(bind, in, node, made)) return false;
     in->names = scope_names_of(bind, view_or_table(made->target));
+    in->insert = made;
     return bind_returning(bind, in, node->returning_list, node->n_returning_list, made) &&
            view_finish_write(bind, made);
 }

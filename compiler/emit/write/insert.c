@@ -1,6 +1,17 @@
 /* An insert writes a row for each that its input yields, unless `on conflict` finds a rival. */
 #include "compiler/emit/write/target.h"
 
+static void report_upsert(const target_writer *self, const c_value *row, bool is_updated)
+{
+    const sql_on_conflict *conflict = self->write->on_conflict;
+    size_t sources = self->e->sources.count;
+    c_value outcome = {.type = PLAIN_TYPE(TYPE_OID), .value = is_updated ? "1" : "0"};
+
+    if (conflict && conflict->outcome) provide_row(self->e, conflict->outcome, &outcome, NULL);
+    report_row(self, row);
+    self->e->sources.count = sources;
+}
+
 static void emit_conflict_update(const target_writer *self, nest *existing, const char *image)
 {
     emitter *e = self->e;
@@ -21,7 +32,7 @@ static void emit_conflict_update(const target_writer *self, nest *existing, cons
              image);
         nest_require(existing, emit_condition(&e->eval, conflict->where));
     }
-    report_row(self, emit_update(e, self->relation, image, old, &conflict->set));
+    report_upsert(self, emit_update(e, self->relation, image, old, &conflict->set), true);
 }
 
 /* Looks for the key of `values`, in which a null matches a null. */
@@ -89,6 +100,6 @@ void write_inserts(const target_writer *self, const plan_node *node)
     emit_row_checks(e, self->relation, values, NULL);
     if (conflict && conflict->excluded) provide_row(e, conflict->excluded, values, NULL);
     LIST_EACH (index, write->conflict_keys) probe_conflict(self, index, values);
-    report_row(self, emit_insert(e, self->relation, values));
+    report_upsert(self, emit_insert(e, self->relation, values), false);
     nest_close(&rows);
 }
