@@ -18,7 +18,7 @@ typedef struct position {
 /* Both count from 1, the column in characters. `at` must have a file. */
 void position_locate(position at, size_t *line, size_t *column);
 
-enum { SQL_KIND_BY_USE = 127 };
+enum { SQL_KIND_VOID = 126, SQL_KIND_BY_USE = 127 };
 
 /* SQL, and where it came from. */
 typedef struct sql_text {
@@ -29,7 +29,7 @@ typedef struct sql_text {
     const size_t *offsets;   /* each byte's offset in the file, where escapes shift them; or NULL */
     bool postgresql_rules;   /* it was declared or sent under that setting */
     const char *search_path; /* that a statement was sent under; NULL for the default */
-    /* NULL, or the types given to $1, $2, …: each a type_kind as a char, or SQL_KIND_BY_USE. */
+    /* NULL, or the types given to $1, $2, …: each a type_kind as a char, or an SQL_KIND_. */
     const char *parameter_kinds;
 } sql_text;
 

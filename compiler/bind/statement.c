@@ -50,9 +50,34 @@ static const PgQuery__WithClause *with_of_write(const parse_node *node)
     return NODE_IS(node, DELETE_STMT) ? node->delete_stmt->with_clause : NULL;
 }
 
+static bool is_void_parameter(const sql_text *text, size_t number)
+{
+    const char *kinds = text->parameter_kinds;
+
+    return kinds && number - 1 < strlen(kinds) && kinds[number - 1] == SQL_KIND_VOID;
+}
+
+/* JDBC writes `select * from f($1, $2)` with a `void` parameter in the place of each result. */
+static void drop_void_arguments(const binder *bind, const PgQuery__SelectStmt *select)
+{
+    if (select->n_from_clause != 1 || !NODE_IS(select->from_clause[0], RANGE_FUNCTION)) return;
+    const parse_node *node = select->from_clause[0]->range_function->functions[0]->list->items[0];
+
+    if (!NODE_IS(node, FUNC_CALL)) return;
+    PgQuery__FuncCall *call = node->func_call;
+    size_t kept = 0;
+
+    for (size_t i = 0; i < call->n_args; i++)
+        if (!NODE_IS(call->args[i], PARAM_REF) ||
+            !is_void_parameter(bind->text, (size_t)call->args[i]->param_ref->number))
+            call->args[kept++] = call->args[i];
+    call->n_args = kept;
+}
+
 static bool bind_select_statement(binder *bind, scope *in, const PgQuery__SelectStmt *select,
                                   sql_statement *made)
 {
+    drop_void_arguments(bind, select);
     const PgQuery__FuncCall *call = call_in_select(bind, select);
 
     if (call)
@@ -166,6 +191,12 @@ static bool round_results(binder *bind, sql_statement *statement)
     return statement->query != NULL;
 }
 
+static sql_variable *parameter_of_kind(arena *memory, size_t index, type_kind kind)
+{
+    return ARENA_MAKE(memory, sql_variable, .name = arena_format(memory, "$%zu", index + 1),
+                      .type = PLAIN_TYPE(kind), .nullable = true);
+}
+
 /* One that is left to its use is NULL until it has one. */
 static sql_variables given_parameters(arena *memory, const char *kinds)
 {
@@ -173,12 +204,9 @@ static sql_variables given_parameters(arena *memory, const char *kinds)
 
     for (size_t i = 0; kinds && kinds[i]; i++)
         LIST_PUSH(memory, given,
-                  kinds[i] == SQL_KIND_BY_USE
+                  kinds[i] == SQL_KIND_BY_USE || kinds[i] == SQL_KIND_VOID
                       ? NULL
-                      : ARENA_MAKE(memory, sql_variable,
-                                   .name = arena_format(memory, "$%zu", i + 1),
-                                   .type = PLAIN_TYPE((type_kind)(unsigned char)kinds[i]),
-                                   .nullable = true));
+                      : parameter_of_kind(memory, i, (type_kind)(unsigned char)kinds[i]));
     return given;
 }
 
@@ -187,6 +215,8 @@ static bool settle_parameters(binder *bind)
     for (size_t i = 0; i < bind->parameters->count; i++) {
         sql_variable *parameter = bind->parameters->items[i];
 
+        if (!parameter && is_void_parameter(bind->text, i + 1))
+            parameter = bind->parameters->items[i] = parameter_of_kind(bind->memory, i, TYPE_TEXT);
         if (!parameter)
             return binder_error(bind, (sql_place){bind->text, 0}, "42P18",
                                 "could not determine data type of parameter $%zu", i + 1);

@@ -36,7 +36,9 @@ static void produce(void *context)
     portal *owner = self->paused;
     pausing_sink rows = {{.take = take_and_pause}, owner};
 
+    tenon_note_stack(self->conn, coroutine_stack(self->coroutine), COROUTINE_STACK_BYTES);
     owner->outcome = run_compiled(self, owner->source, owner->arguments, &rows.sink, &owner->done);
+    tenon_note_stack(self->conn, NULL, 0);
     owner->is_cut_short |= owner->outcome != TENON_OK;
     self->paused = NULL;
 }

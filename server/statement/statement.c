@@ -7,6 +7,8 @@
 
 #include <stdlib.h>
 
+enum { UNKNOWN_OID = 705, VOID_OID = 2278 };
+
 tenon_status statement_no_memory(session *self)
 {
     tenon_raise(self->conn, TENON_OUT_OF_MEMORY, "out of memory");
@@ -42,7 +44,9 @@ static const char *lay_out(session *self, statement *made, const statement_reque
     for (size_t i = 0; i < request->oid_count; i++) {
         type_kind kind = kind_of_oid(self->conn, request->oids[i]);
 
-        kinds[i] = (char)(can_be_given(kind) ? (int)kind : SQL_KIND_BY_USE);
+        kinds[i] = (char)(can_be_given(kind)             ? (int)kind
+                          : request->oids[i] == VOID_OID ? SQL_KIND_VOID
+                                                         : SQL_KIND_BY_USE);
     }
     kinds[request->oid_count] = '\0';
     return request->oid_count ? kinds : NULL;
@@ -51,8 +55,6 @@ static const char *lay_out(session *self, statement *made, const statement_reque
 static tenon_status describe_parameters(session *self, statement *made,
                                         const statement_request *request)
 {
-    enum { UNKNOWN_OID = 705 };
-
     made->parameter_count = tenon_jit_parameter_count((made->query ? made->query : made)->compiled);
     if (!made->parameter_count) return TENON_OK;
     made->parameter_oids = malloc(made->parameter_count * sizeof *made->parameter_oids);

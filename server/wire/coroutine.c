@@ -4,11 +4,11 @@
 #include <sys/mman.h>
 #include <ucontext.h>
 
-enum { STACK_BYTES = 8 << 20, GUARD_BYTES = 64 << 10 };
+enum { GUARD_BYTES = 64 << 10 };
 
 /* It is one mapping, whose pages are touched only as the stack grows down towards the guard. */
 struct coroutine {
-    char stack[STACK_BYTES];
+    char guard[GUARD_BYTES], stack[COROUTINE_STACK_BYTES];
     ucontext_t inside, outside;
     void (*function)(void *context);
     void *context;
@@ -31,6 +31,11 @@ coroutine *coroutine_create(void)
 void coroutine_free(coroutine *self)
 {
     if (self) munmap(self, sizeof *self);
+}
+
+const char *coroutine_stack(const coroutine *self)
+{
+    return self->stack;
 }
 
 static void enter(void)

@@ -108,11 +108,13 @@ static void show_bytes(wire_buffer *out, tenon_text bytes)
 /* The texts are Tenon's own. So is a position, but for that of a name that is not found. */
 static void show_report(wire_buffer *out, wire_reader *in)
 {
-    bool has_position = false;
+    bool has_position = false, has_message = false;
 
     for (const char *field; *(field = wire_take_string(in));) {
         if (*field == 'C') has_position = strcmp(field, "C42703") == 0;
-        if (strchr("VCtcn", *field) || (*field == 'P' && has_position))
+        if (*field == 'C') has_message = strncmp(field, "C23", 3) == 0;
+        if (strchr("VCtcn", *field) || (*field == 'P' && has_position) ||
+            (*field == 'M' && has_message))
             wire_print(out, "%s ", field);
     }
 }

@@ -245,3 +245,20 @@ tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_err
                                    " does not know, or was not zeroed first");
     return TENON_OK;
 }
+
+void error_reword(tenon_error *error, const char *format, ...)
+{
+    va_list arguments;
+
+    if (!*error->detail) ERROR_PRINT(error->detail, "%s", error->message);
+    va_start(arguments, format);
+    vsnprintf(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+}
+
+const char *error_bare_name(const char *relation)
+{
+    const char *dot = strchr(relation, '.');
+
+    return dot ? dot + 1 : relation;
+}

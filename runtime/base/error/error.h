@@ -13,6 +13,15 @@ void error_print(char *field, size_t capacity, const char *format, ...)
 /* Adds a hint to an error that has just been set, and returns its status. */
 tenon_status error_hint(tenon_error *error, const char *hint);
 
+/*
+ * Programs for PostgreSQL know a few errors by their words, so under its rules those get its
+ * message. Tenon's own becomes the detail, unless there is one.
+ */
+void error_reword(tenon_error *error, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+const char *
+error_bare_name(const char *relation); /* without its schema, as such messages have it */
+
 /* As tenon_no_memory, for a function that returns a status. */
 static inline tenon_status error_no_memory(tenon_connection *conn)
 {

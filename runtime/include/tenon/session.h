@@ -108,6 +108,9 @@ TENON_API const tenon_served *tenon_served_of(const tenon_connection *conn); /* 
  */
 TENON_API void tenon_rest(tenon_connection *conn, void (*wait)(void *context), void *context);
 
+/* Tells a served connection of a stack besides its thread's that statements may run on. */
+TENON_API void tenon_note_stack(tenon_connection *conn, const char *low, size_t size);
+
 typedef void tenon_notification_visitor(void *context, int32_t sender, const char *channel,
                                         const char *payload);
 

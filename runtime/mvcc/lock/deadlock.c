@@ -105,6 +105,8 @@ static void describe_cycle(connection *victim)
                 cycle);
     if (strlen(victim->error.message) + 4 >= sizeof victim->error.message)
         ERROR_PRINT(victim->error.detail, "%s", cycle);
+    if (victim->settings.postgresql_rules)
+        error_reword(&victim->error, "deadlock detected");
     else
         ERROR_PRINT(victim->error.detail, "%s had the fewest rows to undo", victim->wait.name);
     ERROR_PRINT(victim->error.hint, "run the transaction again");

@@ -73,6 +73,11 @@ tenon_status failure_conflict(connection *self, tenon_status status, uint32_t re
         row_describe_key(blamed, &blamed->indexes[0], row, key, sizeof key);
     tenon_raise(&self->hot, status, "a row of \"%s\" (%s) %s", blamed->name, key, what);
     failure_blame_row(self, relation, row);
+    if (self->settings.postgresql_rules)
+        error_reword(&self->error, "could not serialize access due to %s",
+                     status == TENON_SERIALIZATION_FAILURE
+                         ? "read/write dependencies among transactions"
+                         : "concurrent update");
     return error_hint(&self->error, "run the transaction again");
 }
 
@@ -110,6 +115,14 @@ tenon_status tenon_key_violation(tenon_connection *conn, uint32_t relation, cons
     ERROR_PRINT(error->table, "%s", table->name);
     ERROR_PRINT(error->constraint, "%s", constraint);
     ERROR_PRINT(error->key, "%s", key);
+    if (!tenon_postgresql_rules(conn)) return TENON_FOREIGN_KEY_VIOLATION;
+    error_reword(error,
+                 referenced ? "update or delete on table \"%s\" violates foreign key constraint "
+                              "\"%s\" on table \"%s\""
+                            : "insert or update on table \"%s\" violates foreign key constraint "
+                              "\"%s\"%s",
+                 error_bare_name(table->name), constraint,
+                 referenced ? error_bare_name(other) : "");
     return TENON_FOREIGN_KEY_VIOLATION;
 }
 

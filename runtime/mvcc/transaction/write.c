@@ -89,6 +89,9 @@ static tenon_status unique_violation(connection *self, const stored_index *index
                 index->relation->name, key, index->declared->name);
     ERROR_PRINT(self->error.table, "%s", index->relation->name);
     ERROR_PRINT(self->error.constraint, "%s", index->declared->name);
+    if (self->settings.postgresql_rules)
+        error_reword(&self->error, "duplicate key value violates unique constraint \"%s\"",
+                     index->declared->name);
     if (!shows) return TENON_UNIQUE_VIOLATION;
     ERROR_PRINT(self->error.key, "%s", key);
     row_describe_duplicate(index->relation, index->declared, row, "already exists",

@@ -20,9 +20,11 @@ enum {
     CALLS_PER_POLL = 1024,
 };
 
-static const char *find_stack_limit(const char *here)
+static const char *find_stack_limit(const session_state *session, const char *here)
 {
-    size_t left = platform_stack_left(here);
+    size_t left = session && (uintptr_t)here - session->stack_low < session->stack_size
+                      ? (uintptr_t)here - session->stack_low
+                      : platform_stack_left(here);
 
     if (!left) return here - FOREIGN_STACK_BYTES;
     left = left > SPARED_STACK_BYTES ? left - SPARED_STACK_BYTES : 0;
@@ -30,12 +32,13 @@ static const char *find_stack_limit(const char *here)
 }
 
 /* A late statement may run on a stack of its own, which is far from that of its caller. */
-static bool is_too_deep(tenon_activation *activation, const char *here)
+static bool is_too_deep(const connection *self, tenon_activation *activation, const char *here)
 {
     const char *limit = activation->caller->stack_limit;
     uintptr_t distance = (uintptr_t)here - (uintptr_t)limit + SPARED_STACK_BYTES * 8;
 
-    if (!limit || distance > 4 * (uintptr_t)MOST_STACK_BYTES) limit = find_stack_limit(here);
+    if (!limit || distance > 4 * (uintptr_t)MOST_STACK_BYTES)
+        limit = find_stack_limit(self->session, here);
     activation->stack_limit = limit;
     return (uintptr_t)here <= (uintptr_t)limit || activation->depth > MOST_DEPTH;
 }
@@ -48,7 +51,7 @@ tenon_status tenon_enter(tenon_connection *conn, tenon_activation *activation)
     activation->depth = state->innermost ? state->innermost->depth + 1 : 1;
     state->innermost = activation;
     if (activation->depth <= UNCHECKED_DEPTH) return TENON_OK;
-    if (is_too_deep(activation, __builtin_frame_address(0))) {
+    if (is_too_deep(connection_of(conn), activation, __builtin_frame_address(0))) {
         tenon_raise(conn, TENON_STATEMENT_TOO_COMPLEX, "stack depth limit exceeded");
         return error_hint(tenon_error_of(conn),
                           "look for a function or a trigger that calls itself without end");

@@ -81,6 +81,14 @@ const tenon_served *tenon_served_of(const tenon_connection *conn)
     return session && session->served.host ? &session->served : NULL;
 }
 
+void tenon_note_stack(tenon_connection *conn, const char *low, size_t size)
+{
+    session_state *session = connection_of(conn)->session;
+
+    session->stack_low = (uintptr_t)low;
+    session->stack_size = size;
+}
+
 const char *tenon_search_path(const tenon_connection *conn)
 {
     const session_state *session = connection_of(conn)->session;

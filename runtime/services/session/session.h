@@ -34,8 +34,9 @@ typedef struct session_state {
     tenon_role actor;
     byte_buffer own_path;
     channel_user channels;
-    int64_t transaction_id;   /* or 0; that of the transaction whose first step was… */
-    uint64_t identified_step; /* …this one */
+    uintptr_t stack_low, stack_size; /* see tenon_note_stack */
+    int64_t transaction_id;          /* or 0; that of the transaction whose first step was… */
+    uint64_t identified_step;        /* …this one */
 } session_state;
 
 bool session_open(tenon_db *db);

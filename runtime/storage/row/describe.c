@@ -90,5 +90,13 @@ tenon_status tenon_violation(tenon_connection *conn, tenon_status status, const 
                     constraint);
     ERROR_PRINT(error->table, "%s", table);
     ERROR_PRINT(error->constraint, "%s", constraint ? constraint : column);
+    if (!tenon_postgresql_rules(conn)) return status;
+    if (column)
+        error_reword(error,
+                     "null value in column \"%s\" of relation \"%s\" violates not-null constraint",
+                     column, error_bare_name(table));
+    else
+        error_reword(error, "new row for relation \"%s\" violates check constraint \"%s\"",
+                     error_bare_name(table), constraint);
     return status;
 }
