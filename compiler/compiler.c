@@ -223,7 +223,9 @@ const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
 {
     unit *owner = link_unit(memory, schema);
     planner quiet = quiet_planner(memory, schema);
-    const char *body = emit_load(owner, targets, count, planner_load(&quiet, targets, count));
+    plan_firings firings = {0};
+    const plan_pipeline *pipeline = planner_load(&quiet, targets, count, &firings);
+    const char *body = emit_load(owner, targets, &firings, pipeline);
 
     return finish(owner, describe_routine(owner, "load", body, NULL, NULL, "0", true));
 }

@@ -44,6 +44,7 @@ void build_resolve_workloads(builder *out); /* against the validated catalog */
 void build_index(builder *out, const dsl_phrase *phrase, catalog_indexes *built,
                  catalog_indexes *unbuilt);
 void build_foreign_key(builder *out, const dsl_phrase *phrase, catalog_table *table);
+void build_trigger(builder *out, const dsl_phrase *phrase, catalog_triggers *triggers);
 void build_check(builder *out, const dsl_clause *clause, catalog_table *table);
 void build_references(builder *out, const dsl_clause *method, const catalog_column *column,
                       catalog_table *table);
@@ -58,6 +59,8 @@ catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase);
 void build_array_type(builder *out, const dsl_clause *method, catalog_column *column);
 
 const char *build_comment(builder *out, const dsl_term *list); /* its option `comment`, or NULL */
+
+catalog_timing build_timing(builder *out, const dsl_term *list); /* `deferred` and `deferrable` */
 
 /* Reads the option `postgresql_rules`, which the declaration's SQL then carries. */
 bool build_rules(builder *out, const dsl_term *body);

@@ -6,7 +6,7 @@
 
 #define KEY_OPTIONS                                                                                \
     "name", "columns", "on_delete", "on_delete_columns", "on_update", "match", "deferred",         \
-        "deferrable", "index", "valid", "comment"
+        "deferrable", "once_enabled", "index", "valid", "comment"
 
 static const char *const check_options[] = {"name", "valid", "comment", NULL};
 static const char *const index_options[] = {
@@ -54,7 +54,7 @@ static bool read_parts(builder *out, const dsl_term *list, bool ordered, catalog
     return parts->count == items.count;
 }
 
-static catalog_timing read_timing(builder *out, const dsl_term *list)
+catalog_timing build_timing(builder *out, const dsl_term *list)
 {
     bool deferred = term_flag(out, list, "deferred", false);
     bool deferrable = term_flag(out, list, "deferrable", deferred);
@@ -105,7 +105,7 @@ static void read_index_options(builder *out, const dsl_term *list, catalog_index
     read_name_option(out, list, &index->name);
     if (where) term_text(out, where, "an SQL condition", &index->where);
     index->nulls_not_distinct = !term_flag(out, list, "nulls_distinct", true);
-    index->timing = read_timing(out, list);
+    index->timing = build_timing(out, list);
     index->is_bare = !term_flag(out, list, "constraint", true);
     index->is_inert = !term_flag(out, list, "built", true);
     if (index->is_inert && index->kind != INDEX_PLAIN)
@@ -141,13 +141,15 @@ static catalog_action read_action(builder *out, const dsl_term *list, const char
 
 static bool read_key_options(builder *out, const dsl_term *list, catalog_foreign_key *key)
 {
-    const char *matches[] = {"simple", "full"};
+    const char *matches[] = {"simple", "full"}, *timings[] = {NULL, "immediate", "deferrable"};
 
     read_name_option(out, list, &key->name);
     key->on_delete = read_action(out, list, "on_delete");
     key->on_update = read_action(out, list, "on_update");
     key->match_full = term_choice(out, list, "match", &(string_list){matches, 2, 2}) == 1;
-    key->timing = read_timing(out, list);
+    key->timing = build_timing(out, list);
+    key->suspended =
+        (catalog_suspension)term_choice(out, list, "once_enabled", &(string_list){timings, 3, 3});
     key->unindexed = !term_flag(out, list, "index", true);
     key->not_valid = !term_flag(out, list, "valid", true);
     key->comment = build_comment(out, list);

@@ -222,6 +222,8 @@ static void build_table_item(builder *out, const dsl_term *item, catalog_table *
         build_index(out, item->phrase, &table->indexes, &table->unbuilt);
     else if (term_has_role(item, WORD_FOREIGN_KEY))
         build_foreign_key(out, item->phrase, table);
+    else if (term_has_role(item, WORD_TRIGGER))
+        build_trigger(out, item->phrase, &table->triggers);
     else if (!term_has_role(item, WORD_CHECK))
         term_unexpected(out, item, "a column, a key, an index or a check");
     else if (phrase_takes(out, item->phrase, 1))
@@ -289,6 +291,8 @@ static bool read_view_body(builder *out, const dsl_term *body, catalog_view *vie
     LIST_EACH (item, items) {
         if (term_has_role(item, WORD_INDEX) && !view->assertion) {
             build_index(out, item->phrase, &view->indexes, &view->unbuilt);
+        } else if (term_has_role(item, WORD_TRIGGER)) {
+            build_trigger(out, item->phrase, &view->triggers);
         } else if (has_query) {
             term_unexpected(out, item, view->assertion ? "only the query" : "index or unique");
         } else {

@@ -30,6 +30,7 @@ typedef enum word_role {
     WORD_INDEX,
     WORD_CHECK,
     WORD_FOREIGN_KEY,
+    WORD_TRIGGER,
     WORD_PARAMS,
     WORD_ROWS,
     WORD_STEP,

@@ -34,6 +34,8 @@ const dsl_word dsl_words[] = {
     {"index", WORD_INDEX, INDEX_PLAIN, "index { \"column\", ... }"},
     {"check", WORD_CHECK, 0, "check \"SQL\""},
     {"foreign_key", WORD_FOREIGN_KEY, 0, "foreign_key { \"column\", references = \"table\" }"},
+    {"trigger", WORD_TRIGGER, 0,
+     "trigger \"name\" { before = \"update\", execute = \"function\" }"},
     {"params", WORD_PARAMS, 0, "params { integer \"name\", ... }"},
     {"rows", WORD_ROWS, 0, "rows \"name\" { integer \"column\", ... }"},
     {"let", WORD_STEP, STEP_LET, "let \"SQL\""},

@@ -40,7 +40,7 @@ coverage:
 # The tests that compare Tenon with PostgreSQL.
 POSTGRESQL_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
 ORACLE_TESTS := $(patsubst %,$(BUILD)/tests/engine/%_test,ddl_oracle json_oracle lists numbers oracle paging \
-    quotient time_oracle)
+    quotient time_oracle trigger_oracle)
 $(BUILD)/tests/support/cluster.o $(BUILD)/tests/support/peer.o $(ORACLE_TESTS:%=%.o): \
     CPPFLAGS += $(POSTGRESQL_FLAGS)
 $(ORACLE_TESTS): LDLIBS += -lpq

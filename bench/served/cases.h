@@ -41,6 +41,7 @@ void case_tpcb(const case_options *options);
 void case_pipeline(const case_options *options);
 void case_orders(const case_options *options);
 void case_copy(const case_options *options);
+void case_triggers(const case_options *options);
 void case_idle(const case_options *options);
 
 #endif

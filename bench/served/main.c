@@ -10,7 +10,8 @@ static const struct {
     const char *name;
     void (*run)(const case_options *options);
 } cases[] = {{"select", case_select}, {"tpcb", case_tpcb}, {"pipeline", case_pipeline},
-             {"orders", case_orders}, {"copy", case_copy}, {"idle", case_idle}};
+             {"orders", case_orders}, {"copy", case_copy}, {"triggers", case_triggers},
+             {"idle", case_idle}};
 
 static _Noreturn void refuse(void)
 {

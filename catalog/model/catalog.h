@@ -102,11 +102,11 @@ typedef struct catalog_key_part {
 
 typedef LIST(catalog_key_part) catalog_key_parts;
 
-/* When a unique or foreign key is checked. */
+/* When a unique or foreign key is checked, or a constraint trigger fires. */
 typedef struct catalog_timing {
     bool deferrable; /* validation sets it for a deferred one too */
     bool deferred;   /* at commit, unless `set constraints` says otherwise */
-    size_t number;   /* unique among the deferrable keys: set by validation */
+    size_t number;   /* unique among deferrable keys and triggers: set by validation */
 } catalog_timing;
 
 typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } catalog_index_kind;
@@ -170,6 +170,15 @@ typedef enum catalog_action {
 const char *catalog_action_name(catalog_action action); /* as the DSL and SQL spell it */
 
 typedef struct catalog_table catalog_table;
+typedef struct catalog_trigger catalog_trigger; /* see trigger.h */
+typedef LIST(catalog_trigger *) catalog_triggers;
+
+/* What a foreign key is again after `enable trigger all`. Until then it is deferred. */
+typedef enum catalog_suspension {
+    SUSPENDED_NOT,
+    SUSPENDED_IMMEDIATE,
+    SUSPENDED_DEFERRABLE,
+} catalog_suspension;
 
 /*
  * Validation resolves it: the two lists pair up, `parent_parts` are the columns of one of the
@@ -187,6 +196,7 @@ typedef struct catalog_foreign_key {
     catalog_key_parts on_delete_parts; /* all that `set null` or `set default` sets, if any */
     bool match_full;
     catalog_timing timing;
+    catalog_suspension suspended;
     bool unindexed; /* index = false */
     bool not_valid; /* as in a check */
     const char *comment;
@@ -218,6 +228,7 @@ struct catalog_table {
     /* With this query it is a materialized view that only `refresh` writes. */
     sql_text refresh;
     bool is_unpopulated; /* such a view cannot be read until it has been refreshed */
+    catalog_triggers triggers;
     const char *comment;
 };
 
@@ -251,6 +262,7 @@ typedef struct catalog_view {
     /* Only a plain view has these. */
     catalog_check_option check_option;
     bool security_invoker; /* it reads and writes with the rights of whoever uses it */
+    catalog_triggers triggers;
 } catalog_view;
 
 string_list catalog_view_options(arena *memory, const catalog_view *view); /* as NAME=VALUE */

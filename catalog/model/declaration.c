@@ -2,6 +2,7 @@
 
 #include "catalog/model/access.h"
 #include "catalog/model/routine.h"
+#include "catalog/model/trigger.h"
 
 #define EACH_LIST(DO)                                                                              \
     DO(DECLARED_SCHEMA, schemas, "schema")                                                         \
@@ -60,5 +61,6 @@ size_t catalog_timing_limit(const catalog_table *table)
 
     LIST_EACH (index, table->indexes) limit = limit_with(limit, index->timing);
     LIST_EACH (key, table->foreign_keys) limit = limit_with(limit, key->timing);
+    LIST_EACH (trigger, table->triggers) limit = limit_with(limit, trigger->timing);
     return limit;
 }

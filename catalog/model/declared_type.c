@@ -66,8 +66,9 @@ bool catalog_add_domain(catalog *model, catalog_domain *domain, const catalog_ta
 {
     catalog_column *value = parts->columns.items[0];
 
-    if (parts->indexes.count || parts->foreign_keys.count || value->identity ||
-        value->generated.text || value->fulltext || value->renamed_from.text || value->fill.text) {
+    if (parts->indexes.count || parts->foreign_keys.count || parts->triggers.count ||
+        value->identity || value->generated.text || value->fulltext || value->renamed_from.text ||
+        value->fill.text) {
         diagnose(found, domain->name.at, "42601",
                  "a domain can have only a type, not null, a default and checks");
         return false;

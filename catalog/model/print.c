@@ -8,6 +8,7 @@
 #include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
+#include "catalog/model/trigger.h"
 
 #include <string.h>
 #include <strings.h>
@@ -172,6 +173,9 @@ static const char *key_options(arena *memory, const catalog_foreign_key *key)
     if (key->on_update) print_head(&out, ", on_update =", catalog_action_name(key->on_update));
     if (key->match_full) buffer_printf(&out, ", match = \"full\"");
     buffer_printf(&out, "%s", timing_option(key->timing));
+    if (key->suspended)
+        print_head(&out, ", once_enabled =",
+                   key->suspended == SUSPENDED_IMMEDIATE ? "immediate" : "deferrable");
     if (key->unindexed) buffer_printf(&out, ", index = false");
     if (key->not_valid) buffer_printf(&out, ", valid = false");
     COMMENT_OPTION(&out, key->comment);
@@ -194,6 +198,46 @@ static void print_references(buffer *out, const catalog_foreign_key *key)
     buffer_printf(out, " :references%s", *options ? "(" : " ");
     print_quoted(out, key->parent->name.text);
     if (*options) buffer_printf(out, ", {%s })", options + 1);
+}
+
+/* ---- Triggers ---- */
+
+static void print_events(buffer *out, const catalog_trigger *trigger)
+{
+    const char *before = arena_format(out->memory, "%s = {", catalog_moments[trigger->moment]);
+
+    for (catalog_event event = 0; event < EVENT_KINDS; event++) {
+        if (!trigger->events[event]) continue;
+        print_head(out, before, catalog_events[event]);
+        before = ",";
+    }
+    LIST_EACH (part, trigger->columns)
+        print_head(out, part_at ? "," : " }, columns = {", part.name.text);
+    buffer_printf(out, " }");
+}
+
+static void print_trigger(buffer *out, const catalog_trigger *trigger)
+{
+    print_head(out, "  trigger", trigger->name.text);
+    buffer_printf(out, " { ");
+    print_events(out, trigger);
+    if (!trigger->for_each_row) buffer_printf(out, ", for_each = \"statement\"");
+    if (trigger->old_table) print_head(out, ", old_table =", trigger->old_table);
+    if (trigger->new_table) print_head(out, ", new_table =", trigger->new_table);
+    if (trigger->when.text) {
+        buffer_printf(out, ", when = ");
+        print_sql(out, &trigger->when);
+    }
+    print_head(out, ", execute =", trigger->function.text);
+    LIST_EACH (argument, trigger->arguments)
+        print_head(out, argument_at ? "," : ", arguments = {", argument);
+    if (trigger->arguments.count) buffer_printf(out, " }");
+    if (trigger->is_constraint && !trigger->timing.deferrable)
+        buffer_printf(out, ", constraint = true");
+    buffer_printf(out, "%s", timing_option(trigger->timing));
+    if (trigger->enabled) print_head(out, ", enabled =", catalog_enablings[trigger->enabled]);
+    COMMENT_OPTION(out, trigger->comment);
+    buffer_printf(out, " },\n");
 }
 
 /* ---- Tables and views ---- */
@@ -316,6 +360,7 @@ static void print_table(buffer *out, const catalog_table *table)
     while (key < table->foreign_keys.count) print_foreign_key(out, keys[key++]);
     LIST_EACH (check, table->checks)
         print_check(out, check, naming_check(out->memory, table, check));
+    LIST_EACH (trigger, table->triggers) print_trigger(out, trigger);
     buffer_printf(out, "}\n");
 }
 
@@ -335,6 +380,7 @@ static void print_view(buffer *out, const catalog_view *view, bool is_stored)
     print_rules(out, view->query.postgresql_rules);
     LIST_EACH (index, view->indexes) print_index(out, CATALOG_BARE(view), index);
     LIST_EACH (index, view->unbuilt) print_index(out, CATALOG_BARE(view), index);
+    LIST_EACH (trigger, view->triggers) print_trigger(out, trigger);
     COMMENT_LINE(out, view->comment);
     LIST_EACH (remark, view->remarks) {
         print_head(out, remark_at ? ", [" : "  column_comments = { [", remark.column.text);

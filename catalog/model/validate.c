@@ -14,6 +14,7 @@
 #include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
+#include "catalog/model/trigger.h"
 #include "catalog/model/validator.h"
 
 #include <stdlib.h>
@@ -391,6 +392,15 @@ static void order_by_id(validator *state, catalog_table *table)
     table->by_id = places;
 }
 
+static void check_triggers(validator *state, const catalog_name *owner, const catalog_table *table,
+                           const catalog_triggers *triggers)
+{
+    name_scope scope = {0};
+
+    catalog_check_triggers(state->model, owner, table, triggers, state->found);
+    LIST_EACH (trigger, *triggers) declare(state, &scope, &trigger->name, "trigger");
+}
+
 static void check_table(validator *state, catalog_table *table)
 {
     const catalog_name *name = &table->name;
@@ -409,6 +419,7 @@ static void check_table(validator *state, catalog_table *table)
         within_limit(state, name, table->checks.count + table->foreign_keys.count,
                      CATALOG_MAX_CONSTRAINTS, "checks and foreign keys"))
         name_table_items(state, table);
+    check_triggers(state, name, table, &table->triggers);
 }
 
 static void check_view(validator *state, const catalog_view *view)
@@ -425,6 +436,8 @@ static void check_view(validator *state, const catalog_view *view)
             diagnose(state->found, index->name.at, "42P17", "a view cannot have a primary key")
                 ->hint = "use unique { ... }";
     }
+    LIST_EACH (trigger, view->triggers)
+        diagnose(state->found, trigger->name.at, "42809", "a stored view cannot have triggers");
     if (within_limit(state, &view->name, view->indexes.count, CATALOG_MAX_INDEXES, "indexes"))
         name_indexes(state, &scope, CATALOG_BARE(view), &view->indexes, &view->unbuilt);
 }
@@ -546,6 +559,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
         declare(&state, &relations, &view->name, "view");
         LIST_EACH (index, view->indexes)
             diagnose(found, index->name.at, "42809", "a view that is not stored has no indexes");
+        check_triggers(&state, &view->name, NULL, &view->triggers);
     }
     declare_sequences(&state, &relations);
     LIST_EACH (procedure, model->procedures) {

@@ -2,6 +2,7 @@
 #include "cli/commands/commands.h"
 #include "jit/api/table.h"
 #include "jit/io/csv/identities.h"
+#include "jit/io/csv/restore.h"
 #include "jit/io/csv/writer.h"
 
 #include <inttypes.h>
@@ -75,7 +76,8 @@ static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db
         if (!table->is_unpopulated) drafted = drafted && dump_table(&self, table);
     if (drafted) identities_describe_sequences(&self.identities, self.conn, model);
     drafted = drafts_finish(
-        &self.output, drafted && identities_draft(&self.output, self.folder, &self.identities));
+        &self.output, drafted && identities_draft(&self.output, self.folder, &self.identities) &&
+                          restore_draft_mark(&self.output, self.folder, model));
     tenon_disconnect(self.conn);
     jit_version_release(version);
     if (!cli_task_succeeded(&task) || !drafted) return false;

@@ -341,7 +341,8 @@ bool with_close(binder *bind, scope *inner, const scope *outer);
 
 /* ---- write/view.c. A `target` is a table, which may be written `through` a plain view. ---- */
 
-sql_source *bind_write_target(binder *bind, const PgQuery__RangeVar *name);
+/* The statement's kind is set. The target is a view if that has triggers to take the write. */
+sql_source *bind_write_target(binder *bind, const PgQuery__RangeVar *name, sql_statement *made);
 bool view_checks_writes(binder *bind, const sql_source *view); /* false if it should and cannot */
 sql_source *view_or_table(const sql_source *target);           /* whichever the statement names */
 /* Turns a column of that into one of the table, and demands the privileges on each view's. */
@@ -350,6 +351,18 @@ bool view_map_column(binder *bind, const sql_source *target, sql_place at, unsig
 void view_demand(const sql_source *target, unsigned privileges);
 sql_expr *view_unfold(binder *bind, const sql_source *target, sql_expr *expr);
 bool view_finish_write(binder *bind, sql_statement *made);
+
+/* ---- table/trigger.c ---- */
+
+/* `table` is NULL for those of a view. */
+sql_triggers bind_triggers(binder *bind, const catalog_table *table, const sql_columns *columns,
+                           const catalog_triggers *declared);
+
+/* ---- write/instead.c ---- */
+
+/* The source as a view whose `instead of` triggers take such a write; or NULL. */
+const sql_view *instead_view(const binder *bind, const sql_source *source, sql_statement_kind kind);
+void instead_make_target(binder *bind, sql_source *view, sql_statement *made);
 
 /* ---- with_write.c ---- */
 

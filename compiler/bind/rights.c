@@ -147,8 +147,11 @@ void rights_default(binder *bind, const catalog_table *table, size_t column)
     rights_include(bind, &sql_table_of(bind->schema, table)->default_demands[column]);
 }
 
-static void include_implicit(binder *bind, const catalog_table *table, const sql_assignments *set)
+static void include_implicit(binder *bind, const sql_source *target, const sql_assignments *set)
 {
+    const catalog_table *table = target->table;
+
+    if (target->kind != SOURCE_TABLE) return; /* a view, whose triggers take the rows */
     LIST_EACH (assigned, *set)
         if (!assigned.value) rights_default(bind, table, assigned.column);
     rights_include(bind, &sql_table_of(bind->schema, table)->demands);
@@ -158,13 +161,13 @@ void rights_insert(binder *bind, const sql_statement *insert, const size_list *l
 {
     if (!listed->count) rights_on_table(insert->target, PRIVILEGE_INSERT);
     LIST_EACH (column, *listed) rights_on_column(insert->target, column, PRIVILEGE_INSERT);
-    include_implicit(bind, insert->target->table, &insert->set);
+    include_implicit(bind, insert->target, &insert->set);
 }
 
 void rights_update(binder *bind, const sql_source *target, const sql_assignments *set)
 {
     LIST_EACH (assigned, *set) rights_on_column(target, assigned.column, PRIVILEGE_UPDATE);
-    include_implicit(bind, target->table, set);
+    include_implicit(bind, target, set);
 }
 
 access_demands sql_demands_of_load(arena *memory, const sql_table *table, const catalog *model,

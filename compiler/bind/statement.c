@@ -130,7 +130,9 @@ bool bind_statement_node(binder *bind, scope *outer, const parse_node *node, sql
 
 static bool defaults_nest(binder *bind, const sql_statement *write)
 {
-    if (!write->target || !write->target->table || write->kind == STATEMENT_DELETE) return false;
+    if (!write->target || !write->target->table || write->instead ||
+        write->kind == STATEMENT_DELETE)
+        return false;
     LIST_EACH (value, sql_table_of(bind->schema, write->target->table)->defaults) {
         tree_parts parts =
             value ? tree_parts_in(bind->memory, (sql_exprs){&value, 1, 1}) : (tree_parts){0};

@@ -2,6 +2,7 @@
 #include "compiler/define/definer.h"
 
 #include "catalog/model/sequence.h"
+#include "compiler/define/trigger.h"
 
 #include <string.h>
 #include <strings.h>
@@ -141,7 +142,7 @@ static bool retype(definer *in, const catalog_table *table, catalog_column *colu
     if (column->identity && !type_is_integer(typed.type))
         return refuse_column(in, "22023", column, "is an identity, and must be an integer");
     LIST_EACH (use, uses)
-        if (use.kind == USE_VIEW || use.kind == USE_GENERATED)
+        if (use.kind == USE_VIEW || use.kind == USE_GENERATED || use.kind == USE_TRIGGER)
             return define_error(in, -1, "0A000",
                                 "cannot alter the type of column \"%s\", which %s uses",
                                 column->name.text, define_describe_use(in, &use));
@@ -226,6 +227,7 @@ static bool alter_constraint(definer *in, const catalog_table *table,
         return define_need_constraint(in, table, given->conname) &&
                define_error(in, -1, "42809", "constraint \"%s\" is not a foreign key",
                             given->conname);
+    DEFINE_SET(in, key->suspended, SUSPENDED_NOT);
     DEFINE_SET(in, key->timing,
                (catalog_timing){.deferrable = given->deferrable, .deferred = given->initdeferred});
     return true;
@@ -243,18 +245,18 @@ static const char *refusal_of(PgQuery__AlterTableType change)
     case ALTER(DetachPartitionFinalize): return "partitioning";
     case ALTER(EnableRowSecurity):
     case ALTER(ForceRowSecurity): return "row security";
-    case ALTER(DisableTrigAll): return "DISABLE TRIGGER ALL, which would suspend foreign keys,";
     case ALTER(AddOf):
     case ALTER(DropOf): return "a typed table";
     default:
-        return change >= ALTER(EnableTrig) && change <= ALTER(DisableRule)
-                   ? "enabling or disabling a trigger or a rule"
+        return change >= ALTER(EnableRule) && change <= ALTER(DisableRule)
+                   ? "enabling or disabling a rule"
                    : "this form of ALTER TABLE";
     }
 }
 
 static bool alter(definer *in, catalog_table *table, const PgQuery__AlterTableCmd *change)
 {
+    if (define_is_enabling(change->subtype)) return define_enable_triggers(in, table, change);
     switch (change->subtype) {
     case ALTER(AddConstraint): return define_constraint(in, table, NULL, change->def->constraint);
     case ALTER(AlterConstraint): return alter_constraint(in, table, change->def->constraint);

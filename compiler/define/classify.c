@@ -91,7 +91,7 @@ static define_class classify_object(word_reader *self, const char *verb)
         if (!ends_with_no_data(self)) return (define_class){"SELECT", true, true};
         if (*object == 'T') tag = "CREATE TABLE AS";
     }
-    return (define_class){tag, .only_creates = !replaces && strcmp(object, "INDEX") != 0};
+    return (define_class){tag, .only_creates = !replaces && !is_among(object, " INDEX TRIGGER ")};
 }
 
 define_class define_classify(arena *memory, const char *text, size_t size)

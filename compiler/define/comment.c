@@ -2,6 +2,8 @@
 #include "compiler/define/definer.h"
 #include "compiler/define/routine.h"
 
+#include "compiler/define/trigger.h"
+
 #include <string.h>
 
 static bool find_relation(definer *in, parse_node *const *parts, size_t count, relation_kind kind,
@@ -86,6 +88,13 @@ static const char **of_constraint(definer *in, const PgQuery__List *path)
     return check ? &check->comment : key ? &key->comment : &index->comment;
 }
 
+static const char **of_trigger(definer *in, const PgQuery__List *path)
+{
+    define_placed_trigger placed;
+
+    return define_need_trigger(in, path, false, &placed) ? &placed.trigger->comment : NULL;
+}
+
 static const char **of_type(definer *in, const PgQuery__TypeName *named, bool is_domain)
 {
     const catalog_name *type =
@@ -146,6 +155,7 @@ bool define_comment(definer *in, const PgQuery__CommentStmt *statement)
     case OBJECT(COLUMN): return comment_on_column(in, object->list, comment);
     case OBJECT(SCHEMA): return comment_on_schema(in, object->string->sval, comment);
     case OBJECT(TABCONSTRAINT): place = of_constraint(in, object->list); break;
+    case OBJECT(TRIGGER): place = of_trigger(in, object->list); break;
     case OBJECT(DOMCONSTRAINT): place = of_domain_check(in, object->list); break;
     case OBJECT(FUNCTION):
     case OBJECT(PROCEDURE):

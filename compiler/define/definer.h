@@ -182,13 +182,14 @@ typedef enum use_kind {
     USE_GENERATED,
     USE_ROUTINE_QUERY, /* in a body that is not in quotes */
     USE_ROUTINE_DEFAULT,
+    USE_TRIGGER,
 } use_kind;
 
 /* A piece of SQL in the catalog. As in PostgreSQL, a body in quotes is not one. */
 typedef struct define_use {
     use_kind kind;
     sql_text *sql;
-    catalog_name *name;     /* of the view, the check, the index or the column */
+    catalog_name *name;     /* of the view, the check, the index, the column or the trigger */
     catalog_table *table;   /* that has it, or NULL */
     catalog_domain *domain; /* likewise */
     catalog_key_part *part; /* whose expression it is, or NULL */

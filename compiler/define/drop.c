@@ -7,6 +7,7 @@
 #include "compiler/define/routine.h"
 
 #include "catalog/model/sequence.h"
+#include "compiler/define/trigger.h"
 
 #include <string.h>
 
@@ -140,6 +141,7 @@ static void take_use(dropper *self, const define_use *use)
     case USE_VIEW: take_view(self, use->name); break;
     case USE_INDEX: take_index(self, use->table, (const catalog_index *)use->name); break;
     case USE_GENERATED: take_column(self, use->table, (const catalog_column *)use->name); break;
+    case USE_TRIGGER: DEFINE_REMOVE(self->in, use->table->triggers, use->name); break;
     case USE_DEFAULT: DEFINE_SET(self->in, *use->sql, (sql_text){0}); break;
     case USE_ROUTINE_QUERY:
     case USE_ROUTINE_DEFAULT: take_routine(self, (const catalog_routine *)use->name); break;
@@ -226,6 +228,16 @@ static void follow_signatures(dropper *self, const gone *thing)
     }
 }
 
+static void follow_triggers(dropper *self, const gone *thing)
+{
+    define_placed_triggers callers = define_triggers_calling(self->in, thing->subject.routine);
+
+    LIST_EACH (caller, callers) {
+        note_dependent(self, thing, define_describe_trigger(self->in, caller));
+        DEFINE_REMOVE(self->in, *caller.list, caller.trigger);
+    }
+}
+
 /* A column's own checks and indexes go with it in any case. */
 static void follow_uses(dropper *self, const gone *thing)
 {
@@ -272,6 +284,7 @@ static bool follow_all(dropper *self)
         if (thing.subject.name &&
             (thing.subject.kind == SUBJECT_TYPE || thing.subject.kind == SUBJECT_RELATION))
             follow_signatures(self, &thing);
+        if (thing.subject.kind == SUBJECT_ROUTINE) follow_triggers(self, &thing);
         if (thing.subject.name) follow_uses(self, &thing);
     }
     return !self->dependents.count || report_dependents(self);
@@ -499,6 +512,7 @@ bool define_drop(definer *in, const PgQuery__DropStmt *statement)
     bool is_type =
         statement->remove_type == OBJECT(TYPE) || statement->remove_type == OBJECT(DOMAIN);
 
+    if (statement->remove_type == OBJECT(TRIGGER)) return define_drop_trigger(in, statement);
     if (statement->remove_type == OBJECT(SCHEMA)) return drop_schemas(&self, statement);
     if (define_means_routine(statement->remove_type)) return drop_routines(&self, statement);
     if (!is_type && !define_kind_of(statement->remove_type)) return drop_other(in, statement);

@@ -2,6 +2,7 @@
 #include "compiler/define/routine.h"
 #include "compiler/define/scope.h"
 
+#include "catalog/model/trigger.h"
 #include "compiler/parse/names.h"
 
 #include <string.h>
@@ -43,6 +44,8 @@ static void offer_table(use_finder *self, catalog_table *table)
     }
     LIST_EACH (check, table->checks)
         offer(self, (define_use){USE_CHECK, &check->condition, &check->name, .table = table});
+    LIST_EACH (trigger, table->triggers)
+        offer(self, (define_use){USE_TRIGGER, &trigger->when, &trigger->name, .table = table});
     offer_indexes(self, table, &table->indexes);
     offer_indexes(self, table, &table->unbuilt);
 }
@@ -110,6 +113,7 @@ const char *define_describe_use(definer *in, const define_use *use)
     case USE_ROUTINE_QUERY:
     case USE_ROUTINE_DEFAULT: return define_describe_routine(in, (catalog_routine *)use->name);
     case USE_INDEX: return arena_format(memory, "index %s", name);
+    case USE_TRIGGER: return arena_format(memory, "trigger %s on table %s", name, table);
     case USE_GENERATED: return arena_format(memory, "column %s of table %s", name, table);
     case USE_CHECK:
         return arena_format(memory, "constraint %s on %s %s", name, table ? "table" : "domain",
@@ -361,9 +365,20 @@ static mention_search search_use(definer *in, const define_use *use, define_subj
         search_labels(&search, use);
     else if (is_view)
         scope_search(&search);
-    else if (use->table && (subject.table || !strcmp(use->table->name.text, subject.name)))
+    else if (use->table && (subject.table || (use->kind != USE_TRIGGER &&
+                                              !strcmp(use->table->name.text, subject.name))))
         parse_walk(&root->base, find_own_name, &search);
     return search;
+}
+
+/* A trigger uses the columns of its `update of` too. */
+static void add_listing_triggers(definer *in, const define_subject *column, define_uses *uses)
+{
+    LIST_EACH (trigger, column->table->triggers)
+        if (catalog_has_part(&trigger->columns, column->name))
+            LIST_PUSH(in->memory, *uses,
+                      (define_use){USE_TRIGGER, &trigger->when, &trigger->name,
+                                   .table = (catalog_table *)column->table});
 }
 
 define_uses define_find_uses(definer *in, define_subject subject)
@@ -375,6 +390,7 @@ define_uses define_find_uses(definer *in, define_subject subject)
 
         if (search.is_found || search.is_unclear) LIST_PUSH(in->memory, uses, use);
     }
+    if (subject.kind == SUBJECT_COLUMN) add_listing_triggers(in, &subject, &uses);
     return uses;
 }
 

@@ -3,6 +3,8 @@
 #include "compiler/define/definer.h"
 #include "compiler/define/routine.h"
 
+#include "compiler/define/trigger.h"
+
 #include <string.h>
 
 static void follow(definer *in, catalog_name *name, const char *old, const char *new)
@@ -92,6 +94,7 @@ static void follow_column(definer *in, const catalog_table *table, const char *o
 {
     define_rename_parts(in, &table->indexes, old, new);
     define_rename_parts(in, &table->unbuilt, old, new);
+    LIST_EACH (trigger, table->triggers) follow_parts(in, &trigger->columns, old, new);
     LIST_EACH (key, table->foreign_keys) {
         follow_parts(in, &key->parts, old, new);
         follow_parts(in, &key->on_delete_parts, old, new);
@@ -217,6 +220,7 @@ bool define_rename(definer *in, const PgQuery__RenameStmt *statement)
     switch (statement->rename_type) {
     case OBJECT(COLUMN):
     case OBJECT(TABCONSTRAINT): return rename_in_table(in, statement);
+    case OBJECT(TRIGGER): return define_rename_trigger(in, statement);
     case OBJECT(SCHEMA): return define_rename_schema(in, statement);
     case OBJECT(TYPE):
     case OBJECT(DOMAIN): return rename_type(in, statement);

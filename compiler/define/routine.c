@@ -1,5 +1,6 @@
 /* `create function`, `alter function` and their kin. The binder checks the body afterwards. */
 #include "compiler/define/routine.h"
+#include "compiler/define/trigger.h"
 
 #include "compiler/functions/function.h"
 #include "compiler/functions/system.h"
@@ -467,6 +468,9 @@ bool define_rename_routine(definer *in, catalog_routine *routine, const char *ne
     if (!define_rewrite_uses(
             in, (define_subject){SUBJECT_ROUTINE, routine->name.text, new, .routine = routine}))
         return false;
+    define_placed_triggers callers = define_triggers_calling(in, routine);
+
+    LIST_EACH (caller, callers) DEFINE_SET(in, caller.trigger->function.text, new);
     DEFINE_SET(in, routine->name.text, new);
     return true;
 }

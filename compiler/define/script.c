@@ -3,6 +3,7 @@
 
 #include "compiler/define/definer.h"
 #include "compiler/define/routine.h"
+#include "compiler/define/trigger.h"
 #include "compiler/parse/script.h"
 
 #include <string.h>
@@ -93,6 +94,7 @@ static bool dispatch(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
         return define_alter_table(in, node->alter_table_stmt);
     case PG_QUERY__NODE__NODE_INDEX_STMT: return define_index(in, node->index_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_TRIG_STMT: return define_trigger(in, node->create_trig_stmt);
     case PG_QUERY__NODE__NODE_VIEW_STMT: return define_view(in, node->view_stmt);
     case PG_QUERY__NODE__NODE_CREATE_TABLE_AS_STMT:
         return node->create_table_as_stmt->objtype == OBJECT(MATVIEW)

@@ -38,9 +38,6 @@ const char *define_tuning_name(PgQuery__AlterTableType change)
     case ALTER(DropCluster): return "CLUSTER";
     case ALTER(DropOids): return "SET WITHOUT OIDS";
     case ALTER(ReplicaIdentity): return "REPLICA IDENTITY";
-    case ALTER(EnableTrigAll):
-    case ALTER(EnableTrigUser): return "ENABLE TRIGGER";
-    case ALTER(DisableTrigUser): return "DISABLE TRIGGER USER";
     case ALTER(DisableRowSecurity):
     case ALTER(NoForceRowSecurity): return "turning row security off";
     default: return NULL;

@@ -1,6 +1,8 @@
 /* A schema as an outline: what each table, view and procedure has, and what joins them. */
 #include "compiler/explain/explain.h"
 
+#include "catalog/model/trigger.h"
+
 #include <string.h>
 
 typedef struct describer {
@@ -107,6 +109,19 @@ static void describe_columns(describer *self, const catalog_columns *columns, co
     }
 }
 
+static void describe_trigger(describer *self, const catalog_trigger *trigger)
+{
+    buffer events = {.memory = self->lines.memory};
+
+    for (catalog_event event = 0; event < EVENT_KINDS; event++)
+        if (trigger->events[event])
+            buffer_printf(&events, "%s%s", events.size ? " or " : "", catalog_events[event]);
+    note(self, "trigger %s %s %s for each %s%s: %s%s", trigger->name.text,
+         catalog_moments[trigger->moment], buffer_string(&events),
+         trigger->for_each_row ? "row" : "statement", timing_words(trigger->timing),
+         trigger->function.text, trigger->enabled == ENABLED_NEVER ? " (disabled)" : "");
+}
+
 static void describe_table(describer *self, const catalog_table *table)
 {
     declare(self, OUTLINE_TABLE, "table", table->name.text);
@@ -116,6 +131,7 @@ static void describe_table(describer *self, const catalog_table *table)
     LIST_EACH (check, table->checks)
         note(self, "check %s (%s)", check->name.text, words_of(self, &check->condition));
     LIST_EACH (key, table->foreign_keys) describe_foreign_key(self, key);
+    LIST_EACH (trigger, table->triggers) describe_trigger(self, trigger);
 }
 
 static void link_source(describer *self, const sql_source *source)

@@ -281,6 +281,7 @@ outline_line *explain_node(explainer *self, const plan_node *node)
     case PLAN_LOCK_ROWS: return explain_stand_for(explain_lock(self, &node->lock), node);
     case PLAN_INSERT:
     case PLAN_UPDATE:
+    case PLAN_INSTEAD:
     case PLAN_DELETE: explain_write(self, &node->write); break;
     case PLAN_MERGE: explain_merge(self, node); break;
     case PLAN_CALL: explain_call(self, node); break;

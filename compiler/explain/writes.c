@@ -1,6 +1,8 @@
 /* The outline of a statement's writes, and of the implicit actions that follow them. */
 #include "compiler/explain/explainer.h"
 
+#include "compiler/plan/firing.h"
+
 /* ---- Pipelines ---- */
 
 static void explain_bit_check(explainer *self, const char *then)
@@ -102,6 +104,67 @@ static void explain_target(explainer *self, const plan_relation *relation,
     self->depth--;
 }
 
+/* ---- Triggers ---- */
+
+static void explain_trigger(explainer *self, const plan_firing *firing,
+                            const plan_reaction *reaction)
+{
+    static const char *const moments[] = {"before", "after", "instead of"};
+    const catalog_trigger *trigger = reaction->trigger->declared;
+    const sql_procedure *body = reaction->function->body;
+
+    say_as(self, OUTLINE_BRANCH, "trigger %s, %s %s%s on %s%s%s", trigger->name.text,
+           moments[trigger->moment], trigger->for_each_row ? "each " : "the ",
+           catalog_events[firing->event], firing->name,
+           trigger->when.text ? ", if its condition holds" : "",
+           trigger->timing.deferred ? ", at commit" : "");
+    self->depth++;
+    buffer sets = {.memory = self->memory};
+
+    LIST_EACH (column, firing->columns)
+        if (trigger->for_each_row && trigger->moment != MOMENT_AFTER && firing->sets &&
+            firing->sets[column_at] && body->sets[column_at])
+            buffer_printf(&sets, "%s%s", sets.size ? ", " : ", which may set ", column.name);
+    say_as(self, body->writes ? OUTLINE_WRITE : OUTLINE_OPERATOR, "call %s%s%s",
+           trigger->function.text, buffer_string(&sets),
+           body->writes           ? ", and writes"
+           : body->has_statements ? ", and reads tables"
+                                  : "");
+    self->depth--;
+}
+
+static void explain_reactions(explainer *self, const plan_firing *firing,
+                              const plan_reactions *reactions)
+{
+    LIST_EACH (reaction, *reactions) {
+        if (reaction->trigger) explain_trigger(self, firing, reaction);
+        LIST_EACH (scan, reaction->keys)
+            if (!scan->unless_deferred || !scan->key->timing.deferred) explain_key_scan(self, scan);
+    }
+}
+
+static void explain_before(explainer *self, const plan_firing *firing)
+{
+    if (!firing) return;
+    explain_reactions(self, firing, &firing->before_statement);
+    explain_reactions(self, firing, &firing->before_row);
+}
+
+static void explain_after(explainer *self, const plan_firing *firing)
+{
+    explain_reactions(self, firing, &firing->after_row);
+    explain_reactions(self, firing, &firing->after_statement);
+}
+
+static bool is_own(const plan_statement *statement, const plan_firing *firing)
+{
+    LIST_EACH (part, statement->parts)
+        if (LIST_HAS(part.firings, firing)) return true;
+    return false;
+}
+
+/* ---- Whole pipelines ---- */
+
 static bool is_target(const plan_statement *statement, const plan_relation *relation)
 {
     LIST_EACH (part, statement->parts)
@@ -114,6 +177,10 @@ static void explain_pipeline(explainer *self, const plan_statement *statement)
 {
     const plan_pipeline *pipeline = statement->pipeline;
 
+    LIST_EACH (firing, pipeline->firings) {
+        if (!is_own(statement, firing)) explain_before(self, firing);
+        explain_after(self, firing);
+    }
     LIST_EACH (scan, pipeline->cascades.keys) explain_key_scan(self, scan);
     LIST_EACH (relation, self->schema->plan->relations)
         if (relation->table && !is_target(statement, relation) &&
@@ -151,8 +218,20 @@ static plan_effect effect_of(explainer *self, const plan_node *node)
 static void explain_part(explainer *self, const plan_node *root, const plan_pipeline *alone,
                          bool returns)
 {
+    bool truncates = root->kind == PLAN_TRUNCATE;
+
+    if (truncates)
+        LIST_EACH (firing, root->all.firings) explain_before(self, firing);
     explain_node(self, root);
-    if (root->kind != PLAN_INSERT && root->kind != PLAN_UPDATE && root->kind != PLAN_DELETE) return;
+    if (truncates)
+        LIST_EACH (firing, root->all.firings) explain_after(self, firing);
+    if (root->kind < PLAN_INSERT || root->kind > PLAN_INSTEAD) return;
+    explain_before(self, root->write.firing);
+    explain_before(self, root->write.conflict_firing);
+    if (root->kind == PLAN_INSTEAD) {
+        explain_after(self, root->write.firing);
+        return;
+    }
     const plan_relation *target = root->write.target->relation;
     plan_effect effect = alone ? alone->effects[target->id] : effect_of(self, root);
     size_t first = self->out.lines.count;

@@ -21,6 +21,8 @@
 
 typedef struct plan_node plan_node;
 typedef LIST(const plan_node *) plan_nodes;
+typedef struct plan_firing plan_firing; /* see firing.h */
+typedef LIST(plan_firing *) plan_firings;
 
 typedef enum plan_operator {
     /* The leaves, which have `access` and bind its source. */
@@ -49,6 +51,7 @@ typedef enum plan_operator {
     PLAN_INSERT,
     PLAN_UPDATE,
     PLAN_DELETE,
+    PLAN_INSTEAD, /* gives each row to the triggers of a view */
     PLAN_MERGE,
     PLAN_TRUNCATE, /* deletes the rows of each of `all.branches` */
     PLAN_CALL,
@@ -175,6 +178,7 @@ typedef struct plan_write {
     sql_source *row;     /* which `set` reads: an insert's input, or the new key in a cascade */
     const sql_on_conflict *on_conflict;
     LIST(const plan_index *) conflict_keys; /* to probe before inserting */
+    plan_firing *firing, *conflict_firing;  /* or NULL; the second is that of `do update` */
 } plan_write;
 
 typedef struct plan_merge_clause {
@@ -228,6 +232,7 @@ struct plan_node {
             plan_nodes branches;
             sql_columns columns;
             bool restarts_identities; /* of a truncate's tables */
+            plan_firings firings;     /* of those, in the statement's order */
         } all;
         plan_lock lock;
         plan_write write;

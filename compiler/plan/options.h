@@ -19,13 +19,15 @@ typedef enum compiler_service {
     SERVICE_FILL_VIEWS,
     SERVICE_KEEP_VIEWS,
     SERVICE_CHECK_DEFERRED,
+    SERVICE_FIRE_DEFERRED,
     SERVICE_PROJECT_VIEW,
     SERVICE_VERIFY, /* the last */
 } compiler_service;
 
 typedef struct compiler_load_target {
     const catalog_table *table;
-    size_list columns; /* those given; the others take their defaults */
+    size_list columns;   /* those given; the others take their defaults */
+    bool skips_triggers; /* then so do all the targets of the load */
 } compiler_load_target;
 
 #endif

@@ -4,6 +4,8 @@
  * 1. the cascades, in rounds until one writes nothing;
  * 2. for each changed row, its unique keys, its foreign keys and the deltas of the first stage;
  * 3. the writes of that stage's views, and then each later stage, which reads them.
+ *
+ * An *ordered* one has only the views in its stages. firing.h says how it does the rest.
  */
 #ifndef COMPILER_PLAN_PIPELINE_H
 #define COMPILER_PLAN_PIPELINE_H
@@ -103,6 +105,9 @@ typedef struct plan_pipeline {
     bool checks_unique;
     plan_stage deferrable;   /* the foreign keys that a statement checks unless they are deferred */
     LIST(plan_stage) stages; /* at least one; only the first has keys */
+    bool is_ordered;
+    plan_firings firings; /* if it is */
+    size_t batch_count;
 } plan_pipeline;
 
 #endif

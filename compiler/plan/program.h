@@ -21,6 +21,7 @@ typedef struct plan_notes {
 typedef struct plan_part {
     const sql_statement *bound;
     const plan_node *root;
+    plan_firings firings; /* in the order in which they begin, and the reverse of their ends */
 } plan_part;
 
 typedef LIST(plan_part) plan_parts;
@@ -101,6 +102,7 @@ typedef struct plan_service {
     LIST(plan_fill) fills;
     LIST(plan_projection) projections; /* of the views that are not assertions */
     LIST(plan_comparison) comparisons;
+    plan_firings firings; /* with only the deferrable triggers */
 } plan_service;
 
 #endif

@@ -6,6 +6,7 @@
 #define COMPILER_PLANNER_PLANNER_H
 
 #include "catalog/base/map.h"
+#include "catalog/model/trigger.h"
 #include "compiler/plan/program.h"
 #include "compiler/rewrite/rewrite.h"
 
@@ -33,6 +34,9 @@ typedef struct planner {
     estimates *estimates;      /* NULL without statistics */
     const plan_veto *veto;     /* or NULL */
     const plan_parts *earlier; /* the parts of the statement that run before this one */
+    plan_firings *firings;     /* those of the statement so far; NULL if it fires no triggers */
+    const char *search_path;   /* of the statement, and so of its triggers */
+    bool nests;                /* the statement calls a function that runs others */
     double runs;               /* how often the part is expected to run in one statement */
 } planner;
 
@@ -53,8 +57,9 @@ const plan_service *planner_task(const planner *self, const plan_revision *revis
                                  plan_task task);
 const plan_service *planner_deferred_checks(const planner *self, size_t relation);
 
+/* Gives `firings` one for each target, which may be NULL. */
 const plan_pipeline *planner_load(const planner *self, const compiler_load_target *targets,
-                                  size_t count);
+                                  size_t count, plan_firings *firings);
 
 /* ---- query.c: each takes its SQL in normal form ---- */
 
@@ -127,8 +132,9 @@ const plan_node *planner_write(const planner *self, const sql_statement *stateme
                                plan_effect *effects);
 
 typedef struct write_setting {
-    bool follows_change;       /* an earlier part of the statement may have changed its rows */
-    const sql_exprs *identity; /* for the action of a merge: that of the row which matched */
+    bool follows_change;          /* an earlier part of the statement may have changed its rows */
+    const sql_exprs *identity;    /* for the action of a merge: that of the row which matched */
+    const sql_assignments *named; /* likewise: all that any of its updates sets */
 } write_setting;
 
 /* The same for an insert, update or delete, which may read what `rewrite` has bound. */
@@ -144,6 +150,10 @@ sql_assignments write_with_row_versions(arena *memory, const plan_relation *rela
 const plan_node *planner_merge(const planner *self, const sql_statement *merge,
                                plan_effect *effects);
 
+/* ---- instead.c ---- */
+
+const plan_node *planner_instead(const planner *self, const sql_statement *statement);
+
 /* ---- foreign_key.c ---- */
 
 /* Its `match` has no plan yet. */
@@ -151,6 +161,21 @@ plan_key_scan *key_scan_create(const planner *self, const catalog_foreign_key *k
                                plan_key_role role);
 void key_add_cascades(const planner *self, plan_pipeline *pipeline);
 void key_add_checks(const planner *self, plan_pipeline *pipeline, const catalog_foreign_key *key);
+
+/* ---- firing.c ---- */
+
+/*
+ * NULL if the planner has no `firings`. `set` is only for an update, and `effects` gets the columns
+ * that its triggers may set too.
+ */
+plan_firing *firing_of(const planner *self, plan_effect *effects, const plan_relation *relation,
+                       catalog_event event, const sql_assignments *set);
+plan_firing *firing_of_view(const planner *self, const sql_statement *statement);
+plan_firings firings_of_deferrable(const planner *self);
+
+bool firings_need_order(const plan_firings *firings);
+/* Moves the keys of a pipeline, whose scans have all been planned, into its firings. */
+void firings_order(const planner *self, plan_pipeline *pipeline);
 
 /* ---- maintenance.c ---- */
 

@@ -126,6 +126,8 @@ const plan_service *planner_service(const planner *self, compiler_service kind)
         service.pipeline = pipeline_plan(self, whole_transaction(self), PIPELINE_REPLICA);
     if (kind == SERVICE_CHECK_DEFERRED)
         service.pipeline = pipeline_plan(self, whole_transaction(self), PIPELINE_DEFERRED);
+    if (kind == SERVICE_FIRE_DEFERRED) service.firings = firings_of_deferrable(self);
+    if (kind == SERVICE_FIRE_DEFERRED && !service.firings.count) return NULL;
     if (kind == SERVICE_FILL_VIEWS) add_fills(self, &service, NULL);
     if (kind == SERVICE_VERIFY) add_comparisons(self, &service);
     LIST_EACH (view, self->schema->bound->model->views)
@@ -209,11 +211,17 @@ const plan_service *planner_task(const planner *self, const plan_revision *revis
 }
 
 const plan_pipeline *planner_load(const planner *self, const compiler_load_target *targets,
-                                  size_t count)
+                                  size_t count, plan_firings *firings)
 {
     plan_effect *effects = pipeline_no_effects(self);
+    planner own = *self;
 
-    for (size_t i = 0; i < count; i++)
-        effects[plan_table(self->schema, targets[i].table)->id].inserts = true;
-    return pipeline_plan(self, effects, PIPELINE_STATEMENT);
+    own.firings = count && targets->skips_triggers ? NULL : ARENA_NEW(self->memory, plan_firings);
+    for (size_t i = 0; i < count; i++) {
+        const plan_relation *relation = plan_table(self->schema, targets[i].table);
+
+        effects[relation->id].inserts = true;
+        LIST_PUSH(self->memory, *firings, firing_of(&own, effects, relation, EVENT_INSERT, NULL));
+    }
+    return pipeline_plan(&own, effects, PIPELINE_STATEMENT);
 }

@@ -1,4 +1,5 @@
 /* Statements, and procedures step by step. */
+#include "compiler/plan/firing.h"
 #include "compiler/planner/cost.h"
 
 /* Another form of a statement must cost less than this share of the best, and save this much. */
@@ -25,6 +26,7 @@ static const char *describe_effects(const planner *self, const plan_effect *effe
 {
     buffer text = {.memory = self->memory};
 
+    buffer_printf(&text, "%d", self->is_nested);
     LIST_EACH (relation, self->schema->relations) {
         const plan_effect *effect = &effects[relation->id];
 
@@ -43,9 +45,11 @@ static const plan_pipeline *pipeline_of(const planner *self, const sql_statement
         return pipeline_plan(self, effects, PIPELINE_TRUNCATE);
     const char *description = describe_effects(self, effects);
     const size_t *place = map_find(&self->known->places, description);
-    if (place) return self->known->all.items[*place];
+    if (place && !self->nests && !firings_need_order(self->firings))
+        return self->known->all.items[*place];
 
     const plan_pipeline *pipeline = pipeline_plan(self, effects, PIPELINE_STATEMENT);
+    if (pipeline->is_ordered) return pipeline;
     *map_add(self->memory, &self->known->places, description) = self->known->all.count;
     LIST_PUSH(self->memory, self->known->all, pipeline);
     return pipeline;
@@ -87,21 +91,47 @@ static const plan_node *cheapest_root(const planner *self, const sql_statement *
     return root;
 }
 
+static void add_firing(arena *memory, plan_firings *firings, plan_firing *firing)
+{
+    if (firing && !LIST_HAS(*firings, firing)) LIST_PUSH(memory, *firings, firing);
+}
+
+static plan_firings firings_of(arena *memory, const plan_node *root)
+{
+    plan_firings firings = {0};
+
+    if (root && root->kind >= PLAN_INSERT && root->kind <= PLAN_INSTEAD) {
+        add_firing(memory, &firings, root->write.firing);
+        add_firing(memory, &firings, root->write.conflict_firing);
+    }
+    for (plan_operator kind = PLAN_INSERT; root && root->kind == PLAN_MERGE && kind <= PLAN_DELETE;
+         kind++)
+        LIST_EACH (clause, root->merge.clauses)
+            if (clause.action && clause.action->kind == kind)
+                add_firing(memory, &firings, clause.action->write.firing);
+    return firings;
+}
+
 const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
 {
     plan_statement *plan = ARENA_MAKE(self->memory, plan_statement, .bound = statement);
     plan_effect *effects = sql_is_write(statement) ? pipeline_no_effects(self) : NULL;
     sql_statements alone = {(sql_statement **)&statement, 1, 1};
+    plan_firings firings = {0};
     planner each = *self;
 
     each.earlier = &plan->parts;
+    each.firings = &firings;
+    if (statement->text) each.search_path = statement->text->search_path;
     LIST_EACH (bound, *(statement->parts.count ? &statement->parts : &alone)) {
-        plan_part part = {bound, cheapest_root(&each, bound, effects)};
+        const plan_node *root = cheapest_root(&each, bound, effects);
+        plan_part part = {bound, root, firings_of(self->memory, root)};
 
+        each.nests |= bound->nests;
         if (bound == statement) plan->root = part.root;
         LIST_PUSH(self->memory, plan->parts, part);
     }
-    if (effects) plan->pipeline = pipeline_of(self, statement, effects);
+    if (effects) plan->pipeline = pipeline_of(&each, statement, effects);
     return plan;
 }
 

@@ -329,6 +329,8 @@ struct sql_statement {
 
     sql_query *query;   /* a select, or an insert's rows */
     sql_source *target; /* the table written */
+    /* If not NULL, the target is a subquery of this view instead, whose triggers take its rows. */
+    const sql_view *instead;
     /* An insert has one for every column, reading `input`; an update, one for each that it sets. */
     sql_assignments set;
     sql_source *input; /* a SOURCE_ROW: each row of an insert's `query` */
@@ -436,11 +438,21 @@ struct sql_procedure {
     bool may_skip;
 };
 
+typedef struct sql_trigger {
+    const catalog_trigger *declared;
+    sql_expr *when;                /* or NULL */
+    sql_source *old_row, *new_row; /* which that reads */
+    bool nests;                    /* as in a statement, because of `when` */
+} sql_trigger;
+
+typedef LIST(const sql_trigger *) sql_triggers; /* in the order in which they fire */
+
 struct sql_view {
     const catalog_view *declared;
     sql_query *
         query; /* deterministic, without variables or locks; see bind/group/ties.c for its orders */
     access_demands demands;
+    sql_triggers triggers;
 };
 
 /* A column that writes compute: a generated one, or a hidden one for an index
@@ -466,6 +478,7 @@ typedef struct sql_table {
     sql_exprs indexed_with_constants, compared_with_constants; /* its part of the schema's */
     sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
     access_demands demands, *default_demands; /* of its checks and the like, and of each default */
+    sql_triggers triggers;
 } sql_table;
 
 /* The lists follow the catalog's. No view reads itself and no procedure calls itself. */

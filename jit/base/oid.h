@@ -17,6 +17,7 @@ typedef enum system_class {
     CLASS_SCHEMA = 2615,
     CLASS_OPERATOR_CLASS = 2616,
     CLASS_RULE = 2618,
+    CLASS_TRIGGER = 2620,
     CLASS_EXTENSION = 3079,
     CLASS_LABEL = 3501,
 } system_class;

@@ -131,6 +131,7 @@ static const compiler_load_target *make_targets(migration *self)
     LIST_EACH (table, self->kept) {
         table->query = rows_query(self->memory, table);
         targets[table_at].table = table->declared;
+        targets[table_at].skips_triggers = true;
         for (size_t i = 0; i < table->declared->columns.count; i++)
             if (migration_copies(table, i)) LIST_PUSH(self->memory, targets[table_at].columns, i);
     }

@@ -2,11 +2,13 @@
  * A table's writers are *drained* if code that was compiled for the former schema would do wrong
  * after the change. That is so if:
  *
- * 1. the table is dropped or rewritten, or its columns, indexes, checks, keys or identities change;
+ * 1. the table is dropped or rewritten, or its columns, indexes, checks, keys, identities or
+ *    triggers change;
  * 2. a foreign key that references it comes, goes or changes;
  * 3. a view that depends on it comes, goes, is built again or has other indexes;
  * 4. its keys or its views search a table that is rewritten, or an index that is dropped.
  */
+#include "compiler/emit/program/description.h"
 #include "compiler/plan/meaning.h"
 #include "compiler/revision.h"
 #include "jit/schema/lineage.h"
@@ -220,11 +222,25 @@ static void compare_keys(lister *self, const successor *child)
     }
 }
 
+static const char *triggers_of(arena *memory, const catalog_table *table)
+{
+    buffer out = {.memory = memory};
+
+    description_print_triggers(table->name.text, &table->triggers, &out);
+    return buffer_string(&out);
+}
+
+static bool has_same_triggers(const lister *self, const successor *table)
+{
+    return strcmp(triggers_of(self->memory, table->declared.table),
+                  triggers_of(self->memory, table->before->table->declared)) == 0;
+}
+
 static bool list_for_table(lister *self, const successor *table, diagnostics *found)
 {
     compare_keys(self, table);
     if (!table->before) return true;
-    if (!has_same_storage(table)) drain(self, table->before->id);
+    if (!has_same_storage(table) || !has_same_triggers(self, table)) drain(self, table->before->id);
     if (!table->keeps_rows) return convert_rows(self, table, found);
     test_rows(self, table);
     return true;

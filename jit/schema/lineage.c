@@ -1,5 +1,6 @@
 #include "jit/schema/lineage.h"
 
+#include "catalog/model/trigger.h"
 #include "compiler/plan/meaning.h"
 
 #include <string.h>
@@ -235,6 +236,35 @@ static void continue_keys(lineage *self, const catalog_table *table)
     }
 }
 
+static bool is_renamed(const catalog_triggers *now, const catalog_trigger *known,
+                       const catalog_trigger *trigger)
+{
+    LIST_EACH (other, *now)
+        if (!strcmp(other->name.text, known->name.text)) return false;
+    return !strcmp(known->function.text, trigger->function.text);
+}
+
+/* The events that a transaction has deferred name their triggers by these numbers. */
+static void continue_triggers(lineage *self, const successor *table)
+{
+    catalog_triggers none = {0};
+    const catalog_triggers *before =
+        table->before ? &table->before->table->declared->triggers : &none;
+    size_list numbers = {0};
+
+    LIST_EACH (trigger, table->declared.table->triggers) {
+        const catalog_trigger *best = NULL;
+
+        LIST_EACH (known, *before)
+            if (known->timing.deferrable && !LIST_HAS(numbers, known->timing.number) &&
+                (!strcmp(known->name.text, trigger->name.text) ||
+                 (!best && is_renamed(&table->declared.table->triggers, known, trigger))))
+                best = known;
+        hold_timing(self, &trigger->timing, best ? &best->timing : NULL);
+        if (trigger->timing.deferrable) LIST_PUSH(self->memory, numbers, trigger->timing.number);
+    }
+}
+
 static void continue_tables(lineage *self, plan_schema *plan)
 {
     const catalog *model = self->part->model;
@@ -242,6 +272,7 @@ static void continue_tables(lineage *self, plan_schema *plan)
     for (size_t i = 0; i < model->tables.count; i++) {
         self->tables[i].now = plan->relations.items[i];
         continue_table(self, &self->tables[i]);
+        continue_triggers(self, &self->tables[i]);
     }
     LIST_EACH (table, model->tables) continue_keys(self, table);
     LIST_EACH (sequence, plan->sequences)

@@ -3,6 +3,7 @@
 #include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
+#include "catalog/model/trigger.h"
 
 #include <string.h>
 
@@ -65,6 +66,14 @@ static void add_routine(arena *memory, word_set *words, const catalog_routine *r
         words_add_text(memory, words, routine->body.text);
 }
 
+static void add_triggers(arena *memory, word_set *words, const catalog_triggers *triggers)
+{
+    LIST_EACH (trigger, *triggers) {
+        words_add_text(memory, words, trigger->function.text);
+        words_add_text(memory, words, trigger->when.text);
+    }
+}
+
 static void add_inner(arena *memory, word_set *words, catalog_declaration declared)
 {
     switch (declared.kind) {
@@ -84,7 +93,10 @@ static void add_inner(arena *memory, word_set *words, catalog_declaration declar
         add_indexes(memory, words, &declared.table->unbuilt);
         break;
     case DECLARED_VIEW:
-    case DECLARED_PLAIN_VIEW: words_add_text(memory, words, declared.view->query.text); break;
+    case DECLARED_PLAIN_VIEW:
+        words_add_text(memory, words, declared.view->query.text);
+        add_triggers(memory, words, &declared.view->triggers);
+        break;
     case DECLARED_ROUTINE: add_routine(memory, words, declared.routine); break;
     case DECLARED_PROCEDURE:
         LIST_EACH (parameter, declared.procedure->parameters) add_column(memory, words, parameter);
@@ -118,6 +130,7 @@ schema_mentions mentions_of(arena *memory, const catalog *model, catalog_declara
     }
     words_add_all(memory, &made.all, &made.inner);
     words_add_text(memory, &made.all, declared.table->refresh.text);
+    add_triggers(memory, &made.all, &declared.table->triggers);
     LIST_EACH (key, declared.table->foreign_keys)
         words_add_text(memory, &made.all, key->parent_name.text);
     return made;

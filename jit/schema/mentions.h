@@ -9,7 +9,7 @@ typedef struct schema_mentions {
     word schema;    /* that whoever names it must mention too; or 0 */
     word_set names; /* its own, and those of its indexes and identities */
     word_set all;
-    word_set inner; /* without a table's parents and the query that refreshes it */
+    word_set inner; /* without a table's parents, its triggers and the query that refreshes it */
     bool is_temporary;
 } schema_mentions;
 

@@ -93,6 +93,11 @@ static tenon_status check_deferred(tenon_connection *conn, const void *arguments
     return serve(conn, SERVICE_CHECK_DEFERRED, arguments);
 }
 
+static tenon_status fire_deferred(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_FIRE_DEFERRED, arguments);
+}
+
 static tenon_status project_view(tenon_connection *conn, const void *arguments)
 {
     return serve(conn, SERVICE_PROJECT_VIEW, arguments);
@@ -136,6 +141,7 @@ void version_add_routines(jit_version *version, jit_plans *plans, _Atomic(tenon_
     own->check_deferred = version->deferred_checks ? check_each_table
                           : has_timings            ? check_deferred
                                                    : NULL;
+    own->fire_deferred = fire_deferred;
     own->verify = verify;
     own->project_view = project_view;
     own->keeper = keeper;

@@ -255,7 +255,7 @@ static void print_member(const schema_slice *self, const slice_member *member, b
     }
     catalog_table stand_in = *entry->piece.declared.table;
 
-    stand_in.foreign_keys.count = 0;
+    stand_in.foreign_keys.count = stand_in.triggers.count = 0;
     stand_in.refresh = (sql_text){0};
     stand_in.is_unpopulated = false;
     catalog_print_declaration((catalog_declaration){DECLARED_TABLE, .table = &stand_in}, out);

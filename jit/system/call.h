@@ -89,6 +89,7 @@ typedef struct system_scope {
     const system_object *owner;    /* the relation or the domain whose values it reads, or NULL */
     const system_object *assigned; /* the type of a default's column, or NULL */
     bool is_pretty;
+    bool names_rows; /* as the `old` and `new` of a trigger do */
 } system_scope;
 
 const char *system_show_expression(const system_call *call, const char *sql, system_scope scope);
@@ -100,10 +101,12 @@ const char *system_show_expression(const system_call *call, const char *sql, sys
 const char *system_make_tree(arena *memory, const system_object *assigned, const char *sql);
 const char *system_show_tree(const system_call *call, const char *tree, system_scope scope);
 
-/* ---- describe.c, routines.c ---- */
+/* ---- describe.c, routines.c, triggers.c ---- */
 
 const char *system_show_constraint(const system_call *call, const system_object *constraint,
                                    bool is_pretty);
+const char *system_show_trigger(const system_call *call, const system_object *trigger,
+                                bool is_pretty);
 /* The whole `create index`, or with a `column` from 1 only that. */
 const char *system_show_index(const system_call *call, const system_object *index, int64_t column,
                               bool is_pretty);

@@ -129,7 +129,7 @@ static void list_constraint(dependent self)
         depend_on_parts(self, constraint->parent, &constraint->key->parts, 'a');
         depend_on_parts(self, constraint->enforcer->parent, &constraint->key->parent_parts, 'n');
         depend(self, constraint->enforcer, 0, 'n');
-    } else {
+    } else if (constraint->kind != 't') {
         depend_on_parts(self, constraint->parent, &constraint->index->parts, 'a');
     }
 }
@@ -148,6 +148,10 @@ void system_list_dependencies(system_rows *rows, const system_object *object)
     case CLASS_DEFAULT:
         depend(self, object->parent, object->number, 'a');
         depend_on_mentions(self, object->sql, PARSE_EXPRESSION);
+        break;
+    case CLASS_TRIGGER:
+        depend(self, object->parent, 0, 'a');
+        depend(self, object->row_type, 0, 'n');
         break;
     case CLASS_RULE: list_rule(self); break;
     case CLASS_ROUTINE: /* SQL cannot declare it, and pg_dump leaves out what is internal */

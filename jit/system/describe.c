@@ -2,6 +2,8 @@
  * them. */
 #include "jit/system/call.h"
 
+#include "catalog/model/trigger.h"
+
 #include <string.h>
 
 static void put_columns(const system_call *call, buffer *out, const char *before,
@@ -61,6 +63,9 @@ const char *system_show_constraint(const system_call *call, const system_object 
 
         buffer_printf(&out, "CHECK (%s)%s", system_show_expression(call, constraint->sql, scope),
                       constraint->check->not_valid ? " NOT VALID" : "");
+    } else if (constraint->kind == 't') {
+        buffer_printf(&out, "TRIGGER");
+        put_timing(&out, constraint->trigger->timing);
     } else if (constraint->kind == 'f') {
         put_foreign_key(call, &out, constraint);
     } else {

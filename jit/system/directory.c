@@ -86,7 +86,7 @@ static uint32_t free_oid(const system_directory *self, const system_object *obje
 static bool is_found_by_name(system_class class)
 {
     return class != CLASS_DEFAULT && class != CLASS_CONSTRAINT && class != CLASS_RULE &&
-           class != CLASS_LABEL;
+           class != CLASS_LABEL && class != CLASS_TRIGGER;
 }
 
 system_object *directory_add(system_directory *self, system_object like)
@@ -141,4 +141,5 @@ void directory_add_all(system_directory *self)
     directory_add_types(self);
     directory_add_relations(self);
     directory_add_routines(self);
+    directory_add_triggers(self);
 }

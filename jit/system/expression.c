@@ -183,11 +183,18 @@ static shown show_column(printer *self, const PgQuery__ColumnRef *node)
     if (owner && owner->class == CLASS_TYPE && owner->base)
         return (shown){"VALUE", OF_ATOM, .type = owner->base};
     int number = owner && owner->class == CLASS_RELATION ? system_column_named(owner, node) : 0;
+    const char *row = self->scope.names_rows
+                          ? arena_format(self->call->memory, "%s.", edit_last_name(node->fields, 1))
+                          : "";
 
+    if (*row && (node->n_fields == 1 || !NODE_IS(node->fields[1], STRING)))
+        return (shown){arena_format(self->call->memory, "%s*", row), .binds = OF_ATOM};
     if (!number) return fail(self);
     system_column column = owner->columns.items[number - 1];
 
-    return (shown){system_quote(self->call, column.name), OF_ATOM, .type = column.type};
+    return (shown){
+        arena_format(self->call->memory, "%s%s", row, system_quote(self->call, column.name)),
+        OF_ATOM, .type = column.type};
 }
 
 static shown show_value_function(printer *self, const PgQuery__SQLValueFunction *node)

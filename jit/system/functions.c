@@ -186,6 +186,14 @@ FUNCTION(expression, RETURNS_TEXT | PARSES)
     return system_text(system_show_tree(call, string_of(call, arguments), scope));
 }
 
+FUNCTION(trigger, RETURNS_TEXT | PARSES)
+{
+    const system_object *trigger = object_of(call, arguments, CLASS_TRIGGER);
+
+    return system_text(trigger ? system_show_trigger(call, trigger, arguments[1].as.integer)
+                               : NULL);
+}
+
 FUNCTION(constraint, RETURNS_TEXT | PARSES)
 {
     const system_object *constraint = object_of(call, arguments, CLASS_CONSTRAINT);

@@ -59,20 +59,21 @@ struct system_object {
         const catalog_sequence *sequence;
         const catalog_check *check;
         const catalog_foreign_key *key;
+        const catalog_trigger *trigger;
         const catalog_domain *domain;
         const catalog_procedure *procedure;
         const catalog_function *function;
     };
 
     union {
-        struct { /* a relation or a routine */
+        struct { /* a relation, a routine or a trigger */
             system_columns columns;
             system_objects parts;
             const sql_query *query;          /* of a view, unless only `refresh` fills it */
             const catalog_view *view;        /* likewise */
-            const system_object *row_type;   /* or a function's result */
-            const system_object *constraint; /* of an index, or NULL */
-            bool has_foreign_keys;           /* at either end */
+            const system_object *row_type;   /* or a function's result, or a trigger's function */
+            const system_object *constraint; /* of an index or a trigger, or NULL */
+            bool has_triggers;               /* or a foreign key at either end */
         };
         struct { /* a type */
             data_type type;
@@ -116,6 +117,7 @@ void directory_add_extensions(system_directory *self);
 void directory_add_types(system_directory *self);
 void directory_add_relations(system_directory *self);
 void directory_add_routines(system_directory *self);
+void directory_add_triggers(system_directory *self);
 void directory_add_roles(system_directory *self);
 
 void directory_add_row_type(system_directory *self, system_object *relation);

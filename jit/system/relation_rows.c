@@ -1,6 +1,8 @@
 /* The tables that describe relations and their parts. */
 #include "jit/system/rows.h"
 
+#include "catalog/model/trigger.h"
+
 #include <string.h>
 
 static bool has_index(const system_object *relation)
@@ -40,9 +42,8 @@ void system_list_class(system_rows *rows, const system_object *relation)
             system_letter(is_temporary ? 't' : 'p'), system_letter(relation->kind),
             system_number((int64_t)relation->columns.count),
             system_number(table ? (int64_t)table->checks.count : 0),
-            system_number(relation->has_foreign_keys),
-            system_number(!table || !table->is_unpopulated), system_acl_of(rows, relation, NULL),
-            options_of(rows, relation));
+            system_number(relation->has_triggers), system_number(!table || !table->is_unpopulated),
+            system_acl_of(rows, relation, NULL), options_of(rows, relation));
 }
 
 void system_list_attributes(system_rows *rows, const system_object *relation)
@@ -190,18 +191,19 @@ void system_list_constraint(system_rows *rows, const system_object *constraint)
         constraint->parent->class == CLASS_RELATION ? constraint->parent : NULL;
     const system_object *referenced = key ? constraint->enforcer->parent : NULL;
     system_numbers own = {.text.memory = rows->memory}, other = own, cleared = own;
-    bool is_check = constraint->kind == 'c';
-    catalog_timing timing = key        ? key->timing
-                            : is_check ? (catalog_timing){0}
-                                       : constraint->index->timing;
+    bool is_check = constraint->kind == 'c', is_trigger = constraint->kind == 't';
+    catalog_timing timing = key          ? key->timing
+                            : is_trigger ? constraint->trigger->timing
+                            : is_check   ? (catalog_timing){0}
+                                         : constraint->index->timing;
 
     if (key) {
         add_column_numbers(&own, table, &key->parts);
         add_column_numbers(&other, referenced, &key->parent_parts);
         add_column_numbers(&cleared, table, &key->on_delete_parts);
-    } else if (!is_check) {
+    } else if (!is_check && !is_trigger) {
         add_column_numbers(&own, table, &constraint->index->parts);
-    } else if (table) {
+    } else if (table && is_check) {
         add_checked_columns(rows->call, &own, constraint);
     }
     ADD_ROW(rows, system_oid(constraint), system_text(constraint->name),

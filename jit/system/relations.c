@@ -191,7 +191,7 @@ static void add_foreign_key(system_directory *self, system_object *child,
         self, child,
         (system_object){0, CLASS_CONSTRAINT, 'f', key->name.text, key->comment, .key = key});
 
-    child->has_foreign_keys = parent->has_foreign_keys = true;
+    child->has_triggers = parent->has_triggers = true;
     LIST_EACH (part, parent->parts)
         if (!constraint->enforcer && enforces(part, &key->parent_parts))
             constraint->enforcer = part;

@@ -210,6 +210,7 @@ const system_table system_tables[] = {
     {CLASS_DEFAULT, CLASS_DEFAULT, .list = system_list_default},
     {CLASS_CONSTRAINT, CLASS_CONSTRAINT, .list = system_list_constraint},
     {CLASS_RULE, CLASS_RULE, .list = system_list_rule},
+    {CLASS_TRIGGER, CLASS_TRIGGER, .list = system_list_trigger},
     {CLASS_TYPE, CLASS_TYPE, .list = list_type},
     {CLASS_LABEL, CLASS_LABEL, .list = list_label},
     {CLASS_ROUTINE, CLASS_ROUTINE, .list = system_list_routine},

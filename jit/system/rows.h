@@ -33,7 +33,7 @@ typedef struct system_table {
     bool is_session; /* its rows are not the same for the whole version */
 } system_table;
 
-enum { SYSTEM_TABLE_COUNT = 30 };
+enum { SYSTEM_TABLE_COUNT = 31 };
 
 extern const system_table system_tables[SYSTEM_TABLE_COUNT]; /* any other has no rows */
 
@@ -62,6 +62,7 @@ system_lister system_list_class, system_list_attributes, system_list_default, sy
 system_lister system_list_dependencies; /* depend.c */
 system_lister system_list_extension;    /* extensions.c */
 system_lister system_list_routine;      /* routines.c */
+system_lister system_list_trigger;      /* triggers.c */
 
 /* access.c */
 system_lister system_list_role, system_list_memberships, system_list_default_acls;

@@ -52,8 +52,7 @@ for dump in app.sql app_dump.sql; do
     cp "$dumps/$dump" .
     given "$dump" 0 import "$dump" -o "from/$dump"
     says out "9 tables and 9 views, with 17 rows"
-    listed "create trigger" "left out: create trigger touch"
-    listed "create procedure" "left out: create procedure"
+    says "from/$dump/schema.lua" 'trigger "touch"'
     listed "during tsrange" "kept and compared as text"
     listed "exclude using" "exclusion constraint"
     listed "using gin" "no gin indexes"
@@ -153,7 +152,7 @@ done <<'END'
 0|alter table t drop column a;
 0|create view v as select a from e; drop table e;
 0|create rule r as on insert to e do instead insert into t values (1);
-0|create function f() returns void language sql as 'insert into t values (2)';
+0|create function f() returns void language plperl as 'return';
 END
 given "no folder" 2 import small.sql
 finish

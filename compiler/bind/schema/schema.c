@@ -83,6 +83,7 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
         LIST_PUSH(bind->memory, table->checks, bind_check(bind, table, check));
         LIST_PUSH(bind->memory, table->check_names, check->name.text);
     }
+    table->triggers = bind_triggers(bind, declared, &table->row->columns, &declared->triggers);
     bind_computed_columns(bind, schema, table);
     bind->rights.demands = NULL;
     return table;
@@ -204,7 +205,10 @@ static const sql_view *check_plain_view(const binder *from, const catalog_view *
     binder_begin(&bind, &declared->query);
     const sql_source *source = source_of_plain_view(&bind, declared, bind.last);
 
-    return source ? ARENA_MAKE(bind.memory, sql_view, declared, .query = source->query) : NULL;
+    if (!source) return NULL;
+    return ARENA_MAKE(bind.memory, sql_view, declared, .query = source->query,
+                      .triggers =
+                          bind_triggers(&bind, NULL, &source->columns, &declared->triggers));
 }
 
 /* ---- Procedures ---- */

@@ -136,12 +136,6 @@ create table pg_subscription_rel ( -- 6102
 create table pg_transform ( -- 3576
     oid oid, trftype oid, trflang oid, trffromsql regproc, trftosql regproc);
 
-create table pg_trigger ( -- 2620
-    oid oid, tgrelid oid, tgparentid oid, tgname name, tgfoid oid, tgtype int2, tgenabled "char",
-    tgisinternal bool, tgconstrrelid oid, tgconstrindid oid, tgconstraint oid, tgdeferrable bool,
-    tginitdeferred bool, tgnargs int2, tgattr int2vector, tgargs bytea, tgqual pg_node_tree,
-    tgoldtable name, tgnewtable name);
-
 create table pg_ts_config ( -- 3602
     oid oid, cfgname name, cfgnamespace oid, cfgowner oid, cfgparser oid);
 

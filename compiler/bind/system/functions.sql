@@ -75,6 +75,8 @@ create function pg_get_expr(expression text, relation oid) returns text
 create function pg_get_constraintdef(object oid) returns text
     return pg_get_constraintdef(object, false);
 
+create function pg_get_triggerdef(object oid) returns text return pg_get_triggerdef(object, false);
+
 create function pg_get_indexdef(object oid) returns text return pg_get_indexdef(object, 0, false);
 
 create function pg_get_viewdef(name text, pretty bool default false) returns text
@@ -110,7 +112,6 @@ create function shobj_description(object oid, catalog name) returns text
 -- What Tenon does not have
 
 create function pg_get_function_sqlbody(object oid) returns text return null;
-create function pg_get_triggerdef(object oid, pretty bool default false) returns text return null;
 create function pg_get_partkeydef(object oid) returns text return null;
 create function pg_get_partition_constraintdef(object oid) returns text return null;
 create function pg_get_statisticsobjdef(object oid) returns text return null;

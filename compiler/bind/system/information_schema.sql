@@ -88,8 +88,13 @@ create view information_schema.views as
                 when 'check_option=local' = any (reloptions) then 'LOCAL'
                 else 'NONE' end as check_option,
            tenon_yes(tenon_is_writable(oid, -1)) as is_updatable,
-           tenon_yes(tenon_is_writable(oid, -1)) as is_insertable_into, 'NO' as is_trigger_updatable,
-           'NO' as is_trigger_deletable, 'NO' as is_trigger_insertable_into
+           tenon_yes(tenon_is_writable(oid, -1)) as is_insertable_into,
+           tenon_yes(oid in (select tgrelid from pg_trigger where tgtype & 80 = 80))
+               as is_trigger_updatable,
+           tenon_yes(oid in (select tgrelid from pg_trigger where tgtype & 72 = 72))
+               as is_trigger_deletable,
+           tenon_yes(oid in (select tgrelid from pg_trigger where tgtype & 68 = 68))
+               as is_trigger_insertable_into
     from pg_class where relkind = 'v' and tenon_sees(oid, -1);
 
 create view information_schema.columns as
@@ -167,7 +172,7 @@ create view information_schema.sequences as
 create view information_schema.tenon_constraints as
     select current_database()::name as catalog, tenon_name(connamespace) as schema, conname, oid,
            contype, conrelid, contypid, condeferrable, condeferred, null::name as attname
-    from pg_constraint
+    from pg_constraint where contype <> 't'
     union all
     select current_database()::name, tenon_name(relnamespace),
            (relnamespace || '_' || oid || '_' || attnum || '_not_null')::name, null, 'c', oid, 0,
@@ -280,9 +285,28 @@ create view information_schema.parameters as
     from pg_proc,
          unnest(coalesce(proallargtypes, proargtypes::oid[])) with ordinality as given (type, place);
 
-create table information_schema.triggers (
-    trigger_catalog name, trigger_schema name, trigger_name name, event_manipulation text,
-    event_object_catalog name, event_object_schema name, event_object_table name, action_order int4,
-    action_condition text, action_statement text, action_orientation text, action_timing text,
-    action_reference_old_table name, action_reference_new_table name, action_reference_old_row name,
-    action_reference_new_row name, created timestamptz);
+create view information_schema.triggers as
+    select current_database()::name as trigger_catalog, tenon_schema(tgrelid) as trigger_schema,
+           tgname as trigger_name, event as event_manipulation,
+           current_database()::name as event_object_catalog,
+           tenon_schema(tgrelid) as event_object_schema, tenon_name(tgrelid) as event_object_table,
+           (rank() over (partition by tgrelid, event, tgtype & 67 order by tgname))::int4
+               as action_order,
+           substring(pg_get_triggerdef(oid) from ' WHEN [(](.+)[)] EXECUTE FUNCTION')
+               as action_condition,
+           substring(pg_get_triggerdef(oid) from ' (EXECUTE FUNCTION .*)') as action_statement,
+           case tgtype & 1 when 1 then 'ROW' else 'STATEMENT' end as action_orientation,
+           case tgtype & 66 when 2 then 'BEFORE' when 64 then 'INSTEAD OF' else 'AFTER' end
+               as action_timing,
+           tgoldtable as action_reference_old_table, tgnewtable as action_reference_new_table,
+           null::name as action_reference_old_row, null::name as action_reference_new_row,
+           null::timestamptz as created
+    from pg_trigger, (values (4, 'INSERT'), (8, 'DELETE'), (16, 'UPDATE')) as events (mask, event)
+    where tgtype & mask <> 0;
+
+create view information_schema.triggered_update_columns as
+    select current_database()::name as trigger_catalog, tenon_schema(tgrelid) as trigger_schema,
+           tgname as trigger_name, current_database()::name as event_object_catalog,
+           tenon_schema(tgrelid) as event_object_schema, tenon_name(tgrelid) as event_object_table,
+           tenon_column(tgrelid, number) as event_object_column
+    from pg_trigger, unnest(tgattr::int2[]) as number;

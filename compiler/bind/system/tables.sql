@@ -51,6 +51,13 @@ create table pg_constraint ( -- 2606
     conpfeqop oid[] default null, conppeqop oid[] default null, conffeqop oid[] default null,
     confdelsetcols int2[], conexclop oid[] default null, conbin pg_node_tree);
 
+create table pg_trigger ( -- 2620
+    oid oid, tgrelid oid, tgparentid oid default 0, tgname name, tgfoid oid, tgtype int2,
+    tgenabled "char", tgisinternal bool default false, tgconstrrelid oid default 0,
+    tgconstrindid oid default 0, tgconstraint oid, tgdeferrable bool, tginitdeferred bool,
+    tgnargs int2, tgattr int2vector, tgargs bytea, tgqual pg_node_tree, tgoldtable name,
+    tgnewtable name);
+
 create table pg_sequence ( -- 2224
     seqrelid oid, seqtypid oid, seqstart int8, seqincrement int8, seqmax int8, seqmin int8,
     seqcache int8 default 1, seqcycle bool);

@@ -4,6 +4,8 @@
  */
 #include "compiler/bind/binder.h"
 
+#include "catalog/model/trigger.h"
+
 #include <string.h>
 
 /* It takes a '1' or a '0' for each deferrable key, and whether to defer those. It gives false. */
@@ -35,6 +37,11 @@ static constraints all_constraints(arena *memory, const catalog *model)
         LIST_EACH (key, table->foreign_keys)
             LIST_PUSH(memory, all,
                       (constraint){catalog_qualify(memory, schema, key->name.text), key->timing});
+        LIST_EACH (trigger, table->triggers)
+            if (trigger->is_constraint)
+                LIST_PUSH(memory, all,
+                          (constraint){catalog_qualify(memory, schema, trigger->name.text),
+                                       trigger->timing});
         LIST_EACH (check, table->checks)
             LIST_PUSH(memory, all,
                       (constraint){.name = catalog_qualify(memory, schema, check->name.text)});

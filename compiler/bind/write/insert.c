@@ -88,7 +88,8 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert,
         defaults++;
     }
     insert->defaulted[column] = defaults == select->n_values_lists;
-    if (!first || insert->defaulted[column] || (declared->identity && ignores_user_value(insert)))
+    if (!first || insert->defaulted[column] || insert->made->instead ||
+        (declared->identity && ignores_user_value(insert)))
         return sql_null(bind->memory, declared->type);
     rights_default(bind, table, column);
     if (!declared->identity) return sql_table_of(bind->schema, table)->defaults.items[column];
@@ -183,7 +184,7 @@ static sql_source *bind_excluded(binder *bind, const PgQuery__RangeVar *name,
             excluded->columns.items[i].nullable = true;
         return excluded;
     }
-    sql_source *table = bind_write_target(bind, name);
+    sql_source *table = bind_write_target(bind, name, &(sql_statement){.kind = STATEMENT_INSERT});
 
     if (!table) return NULL;
     excluded->through = table->through;
@@ -227,7 +228,7 @@ bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_s
     insertion insert = {.node = node, .made = made};
 
     made->kind = STATEMENT_INSERT;
-    made->target = bind_write_target(bind, node->relation);
+    made->target = bind_write_target(bind, node->relation, made);
     if (!made->target || !bind_column_list(bind, &insert)) return false;
     insert.defaulted = ARENA_ARRAY(bind->memory, bool, made->target->columns.count);
     made->query = bind_inserted_rows(bind, in, &insert);

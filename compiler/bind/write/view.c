@@ -27,39 +27,52 @@ static bool is_view_or_its_query(const sql_source *source)
            (source->kind == SOURCE_SUBQUERY && strcmp(source->alias, SQL_RENAMED_QUERY) == 0);
 }
 
-static const char *obstacle_in(const sql_query *query)
+/* `last` is a view below whose triggers take the write; or NULL. */
+static const char *obstacle_above(const sql_query *query, const sql_source *last)
 {
     if (query->kind != QUERY_SELECT) return "it has a set operation";
     if (query->group || query->distinct_on) return "it has DISTINCT, GROUP BY or an aggregate";
     if (query->limit || query->offset) return "it has LIMIT or OFFSET";
     const sql_source *source = query->from ? query->from->source : NULL;
 
+    if (source && source == last) return NULL;
     if (source && source->kind == SOURCE_TABLE && !source->table->refresh.text) return NULL;
     return source && is_view_or_its_query(source)
-               ? obstacle_in(source->query)
+               ? obstacle_above(source->query, last)
                : "it does not select from one table or plain view";
 }
 
-static sql_source *table_under(sql_source *view)
+static const char *obstacle_in(const sql_query *query)
 {
-    sql_source *table = view;
-
-    while (table->kind != SOURCE_TABLE) table = below(table);
-    table->through = view;
-    return table;
+    return obstacle_above(query, NULL);
 }
 
-sql_source *bind_write_target(binder *bind, const PgQuery__RangeVar *name)
+/* Follows the views down as far as they go, or to the first whose triggers take the write. */
+static sql_source *target_under(const binder *bind, sql_source *source, sql_statement_kind kind)
+{
+    while (source && is_view_or_its_query(source) && !instead_view(bind, source, kind))
+        source = source->query->from ? below(source) : NULL;
+    return source;
+}
+
+sql_source *bind_write_target(binder *bind, const PgQuery__RangeVar *name, sql_statement *made)
 {
     sql_relation named = binder_find_relation(bind, name->schemaname, name->relname);
 
     if (!named.is_plain) return bind_target_table(bind, name);
     sql_source *view = bind_target_view(bind, name, named);
-    const char *obstacle = view ? obstacle_in(view->query) : NULL;
 
-    if (!obstacle) return view ? table_under(view) : NULL;
-    return binder_error(bind, view->at, "55000", "cannot write to view \"%s\": %s", name->relname,
-                        obstacle);
+    if (!view) return NULL;
+    sql_source *target = target_under(bind, view, made->kind);
+    const sql_source *last = target && target->plain_view ? target : NULL;
+    const char *obstacle = view == last ? NULL : obstacle_above(view->query, last);
+
+    if (obstacle || !target)
+        return binder_error(bind, view->at, "55000", "cannot write to view \"%s\": %s",
+                            name->relname, obstacle);
+    if (target != view) target->through = view;
+    if (last) instead_make_target(bind, target, made);
+    return target;
 }
 
 bool view_checks_writes(binder *bind, const sql_source *view)

@@ -164,7 +164,7 @@ static bool bind_chosen_rows(binder *bind, scope *in, const PgQuery__RangeVar *t
                              parse_node *const *from, size_t from_count, const parse_node *where,
                              sql_statement *made)
 {
-    made->target = bind_write_target(bind, table);
+    made->target = bind_write_target(bind, table, made);
     if (!made->target) return false;
     if (made->kind == STATEMENT_DELETE) {
         rights_on_table(made->target, PRIVILEGE_DELETE);

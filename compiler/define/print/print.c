@@ -82,6 +82,7 @@ static void print_view(printer *self, const catalog_view *view, const char *kind
         view->assertion ? "\n))" : "");
     print_indexes(self, view->name.text, &view->indexes);
     print_indexes(self, view->name.text, &view->unbuilt);
+    print_triggers(self, view->name.text, &view->triggers);
     print_comment(self, self->out, view->comment, "%s %s", kind, name);
     LIST_EACH (remark, view->remarks)
         print_comment(self, self->out, remark.comment, "column %s.%s", name,

@@ -38,6 +38,7 @@ const char *print_value(const printer *self,
 /* ---- table.c ---- */
 
 void print_table(printer *self, const catalog_table *table);
+void print_triggers(printer *self, const char *owner, const catalog_triggers *triggers);
 void print_indexes(printer *self, const char *owner, const catalog_indexes *indexes);
 
 #endif

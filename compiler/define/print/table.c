@@ -6,6 +6,7 @@
 
 #include "catalog/model/naming.h"
 #include "catalog/model/sequence.h"
+#include "catalog/model/trigger.h"
 
 typedef struct table_printer {
     printer *base;
@@ -245,6 +246,32 @@ static void print_ordinary(table_printer *self)
         buffer_string(&self->afterwards));
 }
 
+static const char *string_of(arena *memory, const char *text)
+{
+    return sql_quote(memory, text, '\'');
+}
+
+/* They come last, since their functions may name any table. */
+void print_triggers(printer *self, const char *owner, const catalog_triggers *triggers)
+{
+    static const char *const enablings[] = {NULL, "disable", "enable replica", "enable always"};
+    const char *relation = print_object(self, owner);
+
+    LIST_EACH (trigger, *triggers) {
+        const char *name = print_word(self, trigger->name.text);
+        trigger_spelling spelling = {sql_quote_if_needed, string_of, relation,
+                                     print_object(self, trigger->function.text),
+                                     trigger->when.text ? print_text(self, &trigger->when) : NULL};
+
+        buffer_printf(&self->postponed, "%s;\n",
+                      catalog_trigger_definition(self->memory, trigger, spelling));
+        if (trigger->enabled)
+            buffer_printf(&self->postponed, "alter table %s %s trigger %s;\n", relation,
+                          enablings[trigger->enabled], name);
+        print_comment(self, &self->postponed, trigger->comment, "trigger %s on %s", name, relation);
+    }
+}
+
 void print_table(printer *self, const catalog_table *table)
 {
     const char *name = print_object(self, table->name.text);
@@ -259,6 +286,7 @@ void print_table(printer *self, const catalog_table *table)
                                         .afterwards.memory = self->memory});
     }
     print_indexes(self, table->name.text, &table->unbuilt);
+    print_triggers(self, table->name.text, &table->triggers);
     print_comment(self, self->out, table->comment, "%s %s",
                   table->refresh.text ? "materialized view" : "table", name);
     LIST_EACH (column, table->columns)

@@ -2,6 +2,7 @@
 #include "catalog/model/routine.h"
 
 #include "catalog/model/sequence.h"
+#include "catalog/model/trigger.h"
 #include "compiler/emit/c/writer.h"
 #include "compiler/parse/names.h"
 #include "compiler/parse/normal.h"
@@ -102,6 +103,31 @@ static void print_foreign_key(buffer *out, const catalog_foreign_key *key)
     buffer_printf(out, "%s%s\n", timing_words(key->timing), key->not_valid ? " not valid" : "");
 }
 
+static const char *described_name(arena *memory, const char *name)
+{
+    buffer out = {.memory = memory};
+
+    print_name(&out, "", name);
+    return buffer_string(&out);
+}
+
+void description_print_triggers(const char *owner, const catalog_triggers *triggers, buffer *out)
+{
+    arena *memory = out->memory;
+
+    LIST_EACH (trigger, *triggers) {
+        trigger_spelling spelling = {described_name, described_name, described_name(memory, owner),
+                                     described_name(memory, trigger->function.text), NULL};
+
+        if (trigger->enabled == ENABLED_NEVER) continue;
+        buffer_printf(out, "trigger%s%s: %s%s", trigger->enabled ? " for " : "",
+                      trigger->enabled ? catalog_enablings[trigger->enabled] : "",
+                      catalog_trigger_definition(memory, trigger, spelling),
+                      trigger->when.text ? " when" : "\n");
+        if (trigger->when.text) print_sql(out, trigger->when.text);
+    }
+}
+
 static void print_layout(buffer *out, const catalog_table *table)
 {
     print_name(out, "table ", table->name.text);
@@ -167,6 +193,7 @@ static void print_table(buffer *out, const catalog_table *table)
         print_name(out, check->not_valid ? "unvalidated check " : "check ", name);
         print_sql(out, check->condition.text);
     }
+    description_print_triggers(name, &table->triggers, out);
 }
 
 static bool mentions(const sql_text *sql, const char *name)
@@ -249,6 +276,7 @@ static void print_view(buffer *out, const catalog_view *view, const char *words)
     print_name(out, words, view->name.text);
     print_sql(out, view->query.text);
     print_indexes(out, view->name.text, &view->indexes);
+    description_print_triggers(view->name.text, &view->triggers, out);
     print_rules(out, view->assertion ? "assertion" : "view", view->name.text,
                 view->query.postgresql_rules);
 }

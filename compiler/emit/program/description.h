@@ -12,4 +12,7 @@
 void description_print(const catalog *model, buffer *out);
 void description_print_declaration(const catalog *model, catalog_declaration declared, buffer *out);
 
+/* The lines of the triggers of one table or view. */
+void description_print_triggers(const char *owner, const catalog_triggers *triggers, buffer *out);
+
 #endif

@@ -236,6 +236,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     const char *fill_views = service_or_null(owner, SERVICE_FILL_VIEWS, services);
     const char *keep_views = service_or_null(owner, SERVICE_KEEP_VIEWS, services);
     const char *check_deferred = service_or_null(owner, SERVICE_CHECK_DEFERRED, services);
+    const char *fire_deferred = service_or_null(owner, SERVICE_FIRE_DEFERRED, services);
     const char *verify = service_or_null(owner, SERVICE_VERIFY, services);
     const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, services);
     string_list views = describe_views(owner);
@@ -266,8 +267,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s,", view_array, project_view, keep_views);
-    line(out, "%s, %zu, %s, %s, %zu, %s, NULL,", order_array, index_limit, enum_array,
-         declaration_array, plan->bound->model->deferrable_count, keeper);
+    line(out, "%s, %zu, %s, %s, %zu, %s, %s,", order_array, index_limit, enum_array,
+         declaration_array, plan->bound->model->deferrable_count, keeper, fire_deferred);
     close_block_with(out, ";");
 }
 

@@ -120,7 +120,7 @@ c_value *open_call(nest *loops, const plan_node *node);
 
 /* Each returns the name of a tenon_body. The first gives NULL where the schema needs none. */
 const char *emit_service(unit *owner, const plan_service *service);
-const char *emit_load(unit *owner, const compiler_load_target *targets, size_t count,
+const char *emit_load(unit *owner, const compiler_load_target *targets, const plan_firings *firings,
                       const plan_pipeline *pipeline);
 
 /* fill.c and verify.c write the code of tenon_program.fill_views and tenon_program.verify. */

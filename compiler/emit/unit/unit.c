@@ -6,8 +6,8 @@
 
 /* The names that emitted code spells out, which no name from a schema may take. */
 static const char *const FIXED_NAMES[] = {
-    "adding", "after", "args", "as_of", "at",    "before",
-    "change", "frame", "from", "load",  "round", "start",
+    "adding", "after",  "args",  "as_of", "at",   "batches", "before",
+    "change", "events", "frame", "from",  "load", "round",   "start",
 };
 
 unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer *subquery)

@@ -4,9 +4,9 @@
 void write_deletes(const target_writer *self, const plan_node *node)
 {
     nest rows = nest_open(self->e);
-    source_binding old = open_targets(self, &rows, node->input);
+    old_row old = open_targets(self, &rows, node->input);
 
-    emit_delete(self->e, self->relation, old.image);
+    emit_delete(&rows, old);
     report_row(self, old.columns);
     nest_close(&rows);
 }

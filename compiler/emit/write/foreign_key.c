@@ -1,5 +1,5 @@
 /* A foreign key's flagged scans, each a function of the changed row: its checks and its actions. */
-#include "compiler/emit/write/write.h"
+#include "compiler/emit/write/trigger.h"
 
 /* How often a statement may rewrite a row for each of its keys, as changes arrive by other paths.
  */
@@ -13,57 +13,105 @@ static size_list columns_of(emitter *e, const catalog_key_parts *parts)
     return columns;
 }
 
+static const char *key_columns(emitter *e, const plan_relation *relation,
+                               const catalog_key_parts *parts)
+{
+    bool *columns = ARENA_ARRAY(e->memory, bool, relation->columns.count);
+
+    LIST_EACH (part, *parts) columns[part.column] = true;
+    return unit_columns(e->unit, relation, columns);
+}
+
 static void emit_violation(emitter *e, const plan_key_scan *scan, const char *row,
                            const char *condition)
 {
     const plan_relation *relation = scan->row->relation;
-    bool *columns = ARENA_ARRAY(e->memory, bool, relation->columns.count);
 
-    LIST_EACH (part, *scan->row_parts) columns[part.column] = true;
     line(e->out, "if (%s) return tenon_key_violation(conn, %s, %s, %s, %s, %s, %s);", condition,
-         relation_id(e, relation), row, unit_columns(e->unit, relation, columns),
+         relation_id(e, relation), row, key_columns(e, relation, scan->row_parts),
          quoted(e, scan->key->name.text), quoted(e, scan->other->relation->name),
          c_boolean(scan->role == KEY_FIND_ORPHANS));
 }
 
-static void update_child(emitter *e, const plan_key_scan *scan, catalog_action action,
-                         const char *image)
+/* NULL unless the scan is a cascade of an ordered statement. */
+static const plan_firing *firing_of(const plan_key_scan *scan)
 {
-    const plan_relation *child = scan->other->relation;
-    c_value *values = ARENA_ARRAY(e->memory, c_value, child->columns.count);
-    const c_value *parent = stored_values(e, scan->row->relation, "after");
-    const char *row = local(e, "latest");
-
-    declare_row(e, child, row, image);
-    for (size_t i = 0; action == ACTION_CASCADE && i < scan->key->parts.count; i++) {
-        size_t column = scan->key->parts.items[i].column;
-        values[column] = emit_cast(&e->eval, parent[scan->key->parent_parts.items[i].column],
-                                   child->columns.items[column].type);
-    }
-    provide_row(e, scan->action->write.row, values, NULL);
-    emit_update(e, child, image, stored_values(e, child, row), &scan->action->write.set);
+    return scan->action && trigger_is_ordered(scan->action->write.firing)
+               ? scan->action->write.firing
+               : NULL;
 }
 
-static void emit_action(nest *children, const plan_key_scan *scan)
+static void update_child(nest *children, const plan_key_scan *scan, old_row child)
 {
     emitter *e = children->e;
-    catalog_action action =
-        scan->role == KEY_CASCADE_DELETE ? scan->key->on_delete : scan->key->on_update;
+    const sql_columns *columns = &child.relation->columns;
+    c_value *values = ARENA_ARRAY(e->memory, c_value, columns->count);
+    const c_value *parent = stored_values(e, scan->row->relation, "after");
+    bool takes_key = scan->role == KEY_CASCADE_UPDATE && scan->key->on_update == ACTION_CASCADE;
 
-    open_operator(children, scan->action->input);
-    e->flagged.sink = NULL;
-    const char *image = binding_of(e, scan->other)->image;
+    for (size_t i = 0; takes_key && i < scan->key->parts.count; i++) {
+        size_t column = scan->key->parts.items[i].column;
+        values[column] = emit_cast(&e->eval, parent[scan->key->parent_parts.items[i].column],
+                                   columns->items[column].type);
+    }
+    provide_row(e, scan->action->write.row, values, NULL);
+    emit_update(children, child, &scan->action->write.set);
+}
 
-    /* Another action of this round may have written the child already. */
-    nest_require(children, text(e, "tenon_catch_up(conn, &%s)", image));
+/*
+ * Another action of this round may have written the child already. An ordered cascade reads the
+ * result of that, and so must leave alone a child that has just followed another parent to this
+ * key.
+ */
+static void require_due(nest *children, const plan_key_scan *scan, const char *image)
+{
+    emitter *e = children->e;
+    const plan_relation *child = scan->other->relation;
+
+    if (!firing_of(scan))
+        nest_require(children, text(e, "tenon_catch_up(conn, &%s)", image));
+    else if (scan->role == KEY_CASCADE_UPDATE)
+        nest_require(children,
+                     text(e, "!tenon_changed(conn, %s, %s.record, round, %s)",
+                          relation_id(e, child), image, key_columns(e, child, scan->other_parts)));
     if (scan->role == KEY_CASCADE_UPDATE)
         line(e->out, "TENON_TRY(tenon_check_settles(conn, &%s, %zu, %s));", image,
              REWRITES_PER_KEY * scan->key->child->foreign_keys.count,
              quoted(e, scan->key->name.text));
+}
+
+static void act_on_children(emitter *e, const plan_key_scan *scan, const char *sink)
+{
+    nest children = nest_open(e);
+    old_row child = {scan->other->relation, .firing = firing_of(scan)};
+
+    nest_flag(&children, sink);
+    open_operator(&children, scan->action->input);
+    e->flagged.sink = NULL;
+    child.image = binding_of(e, scan->other)->image;
+    require_due(&children, scan, child.image);
+    if (child.firing || scan->action->kind != PLAN_DELETE) {
+        const char *row = local(e, "latest");
+
+        declare_row(e, child.relation, row, child.image);
+        child.columns = stored_values(e, child.relation, row);
+    }
     if (scan->action->kind == PLAN_DELETE)
-        emit_delete(e, scan->other->relation, image);
+        emit_delete(&children, child);
     else
-        update_child(e, scan, action, image);
+        update_child(&children, scan, child);
+    nest_close(&children);
+}
+
+static void emit_action(emitter *e, const plan_key_scan *scan, const char *sink)
+{
+    const plan_firing *firing = firing_of(scan);
+
+    e->as_of = firing ? "start" : "round";
+    if (firing) line(&e->head, "TENON_LOCAL const size_t start = conn->write_count;");
+    if (firing) trigger_begin_statement(e, firing);
+    act_on_children(e, scan, sink);
+    if (firing) trigger_end_statement(e, firing);
 }
 
 /* A key with a null matches nothing. Under `match full`, a child's must then be all null. */
@@ -103,12 +151,14 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
 
     provide_row(e, scan->row, values, NULL);
     emit_null_key(e, scan, row, values);
-    nest_flag(&scope, unit_sink(owner, "foreign key", scan->key->name.text));
+    const char *sink = unit_sink(owner, "foreign key", scan->key->name.text);
+
     if (scan->action) {
-        parameters = text(e, "%s, const %s *after, size_t round", parameters, type);
-        e->as_of = "round";
-        emit_action(&scope, scan);
+        parameters = text(e, "%s, const %s *after, size_t round%s", parameters, type,
+                          firing_of(scan) ? TRIGGER_PARAMETERS : "");
+        emit_action(e, scan, sink);
     } else {
+        nest_flag(&scope, sink);
         const char *found = emit_lookup(e, scan->match, NULL).value;
         emit_violation(e, scan, row, scan->role == KEY_FIND_PARENT ? text(e, "!%s", found) : found);
     }
@@ -121,8 +171,8 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
 
 static const char *scan_function(emitter *e, const plan_key_scan *scan)
 {
-    const char *definition =
-        text(e, "key %zu %d %s", scan->key->child->id.number, scan->role, scan->key->name.text);
+    const char *definition = text(e, "key %zu %d %p %s", scan->key->child->id.number, scan->role,
+                                  (const void *)firing_of(scan), scan->key->name.text);
     const char *name = unit_find(e->unit, definition);
 
     return lifetime_call(e, name ? name : define_scan(e->unit, scan, definition));
@@ -166,6 +216,26 @@ static const char *key_differs(emitter *e, const plan_key_scan *scan)
     return differ;
 }
 
+/* PostgreSQL's cascade is a trigger, which shows in pg_trigger_depth() of those that it fires. */
+static void emit_cascade(emitter *e, const plan_key_scan *scan, const char *condition)
+{
+    const char *function = scan_function(e, scan);
+
+    if (!firing_of(scan)) {
+        line(e->out, "if (%s) TENON_TRY(%s(conn, before, after, round));", condition, function);
+        return;
+    }
+    const char *status = local(e, "status");
+
+    open_block(e->out, "if (%s)", condition);
+    line(e->out, "conn->trigger_depth++;");
+    line(e->out, "tenon_status %s = %s(conn, before, after, round" TRIGGER_ARGUMENTS ");", status,
+         function);
+    line(e->out, "conn->trigger_depth--;");
+    line(e->out, "TENON_TRY(%s);", status);
+    close_block(e->out);
+}
+
 void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *effect)
 {
     const char *differ = key_differs(e, scan);
@@ -178,8 +248,7 @@ void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *eff
     switch (scan->role) {
     case KEY_CASCADE_DELETE:
     case KEY_CASCADE_UPDATE:
-        line(e->out, "if (%s) TENON_TRY(%s(conn, before, after, round));",
-             scan->role == KEY_CASCADE_DELETE ? deleted : rekeyed, scan_function(e, scan));
+        emit_cascade(e, scan, scan->role == KEY_CASCADE_DELETE ? deleted : rekeyed);
         break;
     case KEY_FIND_PARENT:
         line(e->out, "if (after%s) TENON_TRY(%s(conn, after));",

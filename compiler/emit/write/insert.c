@@ -32,7 +32,11 @@ static void emit_conflict_update(const target_writer *self, nest *existing, cons
              image);
         nest_require(existing, emit_condition(&e->eval, conflict->where));
     }
-    report_upsert(self, emit_update(e, self->relation, image, old, &conflict->set), true);
+    report_upsert(self,
+                  emit_update(existing,
+                              (old_row){self->relation, image, old, self->write->conflict_firing},
+                              &conflict->set),
+                  true);
 }
 
 /* Looks for the key of `values`, in which a null matches a null. */
@@ -97,9 +101,13 @@ void write_inserts(const target_writer *self, const plan_node *node)
 
     provide_row(e, write->row, open_operator(&rows, node->input), NULL);
     emit_assignments(e, self->relation, &write->set, values);
+    trigger_before_row(&rows, write->firing, NULL, values);
     emit_row_checks(e, self->relation, values, NULL);
     if (conflict && conflict->excluded) provide_row(e, conflict->excluded, values, NULL);
     LIST_EACH (index, write->conflict_keys) probe_conflict(self, index, values);
-    report_upsert(self, emit_insert(e, self->relation, values), false);
+    const c_value *inserted = emit_insert(e, self->relation, values);
+
+    trigger_after_row(e, write->firing, NULL, inserted);
+    report_upsert(self, inserted, false);
     nest_close(&rows);
 }

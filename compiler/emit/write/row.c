@@ -1,5 +1,5 @@
 /* Writing one row of a table: its checks, its version and its index entries. */
-#include "compiler/emit/write/write.h"
+#include "compiler/emit/write/trigger.h"
 
 static c_value emit_next_id(emitter *e, const plan_relation *relation, size_t column)
 {
@@ -242,18 +242,27 @@ static const char *emit_draft(emitter *e, const plan_relation *relation, const c
     return row;
 }
 
-c_value *emit_update(emitter *e, const plan_relation *relation, const char *image,
-                     const c_value *old, const sql_assignments *set)
+static void emit_await(emitter *e, old_row old)
 {
-    const c_relation *names = unit_relation(e->unit, relation);
-    c_value *values = arena_copy(e->memory, old, relation->columns.count * sizeof *old);
+    line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", relation_id(e, old.relation), old.image);
+}
 
-    line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", names->number, image);
+c_value *emit_update(nest *rows, old_row old, const sql_assignments *set)
+{
+    emitter *e = rows->e;
+    const plan_relation *relation = old.relation;
+    c_value *values = arena_copy(e->memory, old.columns, relation->columns.count * sizeof *values);
 
-    const bool *changed = emit_assignments(e, relation, set, values);
+    emit_await(e, old);
+    bool *changed = emit_assignments(e, relation, set, values);
+
+    trigger_before_row(rows, old.firing, old.columns, values);
+    for (size_t i = 0; old.firing && old.firing->sets && i < relation->shown_count; i++)
+        changed[i] |= old.firing->sets[i];
+    plan_set_computed(relation, changed);
     emit_row_checks(e, relation, values, changed);
 
-    const char *row = emit_draft(e, relation, image, values, changed);
+    const char *row = emit_draft(e, relation, old.image, values, changed);
     line(e->out, "TENON_TRY(tenon_publish(conn));");
 
     c_value *updated = stored_values(e, relation, row);
@@ -261,14 +270,21 @@ c_value *emit_update(emitter *e, const plan_relation *relation, const char *imag
         size_list columns = columns_set(e, index, changed);
 
         if (!columns.count) continue;
-        open_block(e->out, "if (%s)", rows_differ(e, old, updated, &columns));
+        open_block(e->out, "if (%s)", rows_differ(e, old.columns, updated, &columns));
         add_entry(e, index, updated);
         close_block(e->out);
     }
+    trigger_after_row(e, old.firing, old.columns, updated);
     return updated;
 }
 
-void emit_delete(emitter *e, const plan_relation *relation, const char *image)
+void emit_delete(nest *rows, old_row old)
 {
-    line(e->out, "TENON_TRY(tenon_delete(conn, %s, &%s));", relation_id(e, relation), image);
+    emitter *e = rows->e;
+
+    if (trigger_precedes_row(old.firing)) emit_await(e, old);
+    trigger_before_row(rows, old.firing, old.columns, NULL);
+    line(e->out, "TENON_TRY(tenon_delete(conn, %s, &%s));", relation_id(e, old.relation),
+         old.image);
+    trigger_after_row(e, old.firing, old.columns, NULL);
 }

@@ -20,7 +20,7 @@ void report_row(const target_writer *self, const c_value *row)
     e->sources.count = sources;
 }
 
-source_binding open_targets(const target_writer *self, nest *rows, const plan_node *input)
+old_row open_targets(const target_writer *self, nest *rows, const plan_node *input)
 {
     emitter *e = self->e;
 
@@ -28,10 +28,14 @@ source_binding open_targets(const target_writer *self, nest *rows, const plan_no
     source_binding target = *binding_of(e, self->write->target);
     const char *written = text(e, "tenon_written_since(conn, %s.record, start)", target.image);
 
+    if (trigger_is_ordered(self->write->firing) &&
+        (self->write->refuses_repeat || self->write->may_repeat))
+        line(e->out, "if (%s) TENON_TRY(tenon_check_rewrite(conn, %s, %s.record, start));", written,
+             relation_id(e, self->relation), target.image);
     if (self->write->refuses_repeat)
         emit_raise_if(e, written, "TENON_CARDINALITY_VIOLATION",
                       "MERGE cannot change a row twice in one statement");
     else if (self->write->may_repeat)
         nest_require(rows, expression_not(&e->eval, written));
-    return target;
+    return (old_row){self->relation, target.image, target.columns, self->write->firing};
 }

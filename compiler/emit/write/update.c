@@ -4,9 +4,8 @@
 void write_updates(const target_writer *self, const plan_node *node)
 {
     nest rows = nest_open(self->e);
-    source_binding old = open_targets(self, &rows, node->input);
+    old_row old = open_targets(self, &rows, node->input);
 
-    report_row(self,
-               emit_update(self->e, self->relation, old.image, old.columns, &self->write->set));
+    report_row(self, emit_update(&rows, old, &self->write->set));
     nest_close(&rows);
 }

@@ -16,6 +16,8 @@ void write_rows(emitter *e, const plan_node *node, row_sink *sink, const char *c
 
         if (node->kind == PLAN_INSERT)
             write_inserts(&self, node);
+        else if (node->kind == PLAN_INSTEAD)
+            write_instead(&self, node);
         else
             (node->kind == PLAN_UPDATE ? write_updates : write_deletes)(&self, node);
     }
@@ -63,18 +65,39 @@ static void emit_named_write(emitter *e, const plan_part *part)
     blank_line(e->out);
 }
 
+static void begin_part(emitter *e, const plan_part *part)
+{
+    LIST_EACH (firing, part->firings) trigger_begin_statement(e, firing);
+}
+
+static void end_part(emitter *e, const plan_part *part)
+{
+    for (size_t i = part->firings.count; i-- > 0;) trigger_end_statement(e, part->firings.items[i]);
+}
+
 void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, const char *count)
 {
-    line(&e->head, "TENON_LOCAL const size_t start = conn->step_start;");
+    bool truncates = statement->bound->kind == STATEMENT_TRUNCATE;
+
+    line(&e->head, "TENON_LOCAL %ssize_t start = conn->step_start;", truncates ? "" : "const ");
     e->as_of = "start";
-    emit_write_intents(e, statement->pipeline->effects);
+    emit_before_writes(e, statement->pipeline);
+    /* As in PostgreSQL, the main write begins before those whose rows it reads. */
+    LIST_EACH (part, statement->parts)
+        if (part.bound == statement->bound) begin_part(e, &part);
     LIST_EACH (part, statement->parts) {
-        if (part.bound != statement->bound)
+        if (part.bound != statement->bound) {
+            begin_part(e, &part);
             emit_named_write(e, &part);
-        else if (part.bound->kind == STATEMENT_SELECT)
+        } else if (part.bound->kind == STATEMENT_SELECT) {
             emit_rows(e, open_operator, part.root, sink, count);
-        else
+        } else {
             write_rows(e, part.root, sink, count);
+        }
+        end_part(e, &part);
     }
-    emit_pipeline(e, statement->pipeline, NULL);
+    emit_after_writes(e, statement->pipeline, NULL);
+    if (truncates)
+        LIST_EACH (firing, statement->root->all.firings)
+            trigger_fire_each(e, &firing->after_statement);
 }

@@ -21,11 +21,21 @@ void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values,
 void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column);
 void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check);
 
-/* Both return the new row's columns. An insert takes the next row id, unless it is given one. */
+/* A row that is to be replaced or removed, and what that sets off. */
+typedef struct old_row {
+    const plan_relation *relation;
+    const char *image;
+    const c_value *columns;
+    const plan_firing *firing; /* or NULL */
+} old_row;
+
+/*
+ * The first two return the new row's columns. An insert takes the next row id, unless it is given
+ * one. The others fire their triggers, and go on in `rows` only if none of those skips the row.
+ */
 c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values);
-c_value *emit_update(emitter *e, const plan_relation *relation, const char *image,
-                     const c_value *old, const sql_assignments *set);
-void emit_delete(emitter *e, const plan_relation *relation, const char *image);
+c_value *emit_update(nest *rows, old_row old, const sql_assignments *set);
+void emit_delete(nest *rows, old_row old);
 
 /* Fills the members of `row` for which `values` has one, the texts by the function `set_texts`. */
 void emit_fill(emitter *e, const plan_relation *relation, const char *row, const c_value *values,

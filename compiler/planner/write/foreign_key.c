@@ -1,4 +1,5 @@
 /* The scans that a write's foreign keys need: those that cascade, and those that check. */
+#include "compiler/plan/firing.h"
 #include "compiler/planner/join.h"
 
 static bool sets_any(const plan_effect *effect, const catalog_key_parts *parts)
@@ -92,12 +93,16 @@ static bool add_cascade(const planner *self, plan_pipeline *pipeline,
     if (role == KEY_CASCADE_DELETE && action == ACTION_CASCADE) {
         write->kind = PLAN_DELETE;
         pipeline->effects[child->id].deletes = true;
-        return true;
+        write->write.firing = firing_of(self, pipeline->effects, child, EVENT_DELETE, NULL);
+    } else {
+        write->write.row = tree_source(self->memory, SOURCE_ROW, "key", child->columns);
+        write->write.set = action_assignments(self->memory, scan, action, write->write.row);
+        LIST_EACH (part, *parts_set(scan))
+            pipeline_sets(self->memory, pipeline->effects, child, part.column);
+        write->write.firing =
+            firing_of(self, pipeline->effects, child, EVENT_UPDATE, &write->write.set);
     }
-    write->write.row = tree_source(self->memory, SOURCE_ROW, "key", child->columns);
-    write->write.set = action_assignments(self->memory, scan, action, write->write.row);
-    LIST_EACH (part, *parts_set(scan))
-        pipeline_sets(self->memory, pipeline->effects, child, part.column);
+    if (write->write.firing) write->write.firing->is_cascade = true;
     return true;
 }
 
@@ -141,13 +146,25 @@ typedef struct check_pass {
     bool is_deferred; /* it is planned for the case that the key is */
 } check_pass;
 
+/* Whether a trigger may skip the write of a child, or give it its old key back. */
+static bool may_resist(const check_pass *pass)
+{
+    LIST_EACH (scan, pass->pipeline->cascades.keys) {
+        const plan_firing *firing = scan->action->write.firing;
+
+        if (scan->key == pass->key && firing && (firing->may_skip || firing->sets)) return true;
+    }
+    return false;
+}
+
 /* Whether children may be left behind by `action`, and this pass is the one to look. */
 static bool checks_orphans(const check_pass *pass, catalog_action action)
 {
     if (pass->pipeline->kind == PIPELINE_TRUNCATE) return true;
     /* A transaction's net change does not tell which action ran, nor that no child came back. */
     if (pass->pipeline->kind == PIPELINE_DEFERRED) return pass->is_deferred;
-    if (action == ACTION_SET_NULL || (action == ACTION_CASCADE && !may_trim_key(pass->key)))
+    if ((action == ACTION_SET_NULL || (action == ACTION_CASCADE && !may_trim_key(pass->key))) &&
+        !may_resist(pass))
         return false;
     return !pass->is_deferred || action == ACTION_RESTRICT;
 }
@@ -194,7 +211,8 @@ static void add_checks(const planner *self, const check_pass *pass)
         /* Unless the key says `restrict`, children may stay if another row has taken the key. */
         bool may_stay = scan->at_commit || (after_delete && key->on_delete != ACTION_RESTRICT) ||
                         (after_update && key->on_update != ACTION_RESTRICT);
-        if (may_stay && (parent->inserts || sets_any(parent, &key->parent_parts)))
+        if (may_stay &&
+            (pipeline->is_ordered || parent->inserts || sets_any(parent, &key->parent_parts)))
             scan->no_successor = lacks_successor(self, scan);
     }
     if ((child->inserts || sets_any(child, &key->parts)) &&

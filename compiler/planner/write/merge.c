@@ -12,6 +12,16 @@ static bool has_insert(const sql_statement *merge)
     return false;
 }
 
+static sql_assignments set_by_updates(arena *memory, const sql_statement *merge)
+{
+    sql_assignments all = {0};
+
+    LIST_EACH (clause, merge->clauses)
+        if (clause.matched && clause.action)
+            LIST_EACH (assignment, clause.action->set) LIST_PUSH(memory, all, assignment);
+    return all;
+}
+
 static sql_exprs computed_by_clauses(arena *memory, const sql_statement *merge)
 {
     sql_exprs all = {0};
@@ -95,6 +105,7 @@ const plan_node *planner_merge(const planner *self, const sql_statement *merge,
     sql_exprs identity = {0};
     planned_join join = join_sides(self, &rewrite, merge, &identity);
     plan_node *node = planner_node(self, PLAN_MERGE, join.root);
+    sql_assignments named = set_by_updates(self->memory, merge);
     planner each = planner_for_each(self, node->rows);
 
     node->cost = join.cost;
@@ -106,8 +117,9 @@ const plan_node *planner_merge(const planner *self, const sql_statement *merge,
         size_t bindings = rewrite.bindings.count;
 
         if (clause.action)
-            planned.action = write_plan(&each, &rewrite, clause.action,
-                                        (write_setting){.identity = &identity}, effects);
+            planned.action =
+                write_plan(&each, &rewrite, clause.action,
+                           (write_setting){.identity = &identity, .named = &named}, effects);
         rewrite.bindings.count = bindings;
         LIST_PUSH(self->memory, node->merge.clauses, planned);
     }

@@ -139,9 +139,13 @@ const plan_pipeline *pipeline_plan_some(const planner *self, plan_effect *effect
     plan_pipeline *pipeline = ARENA_MAKE(self->memory, plan_pipeline, kind, .effects = effects);
     size_t *ready = ARENA_ARRAY(self->memory, size_t, self->schema->id_limit), written = 0;
     bool is_statement = kind == PIPELINE_STATEMENT || kind == PIPELINE_TRUNCATE;
+    planner views = *self;
 
     LIST_PUSH(self->memory, pipeline->stages, (plan_stage){0});
     if (kind == PIPELINE_STATEMENT) key_add_cascades(self, pipeline);
+    pipeline->is_ordered = kind == PIPELINE_STATEMENT && self->firings &&
+                           (self->nests || firings_need_order(self->firings));
+    views.is_nested |= pipeline->is_ordered;
     LIST_EACH (key, *keys) key_add_checks(self, pipeline, key);
     LIST_EACH (relation, self->schema->relations) {
         const plan_effect *effect = &effects[relation->id];
@@ -150,11 +154,12 @@ const plan_pipeline *pipeline_plan_some(const planner *self, plan_effect *effect
             LIST_EACH (key, relation->table->declared->foreign_keys)
                 key_add_checks(self, pipeline, key);
         if (!relation->table && kind != PIPELINE_DEFERRED && (!followed || followed[relation->id]))
-            (relation->ranking ? add_ranks : add_view)(self, pipeline, relation, ready);
+            (relation->ranking ? add_ranks : add_view)(&views, pipeline, relation, ready);
         pipeline->checks_unique |= checks_unique_key(relation, effect, kind);
         written += !is_statement || plan_effect_any(effect);
     }
     pipeline->writes_several = written > 1;
+    if (pipeline->is_ordered) firings_order(self, pipeline);
     settle_stage(self, &pipeline->cascades, effects, false);
     settle_stage(self, &pipeline->deferrable, effects, false);
     /* The last round of cascades has a fence, and writes nothing. */

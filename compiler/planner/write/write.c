@@ -58,6 +58,8 @@ static void add_conflict(const planner *self, rewriter *rewrite, plan_write *wri
     conflict->set = assign_update(self, relation, &bound->set, values, effects);
     conflict->where = planner_expr(self, rewrite_expr(rewrite, bound->where));
     write->on_conflict = conflict;
+    if (bound->set.count)
+        write->conflict_firing = firing_of(self, effects, relation, EVENT_UPDATE, &bound->set);
     LIST_EACH (index, relation->indexes)
         if (LIST_HAS(bound->keys, index->declared))
             LIST_PUSH(self->memory, write->conflict_keys, index);
@@ -74,9 +76,12 @@ static const plan_node *insert_rows(const planner *self, rewriter *rewrite,
         self, PLAN_INSERT, planner_query(self, rewrite_query(rewrite, statement->query), 0));
     sql_exprs values = rewrite_exprs(rewrite, values_of(self->memory, &statement->set));
 
-    insert->write = (plan_write){target, assign(self, relation, &statement->set, values),
+    insert->write = (plan_write){target,
+                                 assign(self, relation, &statement->set, values),
                                  planner_exprs(self, rewrite_exprs(rewrite, statement->returning)),
-                                 statement->checked_views, .row = statement->input};
+                                 statement->checked_views,
+                                 .row = statement->input,
+                                 .firing = firing_of(self, effects, relation, EVENT_INSERT, NULL)};
     insert->cost = insert->input->cost;
     effects[relation->id].inserts = true;
     /* The rows that are in the way are read. */
@@ -128,6 +133,9 @@ static const plan_node *change_rows(const planner *self, rewriter *rewrite,
         .checked_views = statement->checked_views,
         .may_repeat = setting.follows_change || (request.items.count > 1 && !join.single),
         .refuses_repeat = setting.identity != NULL};
+    change->write.firing = deletes ? firing_of(self, effects, relation, EVENT_DELETE, NULL)
+                                   : firing_of(self, effects, relation, EVENT_UPDATE,
+                                               setting.named ? setting.named : &statement->set);
     for (size_t i = values.count; i < rows->outputs.count; i++)
         LIST_PUSH(memory, change->write.returning, planner_expr(self, rows->outputs.items[i]));
     effects[relation->id].deletes |= deletes;
@@ -140,8 +148,13 @@ static const plan_node *truncate_tables(const planner *self, const sql_statement
     plan_node *truncate = planner_node(self, PLAN_TRUNCATE, NULL);
 
     truncate->all.restarts_identities = statement->restarts_identities;
-    LIST_EACH (table, statement->truncated)
-        effects[plan_table(self->schema, table->table)->id].deletes = true;
+    LIST_EACH (table, statement->truncated) {
+        const plan_relation *relation = plan_table(self->schema, table->table);
+
+        effects[relation->id].deletes = true;
+        LIST_PUSH(self->memory, truncate->all.firings,
+                  firing_of(self, effects, relation, EVENT_TRUNCATE, NULL));
+    }
     LIST_EACH (relation, self->schema->relations) {
         if (!effects[relation->id].deletes) continue;
         plan_node *scan = planner_node(self, PLAN_SCAN, NULL);
@@ -173,9 +186,10 @@ const plan_node *planner_write(const planner *self, const sql_statement *stateme
 {
     rewriter rewrite = planner_rewriter(self);
 
+    if (statement->instead) return planner_instead(self, statement);
     if (statement->kind == STATEMENT_TRUNCATE) return truncate_tables(self, statement, effects);
     if (statement->kind == STATEMENT_MERGE) return planner_merge(self, statement, effects);
-    return write_plan(self, &rewrite, statement,
-                      (write_setting){follows_change(self, statement->target->table), NULL},
-                      effects);
+    return write_plan(
+        self, &rewrite, statement,
+        (write_setting){.follows_change = follows_change(self, statement->target->table)}, effects);
 }

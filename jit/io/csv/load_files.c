@@ -1,6 +1,7 @@
 #include "jit/io/csv/load.h"
 
 #include "jit/io/base/paths.h"
+#include "jit/io/csv/restore.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -53,6 +54,10 @@ static bool add_file(load_finder *self, const char *path)
         return refuse(self, TENON_WRONG_OBJECT_TYPE, path, "it is not a regular file");
     file.size = (uint64_t)about.st_size;
     if (!find_table(self, &file) || !load_header_read(self, &file)) return false;
+    file.target.skips_triggers = restore_is_marked(self->task->memory, path);
+    if (self->files.count && self->files.items->target.skips_triggers != file.target.skips_triggers)
+        return refuse(self, TENON_FEATURE_NOT_SUPPORTED, path,
+                      "a dump fires no triggers, so it must be loaded apart from other files");
     LIST_PUSH(self->task->memory, self->files, file);
     return true;
 }

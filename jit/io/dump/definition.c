@@ -73,6 +73,12 @@ static bool apply(const definition *self)
 
 /* ---- What it is about ---- */
 
+static bool is_code(PgQuery__ObjectType kind)
+{
+    return kind == OF_KIND(FUNCTION) || kind == OF_KIND(PROCEDURE) || kind == OF_KIND(ROUTINE) ||
+           kind == OF_KIND(TRIGGER);
+}
+
 bool import_is_definition(const parse_node *root)
 {
     PgQuery__ObjectType kind = OF_KIND(TABLE);
@@ -82,6 +88,10 @@ bool import_is_definition(const parse_node *root)
         return root->create_table_as_stmt->objtype == OF_KIND(MATVIEW);
     case PG_QUERY__NODE__NODE_DROP_STMT: kind = root->drop_stmt->remove_type; break;
     case PG_QUERY__NODE__NODE_RENAME_STMT: kind = root->rename_stmt->rename_type; break;
+    case PG_QUERY__NODE__NODE_COMMENT_STMT: return is_code(root->comment_stmt->objtype);
+    case PG_QUERY__NODE__NODE_CREATE_FUNCTION_STMT:
+    case PG_QUERY__NODE__NODE_ALTER_FUNCTION_STMT:
+    case PG_QUERY__NODE__NODE_CREATE_TRIG_STMT:
     case PG_QUERY__NODE__NODE_CREATE_STMT:
     case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
     case PG_QUERY__NODE__NODE_INDEX_STMT:
@@ -97,7 +107,7 @@ bool import_is_definition(const parse_node *root)
     return kind == OF_KIND(TABLE) || kind == OF_KIND(VIEW) || kind == OF_KIND(MATVIEW) ||
            kind == OF_KIND(INDEX) || kind == OF_KIND(SEQUENCE) || kind == OF_KIND(TYPE) ||
            kind == OF_KIND(DOMAIN) || kind == OF_KIND(COLUMN) || kind == OF_KIND(TABCONSTRAINT) ||
-           kind == OF_KIND(DOMCONSTRAINT);
+           kind == OF_KIND(DOMCONSTRAINT) || is_code(kind);
 }
 
 static dump_name created_name(const parse_node *root)
@@ -128,7 +138,7 @@ static dump_object *find_target(importer *self, const parse_node *root)
     if (NODE_IS(root, ALTER_SEQ_STMT))
         return import_find_range(self, root->alter_seq_stmt->sequence);
     if (NODE_IS(root, INDEX_STMT)) return import_find_range(self, root->index_stmt->relation);
-    if (!NODE_IS(root, RENAME_STMT)) return NULL;
+    if (!NODE_IS(root, RENAME_STMT) || is_code(rename->rename_type)) return NULL;
     return rename->relation
                ? import_find_range(self, rename->relation)
                : import_find(self, import_name_of(rename->object->list->items,

@@ -1,7 +1,10 @@
 /* A draft is a copy of the dump's catalog, without the parts that have been left out. */
 #include "jit/io/dump/importer.h"
 
+#include "catalog/model/declaration.h"
 #include "catalog/model/naming.h"
+#include "catalog/model/routine.h"
+#include "catalog/model/trigger.h"
 
 #include <string.h>
 
@@ -47,6 +50,19 @@ dump_part *import_object_part(importer *self, const dump_object *object)
                                 arena_format(self->memory, "%s \"%s\"", word,
                                              import_show_name(self->scratch, object->original)),
                                 object});
+}
+
+dump_part *import_routine_part(importer *self, const catalog_routine *routine)
+{
+    dump_part *known = known_part(self, routine);
+
+    if (known) return known;
+    return add_part(
+        self, routine,
+        (dump_part){.line = import_line_of(routine->name.at),
+                    .what = arena_format(self->memory, "%s \"%s\"",
+                                         routine->is_procedure ? "procedure" : "function",
+                                         routine->name.text)});
 }
 
 static dump_part *part_within(importer *self, const dump_object *owner, const void *address,
@@ -166,6 +182,25 @@ static catalog_foreign_key *copy_key(importer *self, const dump_object *owner,
     return is_kept(part) ? copy : NULL;
 }
 
+static catalog_triggers copy_triggers(importer *self, const dump_object *owner,
+                                      const catalog_triggers *triggers)
+{
+    catalog_triggers copies = {0};
+
+    LIST_EACH (trigger, *triggers) {
+        const dump_part *part =
+            part_within(self, owner, trigger, PART_OTHER, "trigger", &trigger->name);
+        catalog_trigger *copy = COPY_OF(self, trigger);
+
+        tag_name(&copy->name, part);
+        tag_name(&copy->function, part);
+        tag_sql(&copy->when, part);
+        copy_parts(self, &copy->columns, part);
+        if (is_kept(part)) LIST_PUSH(self->scratch, copies, copy);
+    }
+    return copies;
+}
+
 static catalog_column *copy_column(importer *self, const dump_object *owner, catalog_column *column)
 {
     const dump_part *whole = import_object_part(self, owner);
@@ -207,6 +242,7 @@ static catalog_table *copy_table(importer *self, const dump_object *owner)
     LIST_EACH (column, table->columns)
         if ((column = copy_column(self, owner, column))) LIST_PUSH(memory, copy->columns, column);
     copy->indexes = copy_indexes(self, owner, &table->indexes);
+    copy->triggers = copy_triggers(self, owner, &table->triggers);
     LIST_EACH (check, table->checks)
         if ((check = copy_check(self, owner, check))) LIST_PUSH(memory, copy->checks, check);
     LIST_EACH (key, table->foreign_keys)
@@ -243,6 +279,7 @@ static void add_view(importer *self, catalog *draft, const dump_object *owner, c
 
     tag_name(&copy->name, part);
     tag_sql(&copy->query, part);
+    copy->triggers = copy_triggers(self, owner, &view->triggers);
     if (!may_store || part->kind == PART_PLAIN_VIEW || part->is_off) {
         LIST_PUSH(self->scratch, draft->plain_views, copy);
         return;
@@ -264,6 +301,26 @@ static void add_sequence(importer *self, catalog *draft, const dump_object *owne
     LIST_PUSH(self->scratch, draft->sequences, copy);
 }
 
+static void add_routine(importer *self, catalog *draft, const catalog_routine *routine)
+{
+    const dump_part *part = import_routine_part(self, routine);
+    catalog_routine *copy = arena_copy(self->scratch, routine, sizeof *routine);
+
+    tag_name(&copy->name, part);
+    tag_sql(&copy->body, part);
+    memset(&copy->statements, 0, sizeof copy->statements);
+    memset(&copy->parameters, 0, sizeof copy->parameters);
+    LIST_EACH (statement, routine->statements) {
+        tag_sql(&statement, part);
+        LIST_PUSH(self->scratch, copy->statements, statement);
+    }
+    LIST_EACH (parameter, routine->parameters) {
+        tag_sql(&parameter.default_value, part);
+        LIST_PUSH(self->scratch, copy->parameters, parameter);
+    }
+    if (is_kept(part)) LIST_PUSH(self->scratch, draft->routines, copy);
+}
+
 catalog *import_build(importer *self, bool stores_views)
 {
     catalog *draft = ARENA_MAKE(self->scratch, catalog, .memory = self->scratch);
@@ -280,6 +337,7 @@ catalog *import_build(importer *self, bool stores_views)
         if (found.view) add_view(self, draft, object, found.view, stores_views);
         if (found.sequence && !found.column) add_sequence(self, draft, object, found.sequence);
     }
+    LIST_EACH (routine, self->model->routines) add_routine(self, draft, routine);
     return draft;
 }
 
@@ -336,5 +394,9 @@ void import_print(importer *self, const catalog *draft, buffer *out)
                 print_comment(out, arena_format(out->memory, "%s: %s", column->name.text, comment));
         }
         buffer_printf(out, "%s", declaration);
+    }
+    LIST_EACH (routine, draft->routines) {
+        buffer_printf(out, "\n");
+        catalog_print_declaration((catalog_declaration){DECLARED_ROUTINE, .routine = routine}, out);
     }
 }

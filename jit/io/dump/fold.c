@@ -74,6 +74,15 @@ static void fold_column(folded_tree *self, const char *column, PgQuery__TypeName
     LIST_PUSH(import->scratch, self->columns, typed);
 }
 
+/* A relation's name, and then that of a part of it. */
+static void fold_path(const folded_tree *self, PgQuery__List *path)
+{
+    parse_node *part = path->items[--path->n_items];
+
+    fold_name(self, path->items, &path->n_items, false);
+    path->items[path->n_items++] = part;
+}
+
 static void fold_option(folded_tree *self, const PgQuery__DefElem *option)
 {
     if (!option->arg || !NODE_IS(option->arg, LIST)) return;
@@ -86,11 +95,40 @@ static void fold_option(folded_tree *self, const PgQuery__DefElem *option)
         LIST_PUSH(self->import->scratch, self->sequences, sequence);
         set_name(path->items, &path->n_items, sequence->name);
     } else if (!strcmp(option->defname, "owned_by") && path->n_items > 1) {
-        parse_node *column = path->items[--path->n_items];
-
-        fold_name(self, path->items, &path->n_items, false);
-        path->items[path->n_items++] = column;
+        fold_path(self, path);
     }
+}
+
+static void fold_routine_name(const folded_tree *self, parse_node **parts, size_t *count)
+{
+    dump_name name = import_name_of(parts, *count, false);
+    const char *folded = import_find_routine(self->import, name);
+
+    if (folded) set_name(parts, count, folded);
+}
+
+/* It may be a table's row, or a column's type. One that Tenon lacks is left to be refused. */
+static void fold_signature_type(const folded_tree *self, PgQuery__TypeName *named)
+{
+    size_t count = named->n_names - (named->pct_type ? 1 : 0);
+    parse_node *last = named->names[named->n_names - 1];
+    const dump_object *relation =
+        import_find(self->import, import_name_of(named->names, count, false));
+    const char *name = NULL;
+
+    if ((named->pct_type || import_is_foreign(self->import, named, &name)) && relation)
+        name = relation->name;
+    if (!name) return;
+    set_name(named->names, &named->n_names, name);
+    if (named->pct_type) named->names[named->n_names++] = last;
+}
+
+static void fold_signature(const folded_tree *self, PgQuery__ObjectWithArgs *routine)
+{
+    fold_routine_name(self, routine->objname, &routine->n_objname);
+    for (size_t i = 0; i < routine->n_objargs; i++)
+        if (NODE_IS(routine->objargs[i], TYPE_NAME))
+            fold_signature_type(self, routine->objargs[i]->type_name);
 }
 
 static void fold_node(void *context, const ProtobufCMessage *message)
@@ -101,6 +139,7 @@ static void fold_node(void *context, const ProtobufCMessage *message)
     if (MESSAGE_IS(message, create_stmt))
         ((PgQuery__CreateStmt *)writable(message))->oncommit =
             PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_NOOP;
+    if (MESSAGE_IS(message, object_with_args)) fold_signature(self, writable(message));
     if (MESSAGE_IS(message, def_elem)) fold_option(self, writable(message));
     if (MESSAGE_IS(message, index_elem)) ((PgQuery__IndexElem *)writable(message))->n_collation = 0;
     if (MESSAGE_IS(message, alter_table_cmd))
@@ -117,7 +156,10 @@ static void fold_drop(const folded_tree *self, const PgQuery__DropStmt *drop)
     for (size_t i = 0; i < drop->n_objects; i++) {
         parse_node *object = drop->objects[i];
 
-        if (NODE_IS(object, TYPE_NAME))
+        if (NODE_IS(object, OBJECT_WITH_ARGS)) continue;
+        if (drop->remove_type == OF_KIND(TRIGGER))
+            fold_path(self, object->list);
+        else if (NODE_IS(object, TYPE_NAME))
             fold_name(self, object->type_name->names, &object->type_name->n_names, true);
         else if (drop->remove_type == OF_KIND(INDEX))
             set_name(object->list->items, &object->list->n_items,
@@ -129,10 +171,28 @@ static void fold_drop(const folded_tree *self, const PgQuery__DropStmt *drop)
 
 static void fold_rename(folded_tree *self, PgQuery__RenameStmt *rename)
 {
-    if (rename->object)
+    if (rename->object && NODE_IS(rename->object, OBJECT_WITH_ARGS)) {
+        const PgQuery__ObjectWithArgs *old = rename->object->object_with_args;
+        dump_name name = import_name_of(old->objname, old->n_objname, false);
+
+        name.name = rename->newname;
+        rename->newname = writable(import_name_routine(self->import, name, self->in->line));
+    } else if (rename->object) {
         fold_name(self, rename->object->list->items, &rename->object->list->n_items, true);
+    }
     if (rename->rename_type == OF_KIND(INDEX)) self->index = rename->relation;
     if (self->created) rename->newname = writable(self->created->name);
+}
+
+static void fold_routine(const folded_tree *self, PgQuery__CreateFunctionStmt *routine)
+{
+    dump_name name = import_name_of(routine->funcname, routine->n_funcname, false);
+
+    set_name(routine->funcname, &routine->n_funcname,
+             import_name_routine(self->import, name, self->in->line));
+    for (size_t i = 0; i < routine->n_parameters; i++)
+        fold_signature_type(self, routine->parameters[i]->function_parameter->arg_type);
+    if (routine->return_type) fold_signature_type(self, routine->return_type);
 }
 
 static void fold_statement(folded_tree *self, const parse_node *root)
@@ -145,6 +205,17 @@ static void fold_statement(folded_tree *self, const parse_node *root)
     case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
         if (root->alter_table_stmt->objtype == OF_KIND(INDEX))
             self->index = root->alter_table_stmt->relation;
+        break;
+    case PG_QUERY__NODE__NODE_CREATE_FUNCTION_STMT:
+        fold_routine(self, root->create_function_stmt);
+        break;
+    case PG_QUERY__NODE__NODE_CREATE_TRIG_STMT:
+        fold_routine_name(self, root->create_trig_stmt->funcname,
+                          &root->create_trig_stmt->n_funcname);
+        break;
+    case PG_QUERY__NODE__NODE_COMMENT_STMT:
+        if (root->comment_stmt->objtype == OF_KIND(TRIGGER))
+            fold_path(self, root->comment_stmt->object->list);
         break;
     case PG_QUERY__NODE__NODE_VIEW_STMT:
         root->view_stmt->with_check_option = PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION;

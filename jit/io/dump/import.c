@@ -3,6 +3,7 @@
 
 #include "jit/io/base/paths.h"
 #include "jit/io/csv/identities.h"
+#include "jit/io/csv/restore.h"
 
 #include <assert.h>
 #include <dirent.h>
@@ -116,7 +117,9 @@ static bool install(importer *self)
         return io_fail(self->task, TENON_UNDEFINED_TABLE,
                        "\"%s\" creates no table that can be imported", self->request->path);
     adopt_file(self, &output, "schema", ".lua");
-    return drafts_finish(&output, identities_draft(&output, self->request->folder, &identities));
+    return drafts_finish(&output,
+                         identities_draft(&output, self->request->folder, &identities) &&
+                             restore_draft_mark(&output, self->request->folder, self->model));
 }
 
 static void remove_folder(const char *path)

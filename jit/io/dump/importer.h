@@ -45,6 +45,12 @@ struct dump_object {
     int64_t last;
 };
 
+/* The functions and procedures of one name. */
+typedef struct dump_routine {
+    dump_name original;
+    const char *name; /* in the catalog */
+} dump_routine;
+
 typedef struct dump_column {
     bool is_foreign;      /* text stands in for its type */
     const char *spelling; /* of that type, unless a value was the cause */
@@ -100,6 +106,7 @@ typedef struct importer {
     dump_object *pending;            /* which the present statement creates */
     string_map by_original, by_name; /* places among `objects`, from 1 */
     string_map contested;            /* names that several schemas have */
+    LIST(dump_routine *) routines;
     LIST(dump_column *) columns;
     LIST(dump_part *) parts;
     hash_map column_places, part_places; /* from addresses in `model`, likewise */
@@ -154,12 +161,20 @@ dump_object *import_propose(importer *self, dump_name name, size_t line);
 void import_register(importer *self, dump_object *object);
 void import_move(importer *self, dump_object *object, dump_name original, const char *name);
 
+const char *import_prefixed_stem(const importer *self, dump_name name); /* which may be taken */
+
 bool import_is_temporary(const dump_object *object);
 dump_object *import_root(dump_object *table);                   /* where its rows go */
 dump_objects import_family(importer *self, dump_object *table); /* it, and then all below it */
 
 dump_column *import_column(importer *self, const catalog_column *column);
 const catalog_column *import_base(const importer *self, const catalog_column *column); /* or NULL */
+
+/* ---- routines.c. The first two give a name in the catalog. ---- */
+
+const char *import_find_routine(const importer *self, dump_name name);        /* or NULL */
+const char *import_name_routine(importer *self, dump_name name, size_t line); /* for a new one */
+void import_settle_routines(importer *self);
 
 /* ---- statement.c ---- */
 
@@ -202,6 +217,7 @@ typedef enum dump_outcome {
 /* Reads the statement that starts on `line`. `rows` lives in the scratch arena. */
 dump_outcome import_statement(importer *self, const char *text, size_t line, dump_rows *rows);
 
+string_list import_read_path(importer *self, const char *list); /* the value of a search_path */
 size_t import_line_at(dump_statement *in, size_t offset);
 void import_leave_statement(dump_statement *in, const char *cause); /* or NULL */
 
@@ -297,6 +313,7 @@ void import_settle(importer *self);
 /* ---- draft.c ---- */
 
 dump_part *import_object_part(importer *self, const dump_object *object);
+dump_part *import_routine_part(importer *self, const catalog_routine *routine);
 dump_part *import_item_part(importer *self, const dump_object *owner, const char *kind,
                             const catalog_name *name);
 dump_part *import_index_part(importer *self, const dump_object *owner, const catalog_index *index);

@@ -145,12 +145,18 @@ void import_move(importer *self, dump_object *object, dump_name original, const 
     index_object(self, object, object->serial + 1);
 }
 
-static const char *prefixed_name(const importer *self, dump_name name)
+const char *import_prefixed_stem(const importer *self, dump_name name)
 {
     const char *whole = arena_format(self->memory, "%s_%s", name.schema, name.name);
-    const char *stem = arena_string(
+
+    return arena_string(
         self->memory, whole,
         source_valid_prefix(whole, strnlen(whole, CATALOG_MAX_NAME_BYTES - SUFFIX_BYTES)));
+}
+
+static const char *prefixed_name(const importer *self, dump_name name)
+{
+    const char *stem = import_prefixed_stem(self, name);
     const char *free_name = stem;
 
     for (int number = 2; is_taken(self, free_name, name.is_type); number++)

@@ -1,6 +1,7 @@
 /* The choices that need the whole dump: what text stands in for, and what partitions add. */
 #include "jit/io/dump/importer.h"
 
+#include "catalog/model/trigger.h"
 #include <string.h>
 
 /* ---- SQL that would compile, but mean something else ---- */
@@ -182,6 +183,8 @@ static void fold_partition(importer *self, dump_object *partition)
     import_remark(self, partition->line, "%s is a partition: its rows go into %s",
                   import_object_part(self, partition)->what, import_object_part(self, root)->what);
     import_object_part(self, partition)->left_out = true;
+    LIST_EACH (trigger, table->triggers)
+        import_leave_out(self, import_item_part(self, partition, "trigger", &trigger->name), cause);
     LIST_EACH (index, table->indexes) {
         bool is_shared = false;
 
@@ -257,5 +260,6 @@ void import_settle(importer *self)
         if (object->table) settle_object(self, object);
     LIST_EACH (object, self->remaining)
         if (!object->table) settle_object(self, object);
+    import_settle_routines(self);
     list_privileges(self);
 }

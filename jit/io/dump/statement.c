@@ -84,6 +84,19 @@ static void add_value(importer *self, string_list *values, const char *text, siz
     if (size && strcmp(value, "$user") != 0) LIST_PUSH(self->memory, *values, value);
 }
 
+string_list import_read_path(importer *self, const char *list)
+{
+    string_list values = {0};
+
+    while (*(list += strspn(list, ", \""))) {
+        size_t size = strcspn(list, ",\"");
+
+        add_value(self, &values, list, size);
+        list += size;
+    }
+    return values;
+}
+
 static bool read_setting(importer *self, const PgQuery__VariableSetStmt *set)
 {
     string_list values = {0};
@@ -100,7 +113,6 @@ static bool read_setting(importer *self, const PgQuery__VariableSetStmt *set)
 static bool read_call(dump_statement *in, const PgQuery__SelectStmt *select)
 {
     importer *self = in->import;
-    string_list values = {0};
 
     if (select->n_target_list != 1 || select->n_from_clause) return false;
     const parse_node *value = select->target_list[0]->res_target->val;
@@ -113,13 +125,7 @@ static bool read_call(dump_statement *in, const PgQuery__SelectStmt *select)
     const char *name = import_constant_text(self->scratch, call->args[0]),
                *list = import_constant_text(self->scratch, call->args[1]);
     if (strcmp(function, "set_config") != 0 || !name || !list) return false;
-    while (*(list += strspn(list, ", \""))) {
-        size_t size = strcspn(list, ",\"");
-
-        add_value(self, &values, list, size);
-        list += size;
-    }
-    return apply_setting(self, name, values);
+    return apply_setting(self, name, import_read_path(self, list));
 }
 
 /* ---- What a catalog has no place for ---- */

@@ -154,8 +154,11 @@ static void translate_call(translator *self, const PgQuery__FuncCall *call)
 {
     static const char extensions[] = " digest gen_random_bytes gen_random_uuid hmac ";
     dump_name name = import_name_of(call->funcname, call->n_funcname, false);
+    const char *own = import_find_routine(self->import, name);
 
-    if (!name.schema || !strcmp(name.schema, "pg_catalog")) return;
+    if (own && (name.schema || strcmp(own, name.name) != 0))
+        replace_name(self, call->location, spelt(self, own));
+    if (own || !name.schema || !strcmp(name.schema, "pg_catalog")) return;
     if (!strcmp(name.name, "uuid_generate_v4")) name.name = "gen_random_uuid";
     replace_name(self, call->location,
                  has_word(extensions, name.name, strlen(name.name))
@@ -186,10 +189,11 @@ const char *import_translate(importer *self, sql_editor *text)
     const parse_node *root = text->tree.root;
 
     if (!root) return text->source.text;
-    const parse_node *query = NODE_IS(root, VIEW_STMT) ? root->view_stmt->query
-                              : NODE_IS(root, CREATE_TABLE_AS_STMT)
-                                  ? root->create_table_as_stmt->query
-                                  : NULL;
+    const parse_node *query =
+        NODE_IS(root, VIEW_STMT)              ? root->view_stmt->query
+        : NODE_IS(root, CREATE_TABLE_AS_STMT) ? root->create_table_as_stmt->query
+        : NODE_IS(root, CREATE_FUNCTION_STMT) ? root->create_function_stmt->sql_body
+                                              : NULL;
     if (query) {
         parse_walk(&query->base, note_with_name, &work);
         parse_walk(&query->base, translate_relation, &work);

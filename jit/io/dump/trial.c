@@ -6,6 +6,7 @@
 #include "jit/io/dump/importer.h"
 
 #include "jit/io/base/drafts.h"
+#include "jit/io/csv/restore.h"
 
 #include <string.h>
 
@@ -100,7 +101,8 @@ static bool write_schema(const trial *self, const catalog *model, const char *pa
     drafts output = {.task = self->import->task};
 
     import_print(self->import, model, &text);
-    return drafts_finish(&output, drafts_write(&output, path, buffer_string(&text)));
+    return drafts_finish(&output, drafts_write(&output, path, buffer_string(&text)) &&
+                                      restore_draft_mark(&output, self->import->drafts, model));
 }
 
 /* The dump has each view after those that it reads. */

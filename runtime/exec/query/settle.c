@@ -9,7 +9,7 @@ tenon_status tenon_check_settles(tenon_connection *conn, const tenon_image *imag
 
         if (!tenon_is_own(conn, stamp, TENON_NOW) || tenon_is_own(conn, stamp, conn->step_start))
             break;
-        if (most-- == 0)
+        if (!conn->writes[(stamp - conn->own) / 2].is_nested && most-- == 0)
             return tenon_raise(
                 conn, TENON_UNIQUE_VIOLATION,
                 "rows take each other's keys, and foreign key \"%s\" cascades that in a circle",

@@ -212,6 +212,20 @@ static tenon_status check_unused(connection *self, const tenon_revision *revisio
     return TENON_OK;
 }
 
+/* Both the commit and a deferred trigger would miss the writes to a table that is gone. */
+static tenon_status finish_deferred(connection *self, const tenon_revision *revision)
+{
+    for (size_t at = 0; at < revision->relation_count; at++) {
+        uint32_t id = revision->relations[at].id;
+
+        if (!revision->relations[at].relation && transaction_has_deferred(self, id))
+            return tenon_raise(&self->hot, TENON_OBJECT_IN_USE,
+                               "cannot drop or rewrite \"%s\", which has pending trigger events",
+                               relation_of(self, id)->name);
+    }
+    return converts_any(revision) ? transaction_check_deferred(self, NULL) : TENON_OK;
+}
+
 tenon_status tenon_revise(tenon_connection *conn, tenon_revision *revision, int flags)
 {
     connection *self = connection_of(conn);
@@ -223,11 +237,9 @@ tenon_status tenon_revise(tenon_connection *conn, tenon_revision *revision, int 
                     self->transaction.state == TRANSACTION_IMPLICIT;
     build work;
 
-    /* The commit would not find the writes to a table that has been rewritten. */
     tenon_status status = check_unused(self, revision);
 
-    if (status == TENON_OK && converts_any(revision))
-        status = transaction_check_deferred(self, NULL);
+    if (status == TENON_OK) status = finish_deferred(self, revision);
     if (status != TENON_OK) {
         schema_refuse(self, revision);
         return transaction_outcome(self, status);

@@ -64,7 +64,8 @@ void tenon_expect_nesting(tenon_connection *conn, tenon_settler keep_views)
 tenon_status tenon_end_reading(tenon_connection *conn)
 {
     TENON_TRY(catch_up_with_commits(conn));
-    return check_unique_keys(connection_of(conn));
+    return connection_of(conn)->nesting.unsettled.is_open ? check_unique_keys(connection_of(conn))
+                                                          : TENON_OK;
 }
 
 tenon_status tenon_settle(tenon_connection *conn)

@@ -1,0 +1,25 @@
+#include "jit/io/csv/restore.h"
+
+#include "jit/io/base/paths.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#define MARK_FILE "no-triggers.txt"
+
+bool restore_draft_mark(drafts *output, const char *folder, const catalog *model)
+{
+    LIST_EACH (table, model->tables)
+        if (table->triggers.count)
+            return drafts_write(output, path_join(output->task->memory, folder, MARK_FILE),
+                                "While this file is here, loading these rows fires no triggers.\n");
+    return true;
+}
+
+bool restore_is_marked(arena *memory, const char *file)
+{
+    const char *slash = strrchr(file, '/');
+
+    return access(arena_format(memory, "%.*s" MARK_FILE, slash ? (int)(slash + 1 - file) : 0, file),
+                  F_OK) == 0;
+}
