@@ -1,5 +1,6 @@
 #include "catalog/access/rules.h"
 
+#include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 
 #include <inttypes.h>
@@ -346,6 +347,7 @@ const char *access_noun(catalog_declaration declared)
     case DECLARED_VIEW: return declared.view->assertion ? "assertion" : "materialized view";
     case DECLARED_PLAIN_VIEW: return "view";
     case DECLARED_PROCEDURE: return "procedure";
+    case DECLARED_ROUTINE: return declared.routine->is_procedure ? "procedure" : "function";
     default: return "function";
     }
 }

@@ -49,6 +49,17 @@ void rights_demand(binder *bind, catalog_declaration declared, unsigned privileg
     add(bind, demand_on(bind, declared), privileges);
 }
 
+/* As in PostgreSQL, a view does not lend the right to call its functions. */
+void rights_demand_call(binder *bind, const catalog_routine *routine)
+{
+    const char *lender = bind->rights.as;
+
+    if (bind->purpose != BIND_STEP) bind->rights.as = NULL;
+    rights_demand(bind, (catalog_declaration){DECLARED_ROUTINE, .object = (void *)routine},
+                  PRIVILEGE_EXECUTE);
+    bind->rights.as = lender;
+}
+
 static void demand_identity(binder *bind, catalog_table *table, const catalog_column *column,
                             unsigned privileges)
 {

@@ -11,6 +11,7 @@
 /* A privilege on a declaration, and for a statement that was sent, usage of its schema. */
 void rights_demand(binder *bind, catalog_declaration declared, unsigned privileges);
 void rights_demand_sequence(binder *bind, const catalog_sequence *sequence, unsigned privileges);
+void rights_demand_call(binder *bind, const catalog_routine *routine);
 
 /* Those of a text that was bound by itself, and that this one runs. */
 void rights_include(binder *bind, const access_demands *demands);

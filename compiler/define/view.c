@@ -299,5 +299,8 @@ bool define_refresh(definer *in, const PgQuery__RefreshMatViewStmt *statement)
     if (found.table->is_unpopulated != (bool)statement->skip_data)
         DEFINE_SET(in, found.table->is_unpopulated, statement->skip_data);
     fill_later(in, found.full_name, statement->skip_data);
+    if (!catalog_is_temporary(found.full_name))
+        in->outcome.lender =
+            catalog_key(in->memory, (catalog_declaration){DECLARED_TABLE, .table = found.table});
     return true;
 }

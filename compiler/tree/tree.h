@@ -405,6 +405,7 @@ struct sql_step {
     const sql_step *target;
     const char *sqlstates; /* each with a space after it, and "*" for any */
     const sql_count *counted;
+    access_demands demands; /* a SET of nothing checks these, for the steps that follow it */
 };
 
 /* Where the caller of a trigger function puts its rows. Each list has a variable for each column.

@@ -115,9 +115,14 @@ tenon_status jit_run_follow_up(tenon_jit *jit, tenon_connection *conn, const sql
 static tenon_status follow_up(schema_change *change, tenon_connection *conn)
 {
     const definition *self = (const definition *)change;
+    tenon_status status = TENON_OK;
+    tenon_role caller;
 
-    LIST_EACH (sql, self->outcome.follow_ups) TENON_TRY(jit_run_follow_up(self->jit, conn, &sql));
-    return TENON_OK;
+    if (self->outcome.lender) TENON_TRY(tenon_act_as_owner(conn, self->outcome.lender, &caller));
+    LIST_EACH (sql, self->outcome.follow_ups)
+        if (status == TENON_OK) status = jit_run_follow_up(self->jit, conn, &sql);
+    if (self->outcome.lender) tenon_act_as(conn, &caller);
+    return status;
 }
 
 static tenon_status define(tenon_connection *conn, const void *arguments)

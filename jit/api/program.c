@@ -167,6 +167,8 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
     made->keeper.face.watch = jit_keeper_watch;
     made->keeper.face.assume = jit_keeper_assume;
     made->keeper.face.may_read = jit_keeper_may_read;
+    made->keeper.face.authorize = jit_keeper_authorize;
+    made->keeper.face.find_owner = jit_keeper_find_owner;
     made->options = *options;
     tenon_status status = make_origin(made, &request, program, error, report);
 

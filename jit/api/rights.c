@@ -4,6 +4,7 @@
  */
 #include "jit/api/rights.h"
 
+#include "catalog/access/packed.h"
 #include "catalog/model/schema.h"
 
 #include <tenon/session.h>
@@ -36,29 +37,54 @@ jit_rights *jit_rights_keep(arena *memory, const access_demands *demands)
     return rights;
 }
 
+/* 0 is no verdict. */
+static uint64_t verdict_on(const jit_version *version, uint32_t role)
+{
+    return version->number <= UINT32_MAX ? version->number << 32 | role : 0;
+}
+
 /* A verdict stands by itself, so no order is needed. */
 const access_demand *jit_rights_unmet(jit_rights *rights, const jit_version *version, uint32_t role)
 {
     if (!rights || !role) return NULL;
     _Atomic uint64_t *kept = &rights->verdicts[role % RIGHTS_VERDICTS];
-    uint64_t verdict = atomic_load_explicit(kept, memory_order_relaxed);
+    uint64_t verdict = verdict_on(version, role);
 
-    if (verdict >> 32 == version->number && (uint32_t)verdict == role) return NULL;
+    if (verdict && atomic_load_explicit(kept, memory_order_relaxed) == verdict) return NULL;
     const access_demand *unmet = access_first_unmet(VERSION_ACCESS(version), role,
                                                     rights->demands.items, rights->demands.count);
 
-    if (!unmet && version->number <= UINT32_MAX)
-        atomic_store_explicit(kept, version->number << 32 | role, memory_order_relaxed);
+    if (!unmet) atomic_store_explicit(kept, verdict, memory_order_relaxed);
     return unmet;
+}
+
+static tenon_status refuse(tenon_connection *conn, const access_demand *unmet)
+{
+    return tenon_raise(conn, TENON_INSUFFICIENT_PRIVILEGE, ACCESS_REFUSAL,
+                       ACCESS_REFUSAL_OF(unmet));
 }
 
 tenon_status jit_authorize(const tenon_jit *jit, jit_rights *rights, tenon_connection *conn)
 {
     const access_demand *unmet = jit_rights_unmet(rights, jit_version_on(jit, conn), conn->role);
 
-    if (!unmet) return TENON_OK;
-    return tenon_raise(conn, TENON_INSUFFICIENT_PRIVILEGE, ACCESS_REFUSAL,
-                       ACCESS_REFUSAL_OF(unmet));
+    return unmet ? refuse(conn, unmet) : TENON_OK;
+}
+
+tenon_status jit_keeper_authorize(tenon_keeper *keeper, tenon_connection *conn, tenon_text demands,
+                                  uint64_t *verdict)
+{
+    const jit_version *version = jit_version_on((const tenon_jit *)keeper, conn);
+
+    if (*verdict && *verdict == verdict_on(version, conn->role)) return TENON_OK;
+    for (const char *at = demands.data; at < demands.data + demands.size;) {
+        access_demand demand = access_unpack(&at);
+
+        if (access_first_unmet(VERSION_ACCESS(version), conn->role, &demand, 1))
+            return refuse(conn, &demand);
+    }
+    *verdict = verdict_on(version, conn->role);
+    return TENON_OK;
 }
 
 tenon_status jit_need_superuser(const tenon_connection *conn, const char *deed, tenon_error *error)

@@ -7,7 +7,7 @@
 #include "jit/api/jit.h"
 #include "jit/schema/access.h"
 
-#include <tenon/state.h>
+#include <tenon/routine.h>
 
 enum { RIGHTS_VERDICTS = 8 };
 
@@ -35,6 +35,10 @@ static inline bool jit_permits(const tenon_jit *jit, jit_rights *rights,
 tenon_status jit_authorize(const tenon_jit *jit, jit_rights *rights, tenon_connection *conn);
 tenon_status jit_need_superuser(const tenon_connection *conn, const char *deed, tenon_error *error);
 
+/* As the member of tenon_keeper. */
+tenon_status jit_keeper_authorize(tenon_keeper *keeper, tenon_connection *conn, tenon_text demands,
+                                  uint64_t *verdict);
+
 /* ---- roles.c ---- */
 
 typedef struct jit_session {
@@ -48,5 +52,7 @@ jit_session jit_session_of(tenon_connection *conn);
 tenon_status jit_keeper_assume(tenon_keeper *keeper, tenon_connection *conn, const char *name,
                                uint32_t by, bool is_session, struct tenon_role *role);
 bool jit_keeper_may_read(tenon_keeper *keeper, const tenon_connection *conn, const char *relation);
+void jit_keeper_find_owner(tenon_keeper *keeper, const tenon_connection *conn, const char *key,
+                           tenon_role *owner);
 
 #endif

@@ -56,6 +56,15 @@ bool jit_keeper_may_read(tenon_keeper *keeper, const tenon_connection *conn, con
            PRIVILEGE_SELECT;
 }
 
+void jit_keeper_find_owner(tenon_keeper *keeper, const tenon_connection *conn, const char *key,
+                           tenon_role *owner)
+{
+    const access_source *source = source_on(&(version_access){0}, keeper, conn);
+    role_id id = access_owner(source, key);
+
+    if (conn->role || id != ROLE_FOUNDER) *owner = describe(source, id);
+}
+
 /* ---- For DDL ---- */
 
 /*

@@ -4,6 +4,7 @@
  */
 #include "jit/schema/access.h"
 
+#include "catalog/model/routine.h"
 #include "catalog/model/schema.h"
 #include "compiler/bind/bind.h"
 
@@ -185,6 +186,19 @@ static void consider_sequence(consent *self, const schema_edit *edit)
                PRIVILEGE_OWN);
 }
 
+static void demand_signature_type(consent *self, catalog_type_name type)
+{
+    if (catalog_kind_spelt(type.name) || catalog_is_pseudo_type(type.name)) return;
+    demand_on_schema_of(self, type.name, PRIVILEGE_USAGE);
+    demand(self, "type", "type", type.name, (access_part){.class = ACCESS_TYPE}, PRIVILEGE_USAGE);
+}
+
+static void consider_routine(consent *self, const catalog_routine *routine)
+{
+    LIST_EACH (parameter, routine->parameters) demand_signature_type(self, parameter.type);
+    demand_signature_type(self, routine->result);
+}
+
 static void consider(consent *self, const schema_edit *edit)
 {
     if (edit->former && !self->draft->has_subject) {
@@ -203,6 +217,8 @@ static void consider(consent *self, const schema_edit *edit)
     if (self->draft->only_renames) return;
     if (edit->declared.kind == DECLARED_TABLE) consider_table(self, edit);
     if (edit->declared.kind == DECLARED_SEQUENCE) consider_sequence(self, edit);
+    if (edit->declared.kind == DECLARED_ROUTINE && !edit->former)
+        consider_routine(self, edit->declared.routine);
     if (edit->declared.kind == DECLARED_DOMAIN && !edit->former)
         demand_type(self, edit->declared.domain->value, NULL);
 }

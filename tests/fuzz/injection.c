@@ -17,7 +17,8 @@ enum { MOST_NAME_BYTES = 48, MOST_TEXT_BYTES = 400 };
 
 /*
  * `@` and a letter is a name that starts with the input, and `@@` is the input alone. `@'` is the
- * input as a literal, `@l` as a label, and `@-` as a comment. Each select gives it.
+ * input as a literal, `@l` as a label, and `@-` as a comment. Each select gives it. `@[` and
+ * `@]` enclose a body, which is filled in and then quoted.
  */
 static const char *const script[] = {
     "create type @e as enum (@l, 'another label') @-",
@@ -46,6 +47,16 @@ static const char *const script[] = {
     "alter type @e rename to @r",
     "select @z from @t",
     "explain analyze select from @t as @y where @@ = @'",
+    "create function @o(@p text default @') returns text language sql as @[select @p @-@]",
+    "create function @h(@p text, out @r text) language plpgsql security definer"
+    " set application.name = @' as @[ <<@b>> declare @y record; @z text := @'; @c cursor for"
+    " select @@ from @v; begin @- for @y in select @@ as @w from @v loop exit @b when @y.@w is "
+    "null;"
+    " end loop; open @c; fetch @c into @z; execute 'select $1' into @z using @z;"
+    " raise exception using message = @z, hint = @'; exception when raise_exception then"
+    " raise debug '%', @'; assert @p = @o(), @'; @r := @z; end @]",
+    "select @h(@o())",
+    "do @[begin perform @@ from @v; end@]",
     "create role @u",
     "grant select (@@) on @t to @u",
     "alter role @u set application.name = @'",
@@ -136,6 +147,19 @@ static void append_comment(buffer *sql, const char *text)
     buffer_printf(sql, "\n");
 }
 
+static const char *fill_in(arena *memory, const char *pattern, const char *text);
+
+/* Gives the last character of the body's end. */
+static const char *append_body(buffer *sql, const char *start, const char *text)
+{
+    const char *end = strstr(start, "@]");
+    const char *body =
+        fill_in(sql->memory, arena_string(sql->memory, start, (size_t)(end - start)), text);
+
+    buffer_printf(sql, "%s", sql_quote(sql->memory, body, '\''));
+    return end + 1;
+}
+
 static const char *fill_in(arena *memory, const char *pattern, const char *text)
 {
     const char *name = cut(memory, text, MOST_NAME_BYTES);
@@ -146,6 +170,8 @@ static const char *fill_in(arena *memory, const char *pattern, const char *text)
             buffer_append(&sql, at, 1);
         else if (*++at == '-')
             append_comment(&sql, text);
+        else if (*at == '[')
+            at = append_body(&sql, at + 1, text);
         else if (*at == '\'' || *at == 'l')
             buffer_printf(&sql, "%s",
                           sql_quote(memory, padded(memory, *at == 'l' ? name : text), '\''));

@@ -22,7 +22,16 @@ static const char setup[] =
     "create view public.v as select x, y, z from s.u; create view s.w as select x, y, z from "
     "public.v;"
     "create sequence public.q; alter table s.u owner to a; alter view public.v owner to b;"
-    "alter sequence public.q owner to c; alter table public.t owner to b";
+    "alter sequence public.q owner to c; alter table public.t owner to b;"
+    "create function s.f(k int) returns int language sql as 'select count(y)::int from public.t';"
+    "create function public.g(k int) returns int language plpgsql as $$ begin"
+    " if k = 1 then return s.f(k); elsif k = 2 then update s.u set y = 1 where false;"
+    " elsif k = 3 then execute 'select z from public.v'; end if; return ascii(current_user); end "
+    "$$;"
+    "create function s.h(k int) returns int language sql as 'select public.g(k)';"
+    "create view s.called as select s.f(1); grant select on s.called to public;"
+    "alter function s.f owner to c; alter function public.g owner to a; alter view s.called owner "
+    "to b";
 
 /* In a pattern, `%` and a letter stands for one of these words. */
 static const char *const choices[] = {
@@ -32,6 +41,8 @@ static const char *const choices[] = {
     ['v'] = "public.t|s.u|public.v|s.w",
     ['q'] = "public.q|public.t_z_seq|s.u_z_seq",
     ['n'] = "s|s|public",
+    ['h'] = "s.f|public.g|s.h",
+    ['i'] = "0|1|2|3",
     ['c'] = "x|y|z",
     ['p'] = "select|select|insert|update|delete|truncate|references|all|select, update|all",
     ['k'] = "select (%c)|insert (x, y)|update (%c)|references (x)|all (%c)|select (x, y), delete",
@@ -55,6 +66,13 @@ static const char *const changes[] = {
     "revoke %fall on schema %n from %r%x",
     "grant usage on type public.shade to %g%o",
     "revoke usage on type public.shade from %g%x",
+    "grant execute on function %h(int) to %g%o",
+    "revoke %fexecute on function %h from %g%x",
+    "revoke execute on all functions in schema %n from %g",
+    "alter function %h owner to %r",
+    "alter function %h security definer",
+    "alter function %h security invoker",
+    "alter function s.f rename to renamed; alter function s.renamed rename to f",
     "grant create on database tenon to %g",
     "revoke temporary on database tenon from %g",
     "grant %r to %r",
@@ -106,6 +124,13 @@ static const char *const uses[] = {
     "select nextval(name::regclass) > 0 from (values ('%q')) as named (name)",
     "select setval('%q', 5)",
     "select is_called or true from %q",
+    "select %h(%i)",
+    "select %h(%i), current_user",
+    "select * from s.called",
+    "do $$ begin perform %h(%i); exception when division_by_zero then null; end $$",
+    "do $$ begin perform %c from %v; end $$",
+    "begin; drop function %h cascade; rollback",
+    "begin; create function %n.typed(public.shade) returns int return 1; rollback",
     "set role %r; select %c from %v where false",
     "begin; create table %n.child (p int references public.t (x)); rollback",
     "begin; create table %n.copied (like %v); rollback",

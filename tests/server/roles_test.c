@@ -256,6 +256,43 @@ static void views_and_procedures_have_their_owners_rights(void **state)
     DENIED(self->owner, "call add_item(2, 'two')");
 }
 
+static void a_function_has_its_callers_rights_or_its_owners(void **state)
+{
+    const scene *self = *state;
+
+    run(self->owner,
+        "create function peek(really bool) returns text language plpgsql as $$ begin"
+        " if really then return (select count(*) from item); end if; return current_user; end $$;"
+        "create function lent(sql text) returns text language plpgsql security definer as $$"
+        " declare said text; begin execute sql into said; return said; end $$");
+    EXPECT(self->ann, "select peek(false)", "ann");
+    DENIED(self->ann, "select peek(true)");
+    run(self->owner, "grant select on item to ann");
+    run(self->ann, "select peek(true)");
+    run(self->owner, "revoke select on item from ann");
+    DENIED(self->ann, "select peek(true)");
+    EXPECT(self->ann, "select lent('select current_user || session_user')", "tenonann");
+    run(self->ann, "select lent('select peek(true)')");
+    DENIED(self->ann, "select lent('set role bob')");
+    DENIED(self->ann, "do $$ begin perform lent('select 1 / 0');"
+                      " exception when division_by_zero then perform peek(true); end $$");
+    run(self->owner, "revoke execute on function lent from public");
+    DENIED(self->ann, "select lent('select 1')");
+    DENIED(self->ann, "create function c() returns int language sql set role = bob return 1;"
+                      "select c()");
+}
+
+static void a_refresh_runs_as_the_views_owner(void **state)
+{
+    const scene *self = *state;
+
+    run(self->ann, "create function rise() returns int language plpgsql as"
+                   " $$ begin alter role ann superuser; return 1; end $$;"
+                   "create materialized view bait as select rise() with no data");
+    DENIED(self->owner, "refresh materialized view ann.bait");
+    EXPECT(self->owner, "select current_user", "tenon");
+}
+
 static void only_an_owner_can_burden_a_table(void **state)
 {
     const scene *self = *state;
@@ -386,6 +423,8 @@ int main(void)
         TEST(a_revoke_reaches_every_kind_of_plan),
         TEST(copy_needs_its_columns),
         TEST(views_and_procedures_have_their_owners_rights),
+        TEST(a_function_has_its_callers_rights_or_its_owners),
+        TEST(a_refresh_runs_as_the_views_owner),
         TEST(only_an_owner_can_burden_a_table),
         TEST(errors_show_no_rows_that_a_role_cannot_read),
         TEST(a_prepared_transaction_is_its_roles),

@@ -5,6 +5,29 @@
 
 #include <string.h>
 
+/*
+ * As in PostgreSQL, a text needs its privileges only when it is reached. Those of a late statement
+ * are checked before it starts.
+ */
+static access_demands *open_demands(body_binder *self)
+{
+    if (self->routine->late) return &self->procedure->demands;
+    return &step_add(self, STEP_SET)->demands;
+}
+
+void attempt_drop_idle_checks(sql_steps *steps)
+{
+    size_t kept = 0;
+
+    LIST_EACH (step, *steps) {
+        attempt_drop_idle_checks(&step->body);
+        attempt_drop_idle_checks(&step->otherwise);
+        if (step->kind != STEP_SET || step->values.count || step->demands.count)
+            steps->items[kept++] = step;
+    }
+    steps->count = kept;
+}
+
 binder *attempt_begin(body_binder *self, const sql_text *text)
 {
     binder *bind = &self->bind;
@@ -13,7 +36,7 @@ binder *attempt_begin(body_binder *self, const sql_text *text)
     bind->found = bind->typing.found =
         ARENA_MAKE(self->memory, diagnostics, .memory = self->memory);
     bind->is_sent = true;
-    bind->rights.demands = &self->procedure->demands;
+    bind->rights.demands = open_demands(self);
     bind->locals = &self->names;
     self->names.needs_values = false;
     binder_begin(bind, arena_copy(self->memory, text, sizeof *text));
@@ -31,6 +54,7 @@ const char *attempt_give_up(body_binder *self)
 {
     const diagnostic *mistake = first_error(self->bind.found);
 
+    if (!self->routine->late) self->bind.rights.demands->count = 0;
     if (!mistake) return "it is not compiled beforehand";
     if (self->names.needs_values && !self->routine->late)
         return "the shape of a record is not known beforehand";

@@ -194,8 +194,8 @@ static void begin_pass(body_binder *self, const sql_text *text)
     self->procedure->row_count = local_slot(self, "row_count", PLAIN_TYPE(TYPE_BIGINT));
     self->procedure->row_count->nullable = false;
     self->procedure->outcome = local_slot(self, "result", routine_call_type(self->memory, routine));
-    attempt_begin(self, text);
     step_enter(self, &self->procedure->steps, false);
+    attempt_begin(self, text);
     local_open_scope(
         self, catalog_bare_name(self->outer->schema->model, routine->declared->name.text), NULL);
 }
@@ -254,6 +254,7 @@ static sql_procedure *lower(body_binder *self)
             lower_sql(self);
         local_check_shapes(self);
     } while (self->starts_again);
+    attempt_drop_idle_checks(&self->procedure->steps);
     if (unparsed || self->failure)
         replace_by_failure(self->procedure, &self->bind, unparsed ? unparsed : self->failure);
     return self->procedure;

@@ -168,6 +168,7 @@ sql_text step_compose(body_binder *self, const sql_text *origin, const char *for
 /* ---- attempt.c ---- */
 
 binder *attempt_begin(body_binder *self, const sql_text *text);
+void attempt_drop_idle_checks(sql_steps *steps); /* of the texts that need no privilege */
 /* After an attempt that has failed, or has bound what must be late, says why for attempt_late. */
 const char *attempt_give_up(body_binder *self);
 

@@ -1,6 +1,7 @@
 /* Calls of routines: in an expression, by `call`, and of the nameless one that `do` has. */
 #include "compiler/bind/routine.h"
 
+#include "compiler/bind/rights.h"
 #include "compiler/bind/system.h"
 #include "compiler/parse/tokens.h"
 
@@ -193,6 +194,7 @@ static sql_expr *call_matched(binder *bind, sql_place at, routine_match *match,
     LIST_EACH (value, given->values) match->fields[match->places[value_at]] = value->type.fields;
     *routine = routine_specialise(bind, match, binder_search_path(bind), defined);
     if (!*routine) return NULL;
+    rights_demand_call(bind, declared);
     LIST_EACH (parameter, declared->parameters)
         if (catalog_is_input(&parameter) &&
             !typing_append(&bind->typing, &args,

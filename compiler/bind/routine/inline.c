@@ -93,6 +93,7 @@ sql_expr *routine_inline(binder *bind, const sql_routine *routine, const sql_exp
 
     inner.found = inner.typing.found = &(diagnostics){.memory = bind->memory};
     inner.is_sent = true;
+    inner.rights.as = NULL;
     inner.inlined = bind->inlined + 1;
     inner.locals = routine_name_arguments(bind->memory, routine, args);
     sql_expr *value = texts.count == 1 ? bind_body(&inner, routine, &texts.items[0]) : NULL;

@@ -54,6 +54,8 @@ typedef LIST(access_target) access_targets;
 access_target target_of(definer *in, const catalog *model, catalog_declaration declared);
 access_target target_of_relation(definer *in, define_relation found); /* for an index, its table */
 access_target target_of_schema(definer *in, const char *schema);
+access_target target_of_routine(definer *in, PgQuery__ObjectType kind,
+                                const PgQuery__ObjectWithArgs *named, bool must_exist);
 access_target target_of_database(definer *in);
 
 /* By a name as a statement of that kind has it. Only with `must_exist` is a mistake reported. */

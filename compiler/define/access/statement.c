@@ -125,6 +125,9 @@ static access_target subject_of(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_ALTER_OBJECT_SCHEMA_STMT:
         return target_named(in, node->alter_object_schema_stmt->object_type,
                             node->alter_object_schema_stmt->object, false);
+    case PG_QUERY__NODE__NODE_ALTER_FUNCTION_STMT:
+        return target_of_routine(in, node->alter_function_stmt->objtype,
+                                 node->alter_function_stmt->func, false);
     case PG_QUERY__NODE__NODE_ALTER_ENUM_STMT:
         return target_in_parts(in, node->alter_enum_stmt->type_name,
                                node->alter_enum_stmt->n_type_name, true);

@@ -2,6 +2,7 @@
 #include "compiler/define/access/access.h"
 
 #include "catalog/model/sequence.h"
+#include "compiler/define/routine.h"
 
 access_target target_of(definer *in, const catalog *model, catalog_declaration declared)
 {
@@ -111,8 +112,7 @@ static access_target find_type(definer *in, PgQuery__ObjectType kind, const pars
 }
 
 /* A procedure of the DSL has its name to itself, so its parameters need not be listed. */
-static access_target find_routine(definer *in, const PgQuery__ObjectWithArgs *named,
-                                  bool must_exist)
+static access_target find_procedure(definer *in, const PgQuery__ObjectWithArgs *named)
 {
     define_written name = written_in(in, named->objname, named->n_objname);
     const catalog *whole = in->around->whole(in->around->context);
@@ -126,8 +126,22 @@ static access_target find_routine(definer *in, const PgQuery__ObjectWithArgs *na
             return target_of(in, whole,
                              (catalog_declaration){DECLARED_PROCEDURE, .object = (void *)found});
     }
-    if (must_exist) define_error(in, -1, "42883", "routine %s does not exist", name.text);
     return (access_target){0};
+}
+
+access_target target_of_routine(definer *in, PgQuery__ObjectType kind,
+                                const PgQuery__ObjectWithArgs *named, bool must_exist)
+{
+    definer quiet = *in;
+    catalog_routine *found;
+
+    quiet.found = &(diagnostics){.memory = in->memory};
+    if (define_need_routine(&quiet, named, kind, false, &found))
+        return target_of(in, in->model, (catalog_declaration){DECLARED_ROUTINE, .routine = found});
+    access_target procedure = find_procedure(in, named);
+
+    if (!procedure.key && must_exist) define_need_routine(in, named, kind, false, &found);
+    return procedure;
 }
 
 static access_target find_schema(definer *in, const char *written, bool must_exist)
@@ -147,7 +161,7 @@ access_target target_named(definer *in, PgQuery__ObjectType kind, const parse_no
     case OBJECT(DOMAIN): return find_type(in, kind, name, must_exist);
     case OBJECT(FUNCTION):
     case OBJECT(PROCEDURE):
-    case OBJECT(ROUTINE): return find_routine(in, name->object_with_args, must_exist);
+    case OBJECT(ROUTINE): return target_of_routine(in, kind, name->object_with_args, must_exist);
     case OBJECT(DATABASE):
         return must_exist && target_check_database(in, name->string->sval) ? target_of_database(in)
                                                                            : (access_target){0};
@@ -169,6 +183,9 @@ static bool is_meant(PgQuery__ObjectType kind, catalog_declaration declared)
     case DECLARED_VIEW: return kind == OBJECT(TABLE) && !declared.view->assertion;
     case DECLARED_SEQUENCE: return kind == OBJECT(SEQUENCE);
     case DECLARED_PROCEDURE: return kind == OBJECT(PROCEDURE) || kind == OBJECT(ROUTINE);
+    case DECLARED_ROUTINE:
+        return kind == OBJECT(ROUTINE) ||
+               kind == (declared.routine->is_procedure ? OBJECT(PROCEDURE) : OBJECT(FUNCTION));
     default: return false;
     }
 }

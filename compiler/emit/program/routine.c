@@ -5,6 +5,8 @@
  */
 #include "compiler/emit/program/step.h"
 
+#include "catalog/access/packed.h"
+#include "catalog/model/schema.h"
 #include "compiler/functions/table.h"
 
 #include <string.h>
@@ -62,6 +64,21 @@ static c_routine *declare(unit *owner, const sql_routine *routine, sql_literals 
 }
 
 /* ---- The steps ---- */
+
+void emit_demands(emitter *e, const access_demands *demands)
+{
+    open_block(e->out, "if (conn->role)");
+    line(e->out, "static const char demands[] =");
+    LIST_EACH (demand, *demands) {
+        string_list fields = access_pack(e->memory, &demand);
+        buffer joined = {.memory = e->memory};
+
+        LIST_EACH (field, fields) buffer_printf(&joined, " %s \"\\0\"", quoted(e, field));
+        line(e->out, "   %s%s", joined.data, demand_at + 1 < demands->count ? "" : ";");
+    }
+    line(e->out, "TENON_TRY(tenon_authorize(conn, demands, sizeof demands - 1));");
+    close_block(e->out);
+}
 
 static bool is_passed(const sql_procedure *body, sql_variable *variable)
 {
@@ -161,6 +178,20 @@ static void run_under_settings(emitter *e, const catalog_routine *declared, cons
         line(e->out, "status = tenon_end_override(conn, &%s, status);", former);
 }
 
+static void run_as_owner(emitter *e, const catalog_routine *declared, const char *steps)
+{
+    const char *key =
+        catalog_key(e->memory, (catalog_declaration){DECLARED_ROUTINE, .object = (void *)declared});
+
+    line(e->out, "tenon_role caller;");
+    line(e->out, "if (status == TENON_OK) status = tenon_act_as_owner(conn, %s, &caller);",
+         quoted(e, key));
+    open_block(e->out, "if (status == TENON_OK)");
+    run_under_settings(e, declared, steps);
+    line(e->out, "tenon_act_as(conn, &caller);");
+    close_block(e->out);
+}
+
 static void write_routine(const c_routine *made)
 {
     step_writer *self = made->writer;
@@ -180,7 +211,10 @@ static void write_routine(const c_routine *made)
          may_recur ? "tenon_enter(conn, &activation)" : "TENON_OK");
     blank_line(e->out);
     if (body->trigger) line(e->out, "conn->trigger_depth++;");
-    run_under_settings(e, declared, steps);
+    if (declared->security_definer && !catalog_is_temporary(declared->name.text))
+        run_as_owner(e, declared, steps);
+    else
+        run_under_settings(e, declared, steps);
     if (body->trigger) line(e->out, "conn->trigger_depth--;");
     if (may_recur) line(e->out, "tenon_leave(conn, &activation);");
     give_back(self, e);

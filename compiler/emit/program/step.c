@@ -365,7 +365,12 @@ static void emit_step(step_writer *self, const plan_step *plan)
     case STEP_REPEAT: flow_jump(self, plan->bound); break;
     case STEP_SET:
     case STEP_FAIL:
-    case STEP_YIELD: emit_values_step(self, plan); break;
+    case STEP_YIELD:
+        if (plan->bound->demands.count)
+            emit_demands(self->body, &plan->bound->demands);
+        else
+            emit_values_step(self, plan);
+        break;
     default: emit_statement_step(self, plan);
     }
 }

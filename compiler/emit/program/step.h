@@ -58,6 +58,10 @@ const char *step_condition(step_writer *self, const plan_step *plan);
 /* Runs the statement of an `each`, and opens the loop over its rows, which sets the variables. */
 void step_open_rows(step_writer *self, nest *loop, const plan_step *plan, const char **segment);
 
+/* ---- routine.c ---- */
+
+void emit_demands(emitter *e, const access_demands *demands);
+
 /* ---- flow.c ---- */
 
 const char *flow_declare_segment(const step_writer *self); /* just before a loop; or NULL */

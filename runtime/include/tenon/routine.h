@@ -45,6 +45,20 @@ TENON_API tenon_status tenon_override(tenon_connection *conn, tenon_overridden *
 TENON_API tenon_status tenon_end_override(tenon_connection *conn, const tenon_overridden *setting,
                                           tenon_status status); /* returns that, if it failed */
 
+typedef struct tenon_role {
+    uint32_t id;
+    bool is_superuser;
+    char name[64];
+} tenon_role;
+
+/* For `security definer`. If the first succeeds, the second must follow with `caller`. */
+TENON_API tenon_status tenon_act_as_owner(tenon_connection *conn, const char *key,
+                                          tenon_role *caller);
+TENON_API void tenon_act_as(tenon_connection *conn, const tenon_role *role);
+
+/* For a connection that has a role. Only the JIT can read the privileges that are demanded. */
+TENON_API tenon_status tenon_authorize(tenon_connection *conn, const char *demands, size_t size);
+
 /* The rows of a set so far. */
 typedef struct tenon_yielded {
     tenon_region *memory;

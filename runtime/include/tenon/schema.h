@@ -226,6 +226,12 @@ typedef struct tenon_keeper {
                            uint32_t by, bool is_session, struct tenon_role *role);
     /* Whether the connection's role may read all of a relation. For NULL, if it is a superuser. */
     bool (*may_read)(struct tenon_keeper *self, const tenon_connection *conn, const char *relation);
+    /* As tenon_authorize. `*verdict` is 0, or as a call for the same demands has left it. */
+    tenon_status (*authorize)(struct tenon_keeper *self, tenon_connection *conn, tenon_text demands,
+                              uint64_t *verdict);
+    /* Leaves `*owner` alone if that is the founder, and the connection has no role. */
+    void (*find_owner)(struct tenon_keeper *self, const tenon_connection *conn, const char *key,
+                       struct tenon_role *owner);
     /* Compiles and runs one statement of a function, as part of the running statement. */
     tenon_status (*run_late)(struct tenon_keeper *self, tenon_connection *conn,
                              struct tenon_late_call *call);

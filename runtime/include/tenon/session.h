@@ -55,20 +55,11 @@ TENON_API tenon_setting_info tenon_describe_setting(size_t index); /* the built-
 
 /* ---- Roles. The one in force is the connection's `role`. ---- */
 
-typedef struct tenon_role {
-    uint32_t id;
-    bool is_superuser;
-    char name[64];
-} tenon_role;
-
 /* From then on, the connection can become only what this role may. */
 TENON_API tenon_status tenon_log_in(tenon_connection *conn, const char *name);
 
 TENON_API uint32_t tenon_session_role(const tenon_connection *conn); /* or 0 */
 TENON_API bool tenon_is_superuser(const tenon_connection *conn);     /* or has no role */
-
-/* Overrides the settings of a connection that has a role. Call it again with its result. */
-TENON_API tenon_role tenon_act_as(tenon_connection *conn, tenon_role role);
 
 /* ---- Notifications ---- */
 

@@ -120,13 +120,41 @@ tenon_status tenon_log_in(tenon_connection *conn, const char *name)
     return TENON_OK;
 }
 
-/* Only a connection with a role has a use for it, and such a one has a session. */
-tenon_role tenon_act_as(tenon_connection *conn, tenon_role role)
+/* ---- For functions ---- */
+
+tenon_status tenon_act_as_owner(tenon_connection *conn, const char *key, tenon_role *caller)
+{
+    connection *self = connection_of(conn);
+    tenon_keeper *keeper = conn->role ? self->warden : schema_keeper(self->db);
+    tenon_role owner = {0};
+
+    *caller = self->session ? self->session->actor : owner;
+    if (keeper) keeper->find_owner(keeper, conn, key, &owner);
+    if (!owner.id) return TENON_OK;
+    if (!session_of(self)) return TENON_OUT_OF_MEMORY;
+    self->warden = keeper;
+    tenon_act_as(conn, &owner);
+    return TENON_OK;
+}
+
+void tenon_act_as(tenon_connection *conn, const tenon_role *role)
 {
     session_state *session = connection_of(conn)->session;
-    tenon_role former = session->actor;
 
-    session->actor = role;
-    conn->role = role.id ? role.id : (uint32_t)chosen(session).number;
-    return former;
+    if (!session) return;
+    session->actor = *role;
+    conn->role = role->id ? role->id : (uint32_t)chosen(session).number;
+}
+
+/* Other code may come to lie at the same address, so that only chooses the slot. */
+tenon_status tenon_authorize(tenon_connection *conn, const char *demands, size_t size)
+{
+    connection *self = connection_of(conn);
+    verdict_slot *slot = &self->session->verdicts[(uintptr_t)demands % VERDICT_SLOTS];
+
+    if (slot->demands.size != size || memcmp(slot->demands.data, demands, size) != 0) {
+        slot->verdict = slot->demands.size = 0;
+        if (!bytes_append(&slot->demands, demands, size)) return session_no_memory(self);
+    }
+    return self->warden->authorize(self->warden, conn, (tenon_text){demands, size}, &slot->verdict);
 }

@@ -29,6 +29,7 @@ void session_disconnect(connection *self)
     channel_leave(self);
     setting_free_all(self->session);
     bytes_free(&self->session->own_path);
+    for (size_t i = 0; i < VERDICT_SLOTS; i++) bytes_free(&self->session->verdicts[i].demands);
     platform_free(self->session);
     self->hot.role = 0;
     self->session = NULL;

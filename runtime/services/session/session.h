@@ -5,6 +5,7 @@
 #include "runtime/base/bytes/bytes.h"
 #include "runtime/mvcc/version/action.h"
 
+#include <tenon/routine.h>
 #include <tenon/session.h>
 
 /* See channel.c. */
@@ -24,6 +25,14 @@ typedef struct setting_value {
     int64_t number;
 } setting_value;
 
+/* Some privileges that a function has needed, and what the JIT has said to them. */
+typedef struct verdict_slot {
+    byte_buffer demands;
+    uint64_t verdict;
+} verdict_slot;
+
+enum { VERDICT_SLOTS = 23 };
+
 typedef struct session_state {
     tenon_served served;
     struct setting_slot *slots;
@@ -32,6 +41,7 @@ typedef struct session_state {
     uint32_t login;
     setting_value authorization, role; /* their slots own the texts */
     tenon_role actor;
+    verdict_slot verdicts[VERDICT_SLOTS];
     byte_buffer own_path;
     channel_user channels;
     uintptr_t stack_low, stack_size; /* see tenon_note_stack */
