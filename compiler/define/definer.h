@@ -360,6 +360,7 @@ bool define_authorize(definer *in, const parse_node *statement); /* for any othe
 bool define_change_owner(definer *in, define_relation found, const PgQuery__RoleSpec *spec);
 
 bool define_may_create(definer *in, const char *schema);
+bool define_may_call(definer *in, const catalog_routine *routine);
 bool define_may_copy(definer *in, const PgQuery__RangeVar *range);           /* its definition */
 const char *define_schema_owner(definer *in, const PgQuery__RoleSpec *spec); /* gives its name */
 

@@ -114,9 +114,11 @@ static bool read_function(definer *in, const PgQuery__CreateTrigStmt *statement,
     for (size_t i = 0; i < statement->n_args; i++)
         LIST_PUSH(in->memory, trigger->arguments, statement->args[i]->string->sval);
     LIST_EACH (candidate, candidates) {
-        if (!catalog_find_trigger_function(in->model, candidate)) continue;
+        const catalog_routine *function = catalog_find_trigger_function(in->model, candidate);
+
+        if (!function) continue;
         trigger->function = define_name(in, candidate, -1);
-        return true;
+        return define_may_call(in, function);
     }
     return define_error(in, -1, "42883", "function %s() does not exist", name.text);
 }

@@ -49,13 +49,20 @@ static const char *const script[] = {
     "explain analyze select from @t as @y where @@ = @'",
     "create function @o(@p text default @') returns text language sql as @[select @p @-@]",
     "create function @h(@p text, out @r text) language plpgsql security definer"
-    " set application.name = @' as @[ <<@b>> declare @y record; @z text := @'; @c cursor for"
+    " set application.name = @' as @[ <<@b>> declare @y record; @z text := @'; found_rows cursor "
+    "for"
     " select @@ from @v; begin @- for @y in select @@ as @w from @v loop exit @b when @y.@w is "
     "null;"
-    " end loop; open @c; fetch @c into @z; execute 'select $1' into @z using @z;"
+    " end loop; open found_rows; fetch found_rows into @z;"
     " raise exception using message = @z, hint = @'; exception when raise_exception then"
     " raise debug '%', @'; assert @p = @o(), @'; @r := @z; end @]",
     "select @h(@o())",
+    "do @[begin execute 'select $1' using @'; end@]",
+    "create function @f() returns trigger language plpgsql as @[begin"
+    " new.@z := tg_argv[0]; perform tg_name, tg_table_name; return new; end@]",
+    "create trigger @g before update of @i on @t for each row when (old.@@ = @')"
+    " execute function @f(@')",
+    "with @w as (update @t set @i = @' returning @z) select @z from @w",
     "do @[begin perform @@ from @v; end@]",
     "create role @u",
     "grant select (@@) on @t to @u",
@@ -176,9 +183,9 @@ static const char *fill_in(arena *memory, const char *pattern, const char *text)
             buffer_printf(&sql, "%s",
                           sql_quote(memory, padded(memory, *at == 'l' ? name : text), '\''));
         else
-            buffer_printf(
-                &sql, "%s",
-                sql_quote_name(memory, arena_format(memory, "%s%.*s", name, *at != '@', at)));
+            buffer_printf(&sql, "%s",
+                          padded(memory, sql_quote_name(memory, arena_format(memory, "%s%.*s", name,
+                                                                             *at != '@', at))));
     }
     return buffer_string(&sql);
 }

@@ -29,6 +29,8 @@ static const char setup[] =
     " elsif k = 3 then execute 'select z from public.v'; end if; return ascii(current_user); end "
     "$$;"
     "create function s.h(k int) returns int language sql as 'select public.g(k)';"
+    "create function s.fire() returns trigger language plpgsql as"
+    " $$ begin perform y from s.u; return new; end $$;"
     "create view s.called as select s.f(1); grant select on s.called to public;"
     "alter function s.f owner to c; alter function public.g owner to a; alter view s.called owner "
     "to b";
@@ -73,6 +75,13 @@ static const char *const changes[] = {
     "alter function %h security definer",
     "alter function %h security invoker",
     "alter function s.f rename to renamed; alter function s.renamed rename to f",
+    "set session authorization tenon; create trigger fires before insert on %t for each row"
+    " execute function s.fire()",
+    "drop trigger fires on %t",
+    "alter view public.v set (security_invoker = true)",
+    "alter view public.v reset (security_invoker)",
+    "alter function s.fire security definer",
+    "alter function s.fire security invoker",
     "grant create on database tenon to %g",
     "revoke temporary on database tenon from %g",
     "grant %r to %r",
@@ -127,6 +136,14 @@ static const char *const uses[] = {
     "select %h(%i)",
     "select %h(%i), current_user",
     "select * from s.called",
+    "begin; create temporary table mine (x int);"
+    " create trigger fires after insert on mine execute function s.fire(); rollback",
+    "begin; alter table %t disable trigger user; rollback",
+    "begin; insert into %v (x, y) values (1, 2) returning %c; rollback",
+    "update %v set y = %c where false",
+    "delete from %v where %c = 0",
+    "delete from %v",
+    "select 1 from %v where false for update",
     "do $$ begin perform %h(%i); exception when division_by_zero then null; end $$",
     "do $$ begin perform %c from %v; end $$",
     "begin; drop function %h cascade; rollback",

@@ -297,6 +297,9 @@ static void only_an_owner_can_burden_a_table(void **state)
 {
     const scene *self = *state;
 
+    run(self->owner, "grant trigger on item to ann");
+    run(self->ann, "create function f() returns trigger language plpgsql as 'begin end'");
+    DENIED(self->ann, "create trigger t after insert on item execute function f()");
     run(self->owner, "create sequence numbers; create table ann.theirs (id int); grant select, "
                      "insert, update, delete on item to ann");
     run(self->ann,

@@ -113,6 +113,7 @@ static access_target subject_of(definer *in, const parse_node *node)
         NODE_IS(node, ALTER_TABLE_STMT)           ? node->alter_table_stmt->relation
         : NODE_IS(node, ALTER_SEQ_STMT)           ? node->alter_seq_stmt->sequence
         : NODE_IS(node, REFRESH_MAT_VIEW_STMT)    ? node->refresh_mat_view_stmt->relation
+        : NODE_IS(node, CREATE_TRIG_STMT)         ? node->create_trig_stmt->relation
         : NODE_IS(node, REINDEX_STMT)             ? node->reindex_stmt->relation
         : NODE_IS(node, CLUSTER_STMT)             ? node->cluster_stmt->relation
         : NODE_IS(node, ALTER_OBJECT_SCHEMA_STMT) ? node->alter_object_schema_stmt->relation
@@ -160,6 +161,15 @@ bool define_may_copy(definer *in, const PgQuery__RangeVar *range)
 
     return !original.key || (target_check_schema(in, original) &&
                              target_require(in, in->access->user, original, PRIVILEGE_SELECT));
+}
+
+bool define_may_call(definer *in, const catalog_routine *routine)
+{
+    access_target function = target_of(
+        in, in->model, (catalog_declaration){DECLARED_ROUTINE, .object = (void *)routine});
+
+    return !in->access || (target_check_schema(in, function) &&
+                           target_require(in, in->access->user, function, PRIVILEGE_EXECUTE));
 }
 
 const char *define_schema_owner(definer *in, const PgQuery__RoleSpec *spec)
