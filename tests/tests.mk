@@ -2,7 +2,7 @@
 # tests/runtime, and two in tests/jit, links the plans of NAME.lua beside it, if there is one.
 
 PLANNED_TESTS := $(filter $(TEST_PROGRAMS),\
-    $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua tests/jit/notify.lua tests/jit/revise.lua)))
+    $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua tests/jit/*.lua)))
 LINT_TARGETS += $(PLANNED_TESTS:%_test=%_plans.h)
 
 $(BUILD)/tests/%_plans.c $(BUILD)/tests/%_plans.h: tests/%.lua $(BUILD)/tenon

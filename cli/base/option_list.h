@@ -44,6 +44,8 @@ CLI_OPTION(OPTION_PORT, "--port", "N", "the port to listen on; 0 takes any that 
 CLI_OPTION(OPTION_ALLOW_PLAINTEXT, "--allow-plaintext", NULL,
            "admit clients without TLS, even beyond loopback")
 CLI_OPTION(OPTION_MAX_CONNECTIONS, "--max-connections", "N", "the most clients at once (2000)")
+CLI_OPTION(OPTION_METRICS_PORT, "--metrics-port", "N", "where to answer Prometheus; 0 for any free port")
+CLI_OPTION(OPTION_LOG_SLOW, "--log-slow", "MS", "log statements that take this long (1000); 0 for none")
 CLI_OPTION(OPTION_SERVER, "--server", "URL", "the NATS server; several, with commas between")
 CLI_OPTION(OPTION_STREAM, "--stream", "NAME", "the JetStream stream")
 CLI_OPTION(OPTION_UNTIL, "--until", "POSITION", "stop there; or with end, once it has caught up")

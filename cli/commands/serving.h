@@ -9,7 +9,8 @@
 /* The server also takes --tls-cert and --tls-key. */
 #define SERVING_OPTIONS                                                                            \
     (OPTION_BIT(OPTION_HOST) | OPTION_BIT(OPTION_PORT) | OPTION_BIT(OPTION_NAME) |                 \
-     OPTION_BIT(OPTION_ALLOW_PLAINTEXT) | OPTION_BIT(OPTION_MAX_CONNECTIONS))
+     OPTION_BIT(OPTION_ALLOW_PLAINTEXT) | OPTION_BIT(OPTION_MAX_CONNECTIONS) |                     \
+     OPTION_BIT(OPTION_METRICS_PORT) | OPTION_BIT(OPTION_LOG_SLOW))
 
 typedef struct serving {
     tenon_server_options options;

@@ -25,6 +25,7 @@
     X("pg_get_triggerdef", tenon_system_trigger, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_BOOLEAN) \
     X("system last_value", tenon_system_last_value, TYPE_BIGINT | GIVES_NULL, TYPE_OID, TYPE_BIGINT) \
     X("system arguments", tenon_system_arguments, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_BOOLEAN) \
+    X("system bytes", tenon_system_bytes, TYPE_BIGINT | GIVES_NULL, TYPE_OID, TYPE_BOOLEAN) \
     X("system column", tenon_system_column, TYPE_NAME | GIVES_NULL, TYPE_OID, TYPE_INTEGER) \
     X("system comment", tenon_system_comment, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_INTEGER) \
     X("system has_privilege", tenon_system_has_privilege, TYPE_BOOLEAN | GIVES_NULL, TYPE_OID, TYPE_TEXT, TYPE_OID, TYPE_INTEGER, TYPE_TEXT) \

@@ -80,6 +80,7 @@ static TENON_ALWAYS_INLINE tenon_status run_packed(const tenon_jit_statement *st
 
     if (conn->drain) conn->drain->shape = routine->result;
     conn->validity = statement->needs ? &self->validity : NULL;
+    conn->caption = statement->caption;
     /* Without a plan, it is a procedure compiled ahead of time, or else a report for `show`. */
     tenon_status status = statement->plan
                               ? jit_plan_run(statement->plan, conn, packed, self->rows)
@@ -87,6 +88,7 @@ static TENON_ALWAYS_INLINE tenon_status run_packed(const tenon_jit_statement *st
                                           statement->is_call ? packed : routine, self->rows);
 
     conn->validity = NULL;
+    conn->caption = NULL;
     return status;
 }
 

@@ -236,6 +236,7 @@ static void describe(void *context)
     if (work->unit && work->unit->statement) statement->tag = tag_of(work);
     if (work->unit || statement->is_call) keep_needs(work);
     if (work->unit || statement->is_call) statement->rights = rights_of(work);
+    if (work->unit || statement->is_call) statement->caption = jit_make_caption(statement);
     if (!work->unit || work->variant) return;
     if (work->shape) keep_recipe(statement, &work->unit->recipe);
     if (!work->unit->sized.count || work->reader) return;

@@ -8,6 +8,7 @@
 #include "jit/schema/needs.h"
 
 #include <tenon/schema.h>
+#include <tenon/usage.h>
 
 typedef struct jit_column {
     tenon_jit_column shown; /* first, so that a pointer to it is one to this */
@@ -44,12 +45,13 @@ struct tenon_jit_statement {
     size_t parameter_count, column_count;
     const jit_literal *literals;
     size_t literal_count;
-    jit_variants *variants; /* NULL unless statistics might change its plan */
-    sql_text source;        /* its SQL, or the name of its procedure */
-    const sql_late *late;   /* what it is, if it is a late statement of a function; or NULL */
-    jit_needs *needs;       /* NULL if it suits any schema */
-    jit_rights *rights;     /* NULL if it needs no privilege */
-    const jit_scan *scans;  /* none in the JIT's first version, whose indexes are never young */
+    jit_variants *variants;       /* NULL unless statistics might change its plan */
+    sql_text source;              /* its SQL, or the name of its procedure */
+    const sql_late *late;         /* what it is, if it is a late statement of a function; or NULL */
+    jit_needs *needs;             /* NULL if it suits any schema */
+    const tenon_caption *caption; /* NULL if it is not counted */
+    jit_rights *rights;           /* NULL if it needs no privilege */
+    const jit_scan *scans; /* none in the JIT's first version, whose indexes are never young */
     size_t scan_count;
 
     /* See template.c for these. */
@@ -100,6 +102,8 @@ tenon_status jit_later_call(tenon_jit *jit, tenon_connection *conn, const char *
 void jit_free_later_calls(tenon_jit *jit);
 
 /* ---- Others ---- */
+
+const tenon_caption *jit_make_caption(const tenon_jit_statement *statement); /* in its arena */
 
 /* Refuses what is not UTF-8. SQL without a file gets one of its own, for mistakes to point into. */
 bool jit_check_text(sql_text *sql, diagnostics *found);

@@ -154,6 +154,11 @@ static void let_go(jit_plans *plans, jit_plan *plan)
 
 /* ---- Compiling ---- */
 
+const tenon_routine *jit_plan_quick_routine(const jit_plan *plan)
+{
+    return plan ? plan->quick.unit : NULL;
+}
+
 const tenon_routine *jit_plan_routine(const jit_plan *plan)
 {
     return atomic_load_explicit(&plan->routine, memory_order_acquire); /* pairs with publish */

@@ -43,6 +43,8 @@ size_t jit_plan_bytes(const jit_plan *plan); /* of its C; 0 for NULL */
 /* The best version so far. Every version lives as long as the plan. */
 const tenon_routine *jit_plan_routine(const jit_plan *plan);
 
+const tenon_routine *jit_plan_quick_routine(const jit_plan *plan); /* TinyCC's; NULL for NULL */
+
 /* As tenon_run. Once a plan is hot, this writes to nothing that threads share. */
 tenon_status jit_plan_run(jit_plan *plan, tenon_connection *conn, const void *arguments,
                           tenon_rows *rows);

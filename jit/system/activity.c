@@ -2,7 +2,6 @@
 #include "jit/api/host.h"
 #include "jit/system/rows.h"
 
-#include <inttypes.h>
 #include <string.h>
 #include <tenon/session.h>
 
@@ -15,39 +14,28 @@ static const tenon_host *host_of(const tenon_connection *conn)
 
 /* ---- The server's lists ---- */
 
-typedef struct listing {
-    system_rows *rows;
-    const char *const *texts;
-    bool has_failed;
-} listing;
-
-static void add_texts(void *context)
+static void add_texts(system_rows *rows, const void *item)
 {
-    const listing *self = context;
-    system_rows *rows = self->rows;
+    const char *const *texts = (const char *const *)item;
     tenon_value *cells = ARENA_ARRAY(rows->memory, tenon_value, rows->width);
 
     for (size_t i = 0; i < rows->width; i++)
-        cells[i] = system_text(arena_keep_string(rows->memory, self->texts[i]));
+        cells[i] = system_text(arena_keep_string(rows->memory, texts[i]));
     system_add_row(rows, cells, rows->width);
 }
 
-/* The server holds a mutex meanwhile, so running out of memory must not leave at once. */
 static void visit_row(void *context, const char *const *texts)
 {
-    listing *self = context;
-
-    self->texts = texts;
-    self->has_failed |= !arena_guard(self->rows->memory, add_texts, self);
+    system_visit(context, (const void *)texts);
 }
 
 static void fill_from_host(system_rows *rows, host_list which)
 {
     const tenon_host *host = host_of(rows->call->conn);
-    listing self = {.rows = rows};
+    system_visitor visitor = {rows, .add = add_texts};
 
-    if (host) host->list(host, which, visit_row, &self);
-    if (self.has_failed) arena_run_out(rows->memory);
+    if (host) host->list(host, which, visit_row, &visitor);
+    system_end_visits(&visitor, TENON_OK);
 }
 
 void system_fill_clients(system_rows *rows)
@@ -80,17 +68,7 @@ tenon_status tenon_system_signal(tenon_connection *conn, const tenon_value *argu
     return TENON_OK;
 }
 
-/* ---- Locks ---- */
-
-typedef struct lock_listing {
-    system_rows *rows;
-    tenon_activity *activity;
-} lock_listing;
-
-static tenon_value numeral(system_rows *rows, int64_t number)
-{
-    return system_text(arena_format(rows->memory, "%" PRId64, number));
-}
+/* ---- Locks and aborts ---- */
 
 /* A wait for an uncommitted write has no mode. PostgreSQL shares the writer's transaction id. */
 static const char *mode_name(int mode)
@@ -116,31 +94,55 @@ static void add_lock(system_rows *rows, const tenon_lock_info *lock,
     const system_object *table =
         *lock->table ? directory_named(rows->call->directory, CLASS_RELATION, lock->table) : NULL;
 
-    ADD_ROW(rows, numeral(rows, tenon_process_id(lock->connection)),
+    ADD_ROW(rows, system_numeral(rows, tenon_process_id(lock->connection)),
             system_text(kind_of_lock(lock, is_advisory)),
-            table ? numeral(rows, table->oid) : SYSTEM_NULL,
+            table ? system_numeral(rows, table->oid) : SYSTEM_NULL,
             system_text(is_advisory ? arena_keep_string(rows->memory, lock->key + prefix) : NULL),
             system_text(mode_name(lock->mode)),
-            blocker ? numeral(rows, tenon_process_id(blocker)) : SYSTEM_NULL);
+            blocker ? system_numeral(rows, tenon_process_id(blocker)) : SYSTEM_NULL);
 }
 
-static void add_locks(void *context)
+static void add_locks(system_rows *rows, const void *item)
 {
-    const lock_listing *self = context;
-    const tenon_activity *activity = self->activity;
+    const tenon_activity *activity = item;
 
-    for (size_t i = 0; i < activity->lock_count; i++)
-        add_lock(self->rows, &activity->locks[i], NULL);
+    for (size_t i = 0; i < activity->lock_count; i++) add_lock(rows, &activity->locks[i], NULL);
     for (size_t i = 0; i < activity->wait_count; i++)
-        add_lock(self->rows, &activity->waits[i].wanted, activity->waits[i].blocker);
+        add_lock(rows, &activity->waits[i].wanted, activity->waits[i].blocker);
+}
+
+static void add_aborts(system_rows *rows, const void *item)
+{
+    const tenon_activity *activity = item;
+
+    for (size_t i = 0; i < activity->abort_count; i++) {
+        const tenon_abort_info *one = &activity->aborts[i];
+
+        ADD_ROW(
+            rows, system_text(tenon_status_name(one->cause)),
+            system_text(tenon_status_sqlstate(one->cause)),
+            system_text(*one->table ? arena_keep_string(rows->memory, one->table) : NULL),
+            system_text(*one->constraint ? arena_keep_string(rows->memory, one->constraint) : NULL),
+            system_numeral(rows, (int64_t)one->count));
+    }
+}
+
+static void fill_from_activity(system_visitor visitor)
+{
+    tenon_activity *activity = NULL;
+    tenon_status status = tenon_get_activity(tenon_db_of(visitor.rows->call->conn), &activity);
+
+    if (status == TENON_OK) system_visit(&visitor, activity);
+    tenon_activity_free(activity);
+    system_end_visits(&visitor, status);
 }
 
 void system_fill_locks(system_rows *rows)
 {
-    lock_listing self = {.rows = rows};
-    bool is_done = tenon_get_activity(tenon_db_of(rows->call->conn), &self.activity) == TENON_OK &&
-                   arena_guard(rows->memory, add_locks, &self);
+    fill_from_activity((system_visitor){rows, .add = add_locks});
+}
 
-    tenon_activity_free(self.activity);
-    if (!is_done) arena_run_out(rows->memory);
+void system_fill_aborts(system_rows *rows)
+{
+    fill_from_activity((system_visitor){rows, .add = add_aborts});
 }

@@ -13,6 +13,7 @@ typedef struct system_call {
     const system_directory *directory;
     arena *memory;
     diagnostics *found;
+    const struct jit_version *version;
 } system_call;
 
 /* Returns NULL, for the caller to return in turn. */

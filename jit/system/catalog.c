@@ -10,6 +10,7 @@
 #include "jit/system/rows.h"
 
 #include <assert.h>
+#include <inttypes.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@
 typedef struct system_catalog {
     version_annex annex; /* first, so that a pointer to it is one to this */
     version_access access;
+    const jit_version *version;
     system_directory directory;
     pthread_mutex_t lock; /* for the tables */
     struct {
@@ -90,6 +92,7 @@ static system_catalog *catalog_of(tenon_connection *conn)
     const jit_schema *schema = jit_version_schema(version);
     system_catalog *made = schema ? create(version, schema->planned->plan->bound) : NULL;
 
+    if (made) made->version = version;
     if (!made) no_memory(conn);
     if (!made || atomic_compare_exchange_strong(&version->system_catalog, &known, &made->annex))
         return made;
@@ -176,7 +179,8 @@ tenon_status system_run(tenon_connection *conn, system_function *function, unsig
     diagnostics found = {.memory = arena_create()};
 
     if (!found.memory) return no_memory(conn);
-    call_run run = {{conn, &self->directory, found.memory, &found}, function, arguments, {0}};
+    call_run run = {
+        {conn, &self->directory, found.memory, &found, self->version}, function, arguments, {0}};
     bool finished = needs & PARSES
                         ? jit_run_job(found.memory, run_as_job, &run, NULL, NULL) == TENON_OK
                         : arena_guard(found.memory, run_function, &run);
@@ -210,6 +214,29 @@ void system_add_row(system_rows *rows, const tenon_value *cells, size_t count)
         *cell = cells[i];
         if (cell->null) cell->as.text = TENON_STRING(""); /* generated code may still read it */
     }
+}
+
+tenon_value system_numeral(system_rows *rows, int64_t number)
+{
+    return system_text(arena_format(rows->memory, "%" PRId64, number));
+}
+
+static void add_visited(void *context)
+{
+    const system_visitor *self = context;
+
+    self->add(self->rows, self->item);
+}
+
+void system_visit(system_visitor *self, const void *item)
+{
+    self->item = item;
+    self->has_failed |= !arena_guard(self->rows->memory, add_visited, self);
+}
+
+void system_end_visits(const system_visitor *self, tenon_status listed)
+{
+    if (listed != TENON_OK || self->has_failed) arena_run_out(self->rows->memory);
 }
 
 typedef struct table_work {

@@ -303,7 +303,7 @@ FUNCTION(row_estimate, 0)
     return relation ? system_number(rows_of(call, relation)) : SYSTEM_NULL;
 }
 
-/* Nothing counts a table's bytes, so this guesses them from its types. */
+/* For pg_class, which is read too often to measure each table. It guesses from the types. */
 FUNCTION(size, 0)
 {
     enum { ROW_OVERHEAD = 16, TEXT_BYTES = 32 };

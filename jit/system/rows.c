@@ -168,37 +168,24 @@ static void fill_settings(system_rows *rows)
     }
 }
 
-typedef struct prepared_listing {
-    system_rows *rows;
-    const tenon_prepared_info *transaction;
-    bool has_failed;
-} prepared_listing;
-
-static void add_prepared(void *context)
+static void add_prepared(system_rows *rows, const void *item)
 {
-    const prepared_listing *listing = context;
-    arena *memory = listing->rows->memory;
+    const tenon_prepared_info *transaction = item;
 
-    ADD_ROW(listing->rows, system_text(arena_format(memory, "%s", listing->transaction->id)),
-            system_text(arena_format(memory, "%" PRId64, listing->transaction->prepared_at)));
+    ADD_ROW(rows, system_text(arena_keep_string(rows->memory, transaction->id)),
+            system_numeral(rows, transaction->prepared_at));
 }
 
-/* The runtime holds memory meanwhile, so running out of memory must not leave at once. */
 static void visit_prepared(void *context, const tenon_prepared_info *transaction)
 {
-    prepared_listing *listing = context;
-
-    listing->transaction = transaction;
-    listing->has_failed |= !arena_guard(listing->rows->memory, add_prepared, listing);
+    system_visit(context, transaction);
 }
 
 static void fill_prepared(system_rows *rows)
 {
-    prepared_listing listing = {.rows = rows};
+    system_visitor visitor = {rows, .add = add_prepared};
 
-    if (tenon_list_prepared(rows->call->conn, visit_prepared, &listing) != TENON_OK ||
-        listing.has_failed)
-        arena_run_out(rows->memory);
+    system_end_visits(&visitor, tenon_list_prepared(rows->call->conn, visit_prepared, &visitor));
 }
 
 const system_table system_tables[] = {
@@ -233,4 +220,8 @@ const system_table system_tables[] = {
     {11903, .fill = system_fill_statements, .is_session = true},
     {11904, .fill = system_fill_cursors, .is_session = true},
     {11905, .fill = system_fill_locks, .is_session = true},
+    {11920, .fill = system_fill_sizes, .is_session = true},
+    {11921, .fill = system_fill_health, .is_session = true},
+    {11922, .fill = system_fill_counts, .is_session = true},
+    {11923, .fill = system_fill_aborts, .is_session = true},
 };

@@ -22,6 +22,22 @@ void system_add_row(system_rows *rows, const tenon_value *cells, size_t count);
     system_add_row(rows, (const tenon_value[]){__VA_ARGS__},                                       \
                    sizeof((const tenon_value[]){__VA_ARGS__}) / sizeof(tenon_value))
 
+tenon_value system_numeral(system_rows *rows, int64_t number); /* for a table of texts */
+
+/*
+ * Adds rows for what another layer lists. That holds locks or memory meanwhile, so running out of
+ * memory must not leave until the listing has ended.
+ */
+typedef struct system_visitor {
+    system_rows *rows;
+    void (*add)(system_rows *rows, const void *item);
+    const void *item;
+    bool has_failed;
+} system_visitor;
+
+void system_visit(system_visitor *self, const void *item);
+void system_end_visits(const system_visitor *self, tenon_status listed);
+
 /* Adds the rows that describe one object, if any. */
 typedef void system_lister(system_rows *rows, const system_object *object);
 
@@ -33,7 +49,7 @@ typedef struct system_table {
     bool is_session; /* its rows are not the same for the whole version */
 } system_table;
 
-enum { SYSTEM_TABLE_COUNT = 31 };
+enum { SYSTEM_TABLE_COUNT = 35 };
 
 extern const system_table system_tables[SYSTEM_TABLE_COUNT]; /* any other has no rows */
 
@@ -54,6 +70,12 @@ void system_fill_clients(system_rows *rows);
 void system_fill_statements(system_rows *rows);
 void system_fill_cursors(system_rows *rows);
 void system_fill_locks(system_rows *rows);
+void system_fill_aborts(system_rows *rows);
+
+/* usage.c */
+void system_fill_sizes(system_rows *rows);
+void system_fill_health(system_rows *rows);
+void system_fill_counts(system_rows *rows);
 
 /* relation_rows.c */
 system_lister system_list_class, system_list_attributes, system_list_default, system_list_index,

@@ -7,6 +7,7 @@
 #include "runtime/log/format.h"
 #include "runtime/log/log.h"
 #include "runtime/mvcc/lock/table.h"
+#include "runtime/mvcc/transaction/meter.h"
 #include "runtime/mvcc/transaction/pace.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/quota.h"
@@ -156,6 +157,7 @@ void tenon_close(tenon_db *db)
         connection_destroy(db->connections.items[i]);
     }
     schema_close(db);
+    meter_free_all(db);
     if (db->storage.memory) heap_destroy(db->storage.memory);
     platform_mutex_destroy(&db->garbage.mutex);
     platform_mutex_destroy(&db->locks.wait_mutex);

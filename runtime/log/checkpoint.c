@@ -142,10 +142,11 @@ void checkpoint_drop_log(const redo_log *log, uint64_t through)
     platform_free(listing.segments);
 }
 
-void checkpoint_schedule(redo_log *log, uint64_t last_size)
+void checkpoint_schedule(redo_log *log, checkpoint_facts latest)
 {
-    uint64_t amortised = LOG_BYTES_PER_CHECKPOINT_BYTE * last_size;
+    uint64_t amortised = LOG_BYTES_PER_CHECKPOINT_BYTE * latest.size;
 
+    log->latest_checkpoint = latest;
     log->due_at = log->checkpoint_bytes < 0     ? UINT64_MAX
                   : log->checkpoint_bytes > 0   ? (uint64_t)log->checkpoint_bytes
                   : amortised > LEAST_LOG_BYTES ? amortised
@@ -170,7 +171,8 @@ static tenon_status install(redo_log *log, snapshot *self, tenon_error *error)
 
     platform_lock(&log->mutex);
     if (status != TENON_OK) log_stop(log, error);
-    checkpoint_schedule(log, self->out.offset);
+    checkpoint_schedule(log,
+                        (checkpoint_facts){self->header.position, self->out.offset, self->time});
     platform_unlock(&log->mutex);
     /* The rename commits a migration, and may reach the disk although it or its sync failed. */
     if (status != TENON_OK && self->reader->db != log->db)

@@ -112,11 +112,13 @@ static tenon_status read_checkpoint(recovery *self)
     TENON_TRY(reader_open_checkpoint(&self->checkpoint, &self->log->home, self->error));
     self->log->id = self->checkpoint.header.id;
     self->log->schema_position = self->checkpoint.header.schema_position;
-    checkpoint_schedule(self->log, self->checkpoint.size);
     do {
         TENON_TRY(reader_next_section(&self->checkpoint, &found, self->error));
         TENON_TRY(apply(self, &self->checkpoint, &found));
     } while (found.type != RECORD_END);
+    checkpoint_schedule(self->log,
+                        (checkpoint_facts){self->checkpoint.header.position, self->checkpoint.size,
+                                           self->checkpoint.time});
     return TENON_OK;
 }
 

@@ -7,6 +7,11 @@
 #include "runtime/log/log.h"
 #include "runtime/log/tail.h"
 
+typedef struct checkpoint_facts {
+    uint64_t position, size;
+    int64_t time;
+} checkpoint_facts;
+
 typedef struct redo_log {
     tenon_db *db;
     folder home;
@@ -31,8 +36,9 @@ typedef struct redo_log {
     bool flushing, closing;
     tenon_status refusal; /* why it takes no more records, told by `failure` */
     _Atomic uint64_t durable;
-    byte_buffer notices;           /* of log_notice */
-    uint64_t grown, due_at;        /* bytes since the last checkpoint, and when the next is due */
+    byte_buffer notices;    /* of log_notice */
+    uint64_t grown, due_at; /* bytes since the last checkpoint, and when the next is due */
+    checkpoint_facts latest_checkpoint;
     platform_condition flushed;    /* a flush has ended */
     platform_condition work;       /* for the writer */
     platform_condition checkpoint; /* for the checkpointer */
@@ -144,7 +150,7 @@ tenon_status checkpoint_create_database(redo_log *log, tenon_error *error);
 tenon_status checkpoint_take(redo_log *log, tenon_error *error);
 tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, const tenon_declaration *more,
                                 tenon_error *error);
-void checkpoint_schedule(redo_log *log, uint64_t last_size);
+void checkpoint_schedule(redo_log *log, checkpoint_facts latest);
 void checkpoint_drop_log(const redo_log *log, uint64_t through);
 void *checkpoint_in_background(void *context);
 

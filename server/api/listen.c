@@ -41,15 +41,14 @@ static void set_option(int socket, int level, int name, int value)
 }
 
 /* Gives 0 or an errno. */
-static int listen_at(tenon_server *self, const struct addrinfo *found)
+static int listen_at(listener_set *set, int32_t *port, const struct addrinfo *found)
 {
     address place = address_of(found);
     socklen_t size = found->ai_addrlen;
     int listener = socket(found->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 
     if (listener < 0) return errno;
-    *port_of(&place) =
-        self->options.port == TENON_ANY_PORT ? 0 : htons((uint16_t)self->options.port);
+    *port_of(&place) = *port == TENON_ANY_PORT ? 0 : htons((uint16_t)*port);
     set_option(listener, SOL_SOCKET, SO_REUSEADDR, true);
     if (bind(listener, &place.any, size) != 0 || listen(listener, SOMAXCONN) != 0 ||
         getsockname(listener, &place.any, &size) != 0) {
@@ -58,8 +57,8 @@ static int listen_at(tenon_server *self, const struct addrinfo *found)
         close(listener);
         return failure;
     }
-    self->options.port = ntohs(*port_of(&place));
-    self->listeners[self->listener_count++] = listener;
+    *port = ntohs(*port_of(&place));
+    set->sockets[set->count++] = listener;
     return 0;
 }
 
@@ -73,11 +72,27 @@ static bool is_repeated(const struct addrinfo *all, const struct addrinfo *one)
 }
 
 /* A name such as "localhost" may have an address of a family that this machine lacks. */
-static tenon_status listen_at_all(tenon_server *self, const struct addrinfo *all,
-                                  tenon_error *error)
+static tenon_status listen_at_all(listener_set *set, const char *host, int32_t *port,
+                                  const struct addrinfo *all, tenon_error *error)
 {
-    const tenon_server_options *options = &self->options;
     int failure = 0;
+
+    for (const struct addrinfo *one = all; one && set->count < SERVER_MOST_LISTENERS;
+         one = one->ai_next) {
+        failure = is_repeated(all, one) ? failure : listen_at(set, port, one);
+        if (failure && failure != EAFNOSUPPORT && failure != EADDRNOTAVAIL) {
+            listen_close(set);
+            break;
+        }
+    }
+    if (set->count) return TENON_OK;
+    return tenon_error_set(error, failure == EADDRINUSE ? TENON_OBJECT_IN_USE : TENON_IO_ERROR,
+                           "could not listen on %s, port %d: %s", host, *port, strerror(failure));
+}
+
+static tenon_status open_ports(tenon_server *self, const struct addrinfo *all, tenon_error *error)
+{
+    tenon_server_options *options = &self->options;
 
     for (const struct addrinfo *one = all; one; one = one->ai_next)
         if (!is_loopback(address_of(one)) && !self->tls.context && !options->allow_plaintext)
@@ -86,18 +101,9 @@ static tenon_status listen_at_all(tenon_server *self, const struct addrinfo *all
                                    "sent: give --tls-cert and --tls-key, or --allow-plaintext (or "
                                    "the like in tenon_server_options)",
                                    options->host);
-    for (const struct addrinfo *one = all; one && self->listener_count < SERVER_MOST_LISTENERS;
-         one = one->ai_next) {
-        failure = is_repeated(all, one) ? failure : listen_at(self, one);
-        if (failure && failure != EAFNOSUPPORT && failure != EADDRNOTAVAIL) {
-            listen_close(self);
-            break;
-        }
-    }
-    if (self->listener_count) return TENON_OK;
-    return tenon_error_set(error, failure == EADDRINUSE ? TENON_OBJECT_IN_USE : TENON_IO_ERROR,
-                           "could not listen on %s, port %d: %s", options->host, options->port,
-                           strerror(failure));
+    TENON_TRY(listen_at_all(&self->listeners, options->host, &options->port, all, error));
+    if (!options->metrics_port) return TENON_OK;
+    return listen_at_all(&self->metrics, options->host, &options->metrics_port, all, error);
 }
 
 tenon_status listen_open(tenon_server *self, tenon_error *error)
@@ -109,15 +115,15 @@ tenon_status listen_open(tenon_server *self, tenon_error *error)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "could not find host \"%s\": %s", self->options.host,
                                gai_strerror(failure));
-    tenon_status status = listen_at_all(self, all, error);
+    tenon_status status = open_ports(self, all, error);
 
     freeaddrinfo(all);
     return status;
 }
 
-void listen_close(tenon_server *self)
+void listen_close(listener_set *listeners)
 {
-    while (self->listener_count) close(self->listeners[--self->listener_count]);
+    while (listeners->count) close(listeners->sockets[--listeners->count]);
 }
 
 int listen_accept(int listener)

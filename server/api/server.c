@@ -19,8 +19,15 @@ static tenon_server_options with_defaults(tenon_server_options options)
     if (!options.max_message_bytes) options.max_message_bytes = 256 << 20;
     if (!options.authentication_timeout_ms) options.authentication_timeout_ms = 30 * 1000;
     if (!options.stall_timeout_ms) options.stall_timeout_ms = 10 * 60 * 1000;
+    if (!options.slow_statement_ms) options.slow_statement_ms = 1000;
     if (!options.drain_timeout_ms) options.drain_timeout_ms = 5 * 1000;
     return options;
+}
+
+static tenon_status check_port(int32_t port, tenon_error *error)
+{
+    if (port >= TENON_ANY_PORT && port <= UINT16_MAX) return TENON_OK;
+    return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "%d is not a port", port);
 }
 
 static tenon_status check_options(const tenon_server_options *options, tenon_error *error)
@@ -29,9 +36,8 @@ static tenon_status check_options(const tenon_server_options *options, tenon_err
         if (options->reserved[i])
             return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                    "the options' reserved space must be zero");
-    if (options->port < TENON_ANY_PORT || options->port > UINT16_MAX)
-        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "%d is not a port",
-                               options->port);
+    TENON_TRY(check_port(options->port, error));
+    TENON_TRY(check_port(options->metrics_port, error));
     if (!*options->name || strlen(options->name) >= SESSION_NAME_SIZE)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "a database's name has from 1 to %d bytes", SESSION_NAME_SIZE - 1);
@@ -84,7 +90,8 @@ static tenon_server *create(tenon_jit *jit, tenon_db *db, tenon_server_options o
 
 static void destroy(tenon_server *self)
 {
-    listen_close(self);
+    listen_close(&self->listeners);
+    listen_close(&self->metrics);
     tls_unload(&self->tls);
     if (self->bell >= 0) close(self->bell);
     pthread_mutex_destroy(&self->mutex);
@@ -140,6 +147,11 @@ int tenon_server_port(const tenon_server *server)
     return server->options.port;
 }
 
+int tenon_server_metrics_port(const tenon_server *server)
+{
+    return server->options.metrics_port;
+}
+
 const char *tenon_server_new_password(const tenon_server *server)
 {
     return *server->owner.new_password ? server->owner.new_password : NULL;
@@ -148,11 +160,7 @@ const char *tenon_server_new_password(const tenon_server *server)
 void tenon_server_stop(tenon_server *server)
 {
     if (!server) return;
-    atomic_store_explicit(&server->stops_ns,
-                          watch_now_ns() + (uint64_t)server->options.drain_timeout_ms * 1000000,
-                          memory_order_relaxed);
-    watch_wake_supervisor(server);
-    pthread_join(server->supervisor, NULL);
+    supervisor_stop(server);
     tenon_wait_durable(server->db, TENON_ALL_COMMITS, NULL);
     destroy(server);
 }

@@ -1,6 +1,7 @@
 #include "server/api/supervisor.h"
 
 #include "server/api/listen.h"
+#include "server/api/metrics.h"
 #include "server/protocol/protocol.h"
 #include "server/session/watch.h"
 
@@ -139,13 +140,13 @@ static void await_events(tenon_server *self, uint64_t until_ns)
     uint64_t now_ns = watch_now_ns();
     eventfd_t rings;
 
-    for (size_t i = 0; i < self->listener_count; i++)
-        events[i + 1] = (struct pollfd){self->listeners[i], POLLIN, 0};
-    poll(events, self->listener_count + 1,
+    for (size_t i = 0; i < self->listeners.count; i++)
+        events[i + 1] = (struct pollfd){self->listeners.sockets[i], POLLIN, 0};
+    poll(events, self->listeners.count + 1,
          until_ns > now_ns ? (int)howmany(until_ns - now_ns, NS_PER_MS) : 0);
     if (events[0].revents) eventfd_read(self->bell, &rings);
-    for (size_t i = 0; i < self->listener_count; i++)
-        if (events[i + 1].revents) accept_clients(self, self->listeners[i]);
+    for (size_t i = 0; i < self->listeners.count; i++)
+        if (events[i + 1].revents) accept_clients(self, self->listeners.sockets[i]);
 }
 
 static void *supervise(void *context)
@@ -155,7 +156,7 @@ static void *supervise(void *context)
     for (;;) {
         bool stops = atomic_load_explicit(&self->stops_ns, memory_order_relaxed) != 0;
 
-        if (stops) listen_close(self);
+        if (stops) listen_close(&self->listeners);
         /* Both pair with watch_enter. */
         atomic_store(&self->wakes_ns, UINT64_MAX);
         uint64_t next_ns = inspect_sessions(self);
@@ -177,6 +178,21 @@ int supervisor_start(tenon_server *self)
     pthread_sigmask(SIG_SETMASK, &blocked, &before);
     int failure = start_thread(&self->supervisor, supervise, self);
 
+    if (!failure && self->metrics.count &&
+        (failure = start_thread(&self->reporter, metrics_serve, self))) {
+        listen_close(&self->metrics);
+        supervisor_stop(self);
+    }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return failure;
+}
+
+void supervisor_stop(tenon_server *self)
+{
+    atomic_store_explicit(&self->stops_ns,
+                          watch_now_ns() + (uint64_t)self->options.drain_timeout_ms * NS_PER_MS,
+                          memory_order_relaxed);
+    watch_wake_supervisor(self);
+    pthread_join(self->supervisor, NULL);
+    if (self->metrics.count) pthread_join(self->reporter, NULL);
 }

@@ -6,5 +6,6 @@
 
 /* Gives 0 or an errno. The thread ends once `stops_ns` is set and every session has ended. */
 int supervisor_start(tenon_server *self);
+void supervisor_stop(tenon_server *self); /* it returns once every thread has ended */
 
 #endif

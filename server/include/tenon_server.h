@@ -41,7 +41,12 @@ typedef struct tenon_server_options {
     /* PEM files, both or neither. With them, clients must use TLS; without, `host` must be
      * loopback. */
     const char *tls_certificate_file, *tls_key_file;
-    uint64_t reserved[22];
+    int32_t metrics_port; /* where it answers Prometheus, on the same host; by default nowhere */
+    int32_t slow_statement_ms; /* one that takes this long is logged: 1 s; never if negative */
+    /* Gets each line of the server's log, without a newline, on any of its threads. */
+    void (*log)(void *context, const char *line);
+    void *log_context;
+    uint64_t reserved[19];
 } tenon_server_options;
 
 /*
@@ -53,6 +58,7 @@ TENON_API tenon_status tenon_serve(tenon_jit *jit, tenon_db *db,
                                    tenon_error *error);
 
 TENON_API int tenon_server_port(const tenon_server *server);
+TENON_API int tenon_server_metrics_port(const tenon_server *server); /* or 0 */
 
 /* The owner's password if this server made it, and else NULL. It is never available again. */
 TENON_API const char *tenon_server_new_password(const tenon_server *server);

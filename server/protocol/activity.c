@@ -2,7 +2,6 @@
  */
 #include "server/protocol/protocol.h"
 
-#include "catalog/base/source.h"
 #include "server/session/watch.h"
 
 #include <inttypes.h>
@@ -48,16 +47,6 @@ static bool may_watch(const session *self, const session *other)
     return self->role == other->role || tenon_is_superuser(self->conn);
 }
 
-/* Ends the text at the keyword, if it may be that of a statement about a role. */
-static void hide_password(char *query)
-{
-    const char *create = strcasestr(query, "create"), *alter = strcasestr(query, "alter");
-    const char *verb = create && (!alter || create < alter) ? create : alter;
-    char *keyword = verb ? strcasestr(verb, "password") : NULL;
-
-    if (keyword) keyword[strlen("password")] = '\0';
-}
-
 static const char *state_of(const session_watch *watch)
 {
     if (watch->phase == PHASE_BUSY) return "active";
@@ -88,8 +77,7 @@ static void list_client(const session *self, session *one, const listing *out)
     peer from;
     bool has_peer = find_peer(one, &from);
 
-    hide_password(shown->query);
-    shown->query[source_valid_prefix(shown->query, strlen(shown->query))] = '\0';
+    watch_make_presentable(shown->query);
     const char *cells[] = {spell(&room[0], one->process_id),
                            one->user,
                            shown->application,

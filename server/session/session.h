@@ -20,6 +20,11 @@ enum { SERVER_MOST_LISTENERS = 8, SESSION_NAME_SIZE = 64 };
 
 typedef struct session session;
 
+typedef struct listener_set {
+    int sockets[SERVER_MOST_LISTENERS];
+    size_t count;
+} listener_set;
+
 struct tenon_server {
     tenon_jit *jit;
     tenon_db *db;
@@ -27,10 +32,9 @@ struct tenon_server {
     server_owner owner;
     tls_identity tls;
     unsigned char decoy_secret[SCRAM_KEY_SIZE];
-    int listeners[SERVER_MOST_LISTENERS];
-    size_t listener_count;
+    listener_set listeners, metrics;
 
-    pthread_t supervisor;
+    pthread_t supervisor, reporter; /* the second is there if `metrics` has a socket */
     int bell;                       /* an eventfd that wakes the supervisor… */
     _Atomic uint64_t wakes_ns;      /* …before this time */
     _Atomic uint64_t stops_ns;      /* 0, or when open transactions are given up */

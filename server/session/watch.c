@@ -7,6 +7,8 @@
 
 #include "catalog/base/source.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <time.h>
@@ -64,8 +66,44 @@ void watch_begin_statement(session *self, const char *text)
     if (self->is_timed) watch_enter(self, PHASE_BUSY, self->served->statement_timeout_ms);
 }
 
+/* Ends the text at the keyword, if it may be that of a statement about a role. */
+static void hide_password(char *query)
+{
+    const char *create = strcasestr(query, "create"), *alter = strcasestr(query, "alter");
+    const char *verb = create && (!alter || create < alter) ? create : alter;
+    char *keyword = verb ? strcasestr(verb, "password") : NULL;
+
+    if (keyword) keyword[strlen("password")] = '\0';
+}
+
+void watch_make_presentable(char *query)
+{
+    hide_password(query);
+    query[source_valid_prefix(query, strlen(query))] = '\0';
+}
+
+static void log_if_slow(session *self)
+{
+    const tenon_server_options *options = &self->server->options;
+    session_shown *shown = &self->watch.shown;
+    int64_t took_ms = (watch_wall_us() - shown->query_us) / 1000;
+    char line[sizeof shown->query + 2 * SESSION_NAME_SIZE];
+
+    if (took_ms < options->slow_statement_ms) return;
+    pthread_mutex_lock(&self->watch.mutex);
+    watch_make_presentable(shown->query);
+    snprintf(line, sizeof line, "slow statement: %" PRId64 " ms, process %d, role %s: %s", took_ms,
+             self->process_id, self->user, shown->query);
+    pthread_mutex_unlock(&self->watch.mutex);
+    /* A client's text must not pass for another line. */
+    for (char *at = line; *at; at++)
+        if ((unsigned char)*at < ' ') *at = ' ';
+    options->log(options->log_context, line);
+}
+
 tenon_status watch_end_statement(session *self, tenon_status status)
 {
+    if (self->server->options.log && self->server->options.slow_statement_ms > 0) log_if_slow(self);
     if (status == TENON_QUERY_CANCELED) watch_explain_cancel(self);
     if (self->is_timed) watch_enter(self, PHASE_BUSY, 0);
     return status;

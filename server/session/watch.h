@@ -6,6 +6,7 @@
 
 uint64_t watch_now_ns(void);
 int64_t watch_wall_us(void);
+void watch_make_presentable(char *query); /* it cuts off any password, and any half character */
 void watch_wake_supervisor(const tenon_server *server);
 
 /* ---- On the session's own thread ---- */

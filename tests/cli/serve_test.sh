@@ -41,6 +41,29 @@ printf '2,"ink, blue",1.5\n' >in.csv
 PGPASSWORD=$password holds "psql's copy" ask "\\copy item from in.csv csv"
 holds "a clean stop" stop TERM
 
+title="slow statements and metrics"
+TENON_PASSWORD=secret start --db shop.db --metrics-port 0 --log-slow 100
+cp -l err server.err && rm err
+PGPASSWORD=secret holds "a quick statement" ask "set application_name = quick"
+PGPASSWORD=secret holds "a slow one" ask $'select pg_sleep(0.1),\n7'
+holds "one line for it" grep -qE '^tenon: slow statement: [0-9]+ ms, .* role tenon: select pg_sleep.0.1., 7$' server.err
+holds "none for the other" test "$(grep -c quick server.err)" = 0
+PGPASSWORD=secret ask "insert into item values (1, 'twice')"
+# Usage: fetch PATH
+fetch() {
+    exec 3<>"/dev/tcp/127.0.0.1/$(sed -n 's/^metrics are .* port //p' log)"
+    printf 'GET %s HTTP/1.1\r\nHost: localhost\r\n\r\n' "$1" >&3
+    cat <&3 >out
+    exec 3<&-
+}
+fetch /metrics
+says out "200 OK"
+says out "tenon_statement_errors_total 1"
+says out 'tenon_aborts_total{cause="unique_violation",table="item",constraint="item_pkey"} 1'
+fetch /metric
+says out "404 Not Found"
+holds "a clean stop" stop TERM
+
 title="a password that is given"
 TENON_PASSWORD=secret start --db shop.db --durability off
 PGPASSWORD=$password holds "the former one refused" refused

@@ -131,18 +131,17 @@ create function pg_options_to_table(options text[]) returns setof record
 -- Sizes
 
 create function pg_relation_size(object regclass, fork text default 'main') returns int8
-    return case fork when 'main' then tenon_size(object) else 0 end;
+    return case fork when 'main' then tenon_bytes(object, false) else 0 end;
 
-create function pg_table_size(object regclass) returns int8 return tenon_size(object);
+create function pg_table_size(object regclass) returns int8 return tenon_bytes(object, false);
 
-create function pg_indexes_size(object regclass) returns int8 strict
-    return (select coalesce(sum(tenon_size(indexrelid)), 0) from pg_index where indrelid = object);
+create function pg_indexes_size(object regclass) returns int8 return tenon_bytes(object, true);
 
 create function pg_total_relation_size(object regclass) returns int8
-    return tenon_size(object) + pg_indexes_size(object);
+    return pg_table_size(object) + pg_indexes_size(object);
 
 create function pg_database_size(database anyelement) returns int8 strict
-    return (select sum(tenon_size(oid)) from pg_class);
+    return (select coalesce(sum(bytes::int8), 0) from pg_catalog.tenon_sizes);
 
 create function pg_tablespace_size(tablespace anyelement) returns int8
     return pg_database_size(tablespace);

@@ -168,9 +168,10 @@ struct tenon_connection {
     uint64_t *counts; /* only while an `explain` runs; see explain.h */
     tenon_overseer *overseer; /* or NULL */
     struct tenon_validity
-        *validity;                /* of the code that it is about to run, or NULL; see schema.h */
-    const uint8_t *timings;       /* NULL until `set constraints`; see transaction/timing.c */
-    const struct time_zone *zone; /* its setting; NULL for UTC */
+        *validity; /* of the code that it is about to run, or NULL; see schema.h */
+    const struct tenon_caption *caption; /* likewise; see usage.h */
+    const uint8_t *timings;          /* NULL until `set constraints`; see transaction/timing.c */
+    const struct time_zone *zone;    /* its setting; NULL for UTC */
     struct zone_folder *zone_folder; /* its database's */
     tenon_drain *drain;              /* or NULL */
     bool heeds_zone;                 /* see moment.h */

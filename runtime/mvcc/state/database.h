@@ -5,6 +5,7 @@
 #include "runtime/base/error/error.h"
 #include "runtime/base/platform/platform.h"
 #include "runtime/mvcc/state/locks.h"
+#include "runtime/mvcc/state/meter.h"
 #include "runtime/mvcc/state/pace.h"
 #include "runtime/mvcc/state/schema.h"
 
@@ -253,6 +254,7 @@ struct tenon_db {
     garbage_pool garbage;
     lock_table locks;
     turn_table turns;
+    meter_table meters;
     /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
     struct {
         alignas(CACHE_LINE) platform_mutex mutex;
@@ -298,6 +300,7 @@ struct connection {
     processor_seat seat;
     wait_state wait;
     tenon_error error;
+    meter_user meters;
 };
 
 static inline connection *connection_of(const tenon_connection *conn)

@@ -146,6 +146,13 @@ typedef struct database_schema {
     platform_mutex turn; /* held while a revision commits, and taken before any other */
 } database_schema;
 
+/* Whether it is one of the procedures that were compiled ahead of time. */
+static inline bool schema_origin_has(const database_schema *schema, const tenon_routine *routine)
+{
+    return (uintptr_t)routine - (uintptr_t)schema->origin->procedures <
+           schema->origin->procedure_count * sizeof *routine;
+}
+
 typedef struct connection_schema {
     schema_arrays arrays; /* the committed ones, with the connection's own on top */
     /* Its era while it has nothing to do about the schema, for a comparison with the clock's. */

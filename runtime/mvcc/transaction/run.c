@@ -2,6 +2,7 @@
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
+#include "runtime/mvcc/transaction/meter.h"
 #include "runtime/mvcc/transaction/notice.h"
 #include "runtime/mvcc/transaction/pace.h"
 #include "runtime/mvcc/transaction/pause.h"
@@ -36,10 +37,7 @@ static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
 /* Whether the application has called its own compiled procedure, and not by way of the JIT. */
 static bool is_compiled_ahead(const connection *self, const tenon_routine *routine)
 {
-    const tenon_program *origin = self->db->schema.origin;
-
-    return !self->hot.validity && (uintptr_t)routine - (uintptr_t)origin->procedures <
-                                      origin->procedure_count * sizeof *routine;
+    return !self->hot.validity && schema_origin_has(&self->db->schema, routine);
 }
 
 /* A routine that is neither that nor the JIT's is the runtime's own, and suits any schema. */
@@ -77,6 +75,7 @@ tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
     }
     if (conn->failure != TENON_OK) return conn->failure;
     if (status != TENON_RESTART) return status;
+    meter_count_retry(self, status);
     /* Its waiters sleep on: most of the rows are about to be written again. */
     notices_abandon(self, connection_step_origin(self));
     transaction_undo_step(self);
@@ -158,6 +157,7 @@ static tenon_status run_in_open_transaction(connection *self, const tenon_routin
     if (status == TENON_OK) status = execute(self, routine, body, arguments);
     compact_drop_point(self);
     if (status != TENON_OK) {
+        meter_count_retry(self, status);
         if (status != TENON_STALE) transaction_note_error(self, status);
         if (transaction_has_failed(self)) return status;
         transaction_go_back(self, start.mark);
@@ -177,6 +177,7 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
         if (status == TENON_OK) status = transaction_commit(self);
         if (TENON_LIKELY(status == TENON_OK)) return status;
 
+        meter_count_retry(self, status);
         action_settle(self, 0, ACTION_ABANDONED);
         transaction_rollback(self, status == TENON_STALE ? TENON_OK : status);
         if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
@@ -221,6 +222,7 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
                        const void *arguments, tenon_rows *result)
 {
     connection *self = connection_of(conn);
+    int64_t began_ns = meter_start(self, routine);
     tenon_status status;
 
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
@@ -234,6 +236,7 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     if (self->db->hooks.log && status == TENON_OK && self->transaction.state == TRANSACTION_NONE)
         status = self->db->hooks.log->await(self);
     if (TENON_UNLIKELY(self->routines.notices != NULL)) notices_end_statement(self, status);
+    if (TENON_UNLIKELY(began_ns || status != TENON_OK)) meter_end(self, began_ns, status);
 
     if (status != TENON_OK) {
         if (status == TENON_STALE) return run_after_change(self, routine, body, arguments, result);

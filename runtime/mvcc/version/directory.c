@@ -90,6 +90,13 @@ bool directory_shrink(connection *self, uint32_t index)
            replace(self, index, current, FIRST_SHIFT);
 }
 
+size_t directory_bytes(const stored_index *index)
+{
+    uintptr_t current = atomic_load_explicit(&index->stored->directory, memory_order_relaxed);
+
+    return current == directory_empty() ? 0 : byte_count(current);
+}
+
 void directory_drop(connection *self, const stored_index *index)
 {
     uintptr_t current = atomic_exchange_explicit(&index->stored->directory, directory_empty(),

@@ -13,6 +13,8 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
 /* The record is losing a key of this hash. */
 void directory_evict(const stored_index *index, uint64_t hash, const tenon_record *record);
 
+size_t directory_bytes(const stored_index *index);
+
 /* Frees the hash table, of an index that nobody else uses. */
 void directory_drop(connection *self, const stored_index *index);
 

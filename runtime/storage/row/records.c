@@ -444,3 +444,14 @@ void records_destroy(record_pages *pages)
     platform_free(pages->places);
     platform_mutex_destroy(&pages->mutex);
 }
+
+size_t records_bytes(record_pages *pages)
+{
+    size_t bytes = 0;
+
+    platform_lock(&pages->mutex);
+    for (size_t i = 0; i < pages->place_count; i++)
+        if (pages->places[i]) bytes += span_bytes((const span *)pages->places[i]);
+    platform_unlock(&pages->mutex);
+    return bytes;
+}

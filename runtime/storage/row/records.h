@@ -18,6 +18,8 @@ typedef struct record_pages {
 void records_init(record_pages *pages);
 void records_destroy(record_pages *pages); /* the spans go with their heap */
 
+size_t records_bytes(record_pages *pages); /* of its spans, with their free room */
+
 /* Frees every record and span. No room is open, and nobody else can reach the pages. */
 void records_free_all(record_pages *pages, heap_cache *memory);
 

@@ -154,6 +154,8 @@ size_t tree_estimate_by_leaves(const tree *index);
  */
 tenon_record *tree_draw(const tree *index, uint64_t random, double *odds);
 
+size_t tree_bytes(const tree *index); /* of its leaves, which are nearly all of it */
+
 /* ---- Packing ---- */
 
 /* Whether its `entries` would take clearly less memory if they were added anew, in order. */

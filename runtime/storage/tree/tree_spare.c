@@ -29,6 +29,12 @@ size_t tree_block_bytes(const tree *index, node_kind kind)
     return (size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
 }
 
+size_t tree_bytes(const tree *index)
+{
+    return atomic_load_explicit(&index->leaf_count, memory_order_relaxed) *
+           tree_block_bytes(index, NODE_LEAF);
+}
+
 static int64_t uncounted_bytes(const tree *index, node_kind kind)
 {
     return kind == NODE_LEAF ? (int64_t)tree_block_bytes(index, kind) : 0;
