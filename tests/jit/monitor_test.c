@@ -114,7 +114,7 @@ static void statements_are_told_apart_by_all_but_their_literals(void **state)
         run_on(conn, sql);
     }
     assert_int_equal(counts_of("select n as c7 from item where id = ?").calls, ROUNDS);
-    assert_int_equal(ask("select count(*) from tenon_stat_statements "
+    assert_int_equal(ask("select count(*) from pg_stat_statements "
                          "where query like 'select n as%' and calls = 70 and tier = 'tcc'"),
                      SHAPES);
 }
@@ -138,7 +138,7 @@ static void failures_are_counted_by_cause(void **state)
     assert_int_equal(counts.errors, 2);
     assert_int_equal(counts.write_conflicts, 1);
     assert_int_equal(counts.snapshot_conflicts + counts.deadlocks + counts.restarts, 0);
-    assert_int_equal(ask("select count from tenon_stat_aborts where cause = 'write_conflict' and "
+    assert_int_equal(ask("select count from pg_stat_aborts where cause = 'write_conflict' and "
                          "relname = 'item'"),
                      1);
 }
@@ -164,9 +164,9 @@ static void sizes_add_up_to_the_memory_in_use(void **state)
                     ITEMS * NOTE_BYTES * 11 / 10);
     assert_in_range(ask("select pg_relation_size('by_n')"), ITEMS * 8, ITEMS * 40);
     assert_int_equal(ask("select pg_indexes_size('item')"),
-                     ask("select sum(bytes)::bigint from tenon_stat_sizes "
+                     ask("select sum(bytes)::bigint from pg_stat_sizes "
                          "where relname = 'item' and indexname is not null"));
-    assert_int_equal(ask("select rows from tenon_stat_sizes where relname = 'total' and rows > 0"),
+    assert_int_equal(ask("select rows from pg_stat_sizes where relname = 'total' and rows > 0"),
                      10);
     OK(tenon_list_sizes(conn, add_size, &total));
     assert_int_equal(ask("select pg_database_size('tenon')"), total);
@@ -188,9 +188,9 @@ static void the_log_shows_its_checkpoints(void **state)
     assert_int_equal(after.log_bytes, 0);
     assert_true(after.checkpoint_bytes > ITEMS * 8 &&
                 after.checkpoint_time > before.checkpoint_time);
-    assert_int_equal(ask("select checkpoint_position from tenon_stat_log"), before.log_position);
-    assert_int_equal(ask("select count(*) from tenon_stat_replica"), 0);
-    assert_int_equal(ask("select count(*) from tenon_stat_memory where limit_bytes is null"), 1);
+    assert_int_equal(ask("select checkpoint_position from pg_stat_log"), before.log_position);
+    assert_int_equal(ask("select count(*) from pg_stat_replica"), 0);
+    assert_int_equal(ask("select count(*) from pg_stat_memory where limit_bytes is null"), 1);
 }
 
 #define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)

@@ -236,8 +236,8 @@ static void a_migration_loses_every_cursor_and_a_backup_has_none(void **state)
     visit(1);
     assert_int_equal(next_visit(), 1);
     OK(tenon_feed_advance(feed, position, NULL));
-    OK(tenon_open(&feed_plans_program, NULL, &replacement, NULL, NULL));
-    OK(tenon_replace(db, replacement, NULL));
+    OK(tenon_open(&feed_plans_program, NULL, &replacement, NULL));
+    OK(tenon_replace(db, replacement, NULL, NULL));
     tenon_close(replacement);
     assert_lost(tenon_feed_read(feed, 0, &position, &error), "schema");
     reopen(TENON_DURABILITY_SYNC);

@@ -119,7 +119,7 @@ event *call_begin(actor *self, const step *next)
     self->earlier_refusals = self->open ? self->open->refusals : memory_refusals();
     if (report_is_tracing)
         report_trace("%4" PRIu64 " %c: %s", call->began, 'a' + self->number,
-                     step_text(self->world->memory, next));
+                     step_description(self->world->memory, next));
     return call;
 }
 

@@ -205,6 +205,13 @@ void platform_thread_join(platform_thread *thread)
     thread->started = false;
 }
 
+/* Every task runs on a fiber's stack. */
+size_t platform_stack_left(const void *frame)
+{
+    (void)frame;
+    return 0;
+}
+
 bool platform_thread_is_current(const platform_thread *thread)
 {
     return (task *)thread->handle == scheduler_current();

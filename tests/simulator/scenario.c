@@ -306,7 +306,7 @@ scenario scenario_create(arena *memory, const schema *tables, uint64_t seed)
     return made;
 }
 
-const char *step_text(arena *memory, const step *described)
+const char *step_description(arena *memory, const step *described)
 {
     static const char *const levels[] = {
         "", "read uncommitted", "read committed", "repeatable read", "snapshot", "serializable"};

@@ -83,7 +83,7 @@ typedef struct scenario {
 } scenario;
 
 scenario scenario_create(arena *memory, const schema *tables, uint64_t seed);
-const char *step_text(arena *memory, const step *described);
+const char *step_description(arena *memory, const step *described);
 
 /* ---- changes.c ---- */
 
