@@ -239,8 +239,8 @@ void build_table_items(builder *out, const dsl_term *body, catalog_table *table)
 
 void build_table(builder *out, const dsl_phrase *phrase)
 {
-    static const char *const options[] = {"renamed_from", "postgresql_rules", "comment",
-                                          "refresh",      "populated",        NULL};
+    static const char *const options[] = {"renamed_from", "postgresql_rules", "comment", "refresh",
+                                          "populated",    "composite_type",   NULL};
     catalog_table *table = ARENA_NEW(out->memory, catalog_table);
     const dsl_term *body = phrase_named_list(out, phrase, &table->name, options);
 
@@ -251,6 +251,7 @@ void build_table(builder *out, const dsl_phrase *phrase)
     if (term_option(body, "refresh"))
         term_text(out, term_option(body, "refresh"), "a query", &table->refresh);
     table->is_unpopulated = table->refresh.text && !term_flag(out, body, "populated", true);
+    table->is_type = term_flag(out, body, "composite_type", false);
     build_table_items(out, body, table);
     LIST_PUSH(out->memory, out->model->tables, table);
 }

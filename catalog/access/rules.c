@@ -343,7 +343,7 @@ const char *access_noun(catalog_declaration declared)
     case DECLARED_ENUM:
     case DECLARED_DOMAIN: return "type";
     case DECLARED_SEQUENCE: return "sequence";
-    case DECLARED_TABLE: return declared.table->refresh.text ? "materialized view" : "table";
+    case DECLARED_TABLE: return catalog_table_noun(declared.table);
     case DECLARED_VIEW: return declared.view->assertion ? "assertion" : "materialized view";
     case DECLARED_PLAIN_VIEW: return "view";
     case DECLARED_PROCEDURE: return "procedure";

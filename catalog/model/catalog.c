@@ -187,3 +187,8 @@ string_list catalog_view_options(arena *memory, const catalog_view *view)
     if (view->security_invoker) LIST_PUSH(memory, options, "security_invoker=true");
     return options;
 }
+
+const char *catalog_table_noun(const catalog_table *table)
+{
+    return table->is_type ? "type" : table->refresh.text ? "materialized view" : "table";
+}

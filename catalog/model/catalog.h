@@ -214,6 +214,7 @@ struct catalog_table {
     catalog_name name;
     catalog_id id;
     catalog_columns columns;
+    bool is_type;      /* it is a composite type, which only names columns and never has a row */
     catalog_id row_id; /* of the hidden column that stands in for a missing primary key */
     size_t next_column_id;
     size_list by_id;         /* the columns' places in order of id; the row id's is columns.count */
@@ -265,6 +266,7 @@ typedef struct catalog_view {
     catalog_triggers triggers;
 } catalog_view;
 
+const char *catalog_table_noun(const catalog_table *table); /* as DDL names its kind */
 string_list catalog_view_options(arena *memory, const catalog_view *view); /* as NAME=VALUE */
 
 typedef enum catalog_step_kind {

@@ -337,6 +337,7 @@ static void print_table(buffer *out, const catalog_table *table)
     buffer_printf(out, " {\n");
     print_rules(out, table->postgresql_rules);
     COMMENT_LINE(out, table->comment);
+    if (table->is_type) buffer_printf(out, "  composite_type = true,\n");
     if (table->refresh.text) {
         buffer_printf(out, "  refresh = ");
         print_sql(out, &table->refresh);

@@ -60,7 +60,7 @@ static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db
 
     if (!schema) arena_run_out(given->memory);
     const catalog *model = schema->model;
-    size_t count = model->tables.count;
+    size_t count = 0;
     io_task task = {.memory = given->memory};
     dumper self = {given->memory,
                    jit,
@@ -72,8 +72,11 @@ static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db
         self.conn && cli_succeeded(tenon_begin(self.conn, TENON_SNAPSHOT | TENON_READ_ONLY),
                                    tenon_last_error(self.conn), NULL);
 
-    LIST_EACH (table, model->tables)
-        if (!table->is_unpopulated) drafted = drafted && dump_table(&self, table);
+    LIST_EACH (table, model->tables) {
+        count += !table->is_type;
+        if (!table->is_type && !table->is_unpopulated)
+            drafted = drafted && dump_table(&self, table);
+    }
     if (drafted) identities_describe_sequences(&self.identities, self.conn, model);
     drafted = drafts_finish(
         &self.output, drafted && identities_draft(&self.output, self.folder, &self.identities) &&

@@ -39,6 +39,7 @@ typedef struct binder {
     schema_binder *pending; /* while the schema is being bound; else NULL */
     binder_purpose purpose;
     bool is_sent;         /* the text is a statement, and not SQL that the catalog holds */
+    bool is_plain_view;   /* the text is one, which is bound for its user's purpose */
     const char *computes; /* what the text is for, if it is bound as a check or a default is */
     size_t depth;
     struct {
@@ -386,7 +387,9 @@ bool query_set_output(sql_query *query, size_t column, sql_expr *value); /* fals
 /* `cells` are at least one row of `columns`, whose names and types it takes. */
 sql_query *query_of_values(binder *bind, sql_place at, const sql_columns *columns,
                            const sql_exprs *cells);
-bool values_are_rectangular(binder *bind, const PgQuery__SelectStmt *select);
+/* Row after row, with each `*` expanded. */
+bool values_list_cells(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                       output_list *cells, size_t *width);
 
 /* A plain select or, given a `body` of values or a set operation, the clauses after that. */
 sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *select,

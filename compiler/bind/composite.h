@@ -31,6 +31,7 @@ sql_expr *bind_part_assignment(binder *bind, scope *in, const PgQuery__ResTarget
 /* ---- composite/row.c ---- */
 
 bool row_is_expansion(const parse_node *node); /* `t.*` or `(x).*` */
+bool row_expand(binder *bind, scope *in, const parse_node *node, output_list *list);
 bool bind_row_expansion(binder *bind, scope *in, const parse_node *node, sql_exprs *fields);
 /* The values between the parentheses, with each `*` expanded. */
 bool bind_row_fields(binder *bind, scope *in, const PgQuery__RowExpr *node, sql_exprs *fields);
@@ -39,9 +40,12 @@ sql_expr *bind_whole_row(binder *bind, const named_relation *relation, sql_place
 /* Something cheaper that is null just where `value` is, if that is a whole row; else `value`. */
 sql_expr *row_presence(binder *bind, sql_expr *value);
 
-/* The table that a cast's type names, if it is no other type; and a row or null as that table's. */
+/* The table that a cast's type names, if it is no other type; and a row or a text as that table's.
+ */
 const catalog_table *row_type_table(binder *bind, const PgQuery__TypeName *type, const char *name);
-sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_table *table);
+data_type row_type_of(binder *bind, const catalog_table *table);
+sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_table *table,
+                   bool is_array);
 
 /* A `row` is what bind_row lists. Untyped fields take the types of `like`, unless that is NULL. */
 sql_expr *row_as_record(binder *bind, sql_place at, const sql_exprs *row, const type_fields *like);

@@ -170,6 +170,13 @@ sql_expr *declared_cast(binder *bind, sql_expr *operand, const char *name,
     return (named->n_array_bounds ? constrain_elements : constrain)(bind, operand, found.domain);
 }
 
+sql_expr *declared_constrain(binder *bind, sql_expr *value, const catalog_column *typed)
+{
+    if (value && typed->element_domain)
+        return constrain_elements(bind, value, typed->element_domain);
+    return value && typed->domain ? constrain(bind, value, typed->domain) : value;
+}
+
 void declared_check_domain(binder *from, const catalog_domain *domain)
 {
     bind_default(from, domain->value);

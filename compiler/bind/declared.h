@@ -18,4 +18,7 @@ void declared_add_checks(binder *from, sql_table *table);
 /* A query that fails if the parameter breaks the constraints of a domain. Its text may be NULL. */
 sql_text declared_parameter_test(binder *bind, const catalog_column *parameter);
 
+/* `value`, which has the column's type, once it has passed the constraints of its domain. */
+sql_expr *declared_constrain(binder *bind, sql_expr *value, const catalog_column *typed);
+
 #endif

@@ -96,7 +96,9 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     if (declared_has_type(bind, name))
         return declared_cast(bind, bind_expression(bind, in, node->arg), name, named);
     const catalog_table *table = row_type_table(bind, named, name);
-    if (table) return row_cast(bind, at, bind_expression(bind, in, node->arg), table);
+    if (table)
+        return row_cast(bind, at, bind_expression(bind, in, node->arg), table,
+                        named->n_array_bounds > 0);
     if (!bind_built_in_type(bind, at, name, named, modifiers, &type)) return NULL;
     if (named->n_array_bounds && type_is_array(type))
         return sql_refuse_dimensions(&bind->typing, at);
@@ -114,8 +116,10 @@ sql_expr *bind_null_of_type(binder *bind, const PgQuery__TypeName *named)
     if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
     if (declared_has_type(bind, name))
         return declared_cast(bind, sql_null_literal(&bind->typing, at), name, named);
-    if (row_type_table(bind, named, name))
-        return binder_unsupported(bind, at, "a column whose type is a table's row");
+    const catalog_table *table = row_type_table(bind, named, name);
+    if (table)
+        return row_cast(bind, at, sql_null_literal(&bind->typing, at), table,
+                        named->n_array_bounds > 0);
     if (!bind_built_in_type(bind, at, name, named, modifiers, &type)) return NULL;
     if (named->n_array_bounds && type_is_array(type))
         return sql_refuse_dimensions(&bind->typing, at);

@@ -1,5 +1,5 @@
 /* Queries as wholes: `values`, set operations, and the types of their columns. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 sql_query *query_create(binder *bind, sql_place at)
 {
@@ -98,12 +98,22 @@ sql_query *query_of_values(binder *bind, sql_place at, const sql_columns *column
     return query;
 }
 
-bool values_are_rectangular(binder *bind, const PgQuery__SelectStmt *select)
+bool values_list_cells(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                       output_list *cells, size_t *width)
 {
-    for (size_t i = 1; i < select->n_values_lists; i++) {
+    for (size_t i = 0; i < select->n_values_lists; i++) {
         const PgQuery__List *row = select->values_lists[i]->list;
 
-        if (row->n_items != select->values_lists[0]->list->n_items)
+        for (size_t item = 0; item < row->n_items; item++)
+            if (!row_is_expansion(row->items[item]))
+                LIST_PUSH(bind->memory, *cells, (output){.node = row->items[item]});
+            else if (!row_expand(bind, in, row->items[item], cells))
+                return false;
+        if (i == 0) *width = cells->count;
+        if (!*width)
+            return binder_unsupported(bind, binder_place_of(bind, row->items[0]),
+                                      "VALUES of no columns");
+        if (cells->count != (i + 1) * *width)
             return binder_error(bind, binder_place_of(bind, row->items[0]), "42601",
                                 "VALUES lists must all be the same length");
     }
@@ -114,14 +124,14 @@ static sql_query *bind_values(binder *bind, scope *outer, const PgQuery__SelectS
 {
     sql_place at = select_place(bind, select);
     scope in = {.outer = outer, .clause = "VALUES"};
-    size_t width = select->values_lists[0]->list->n_items;
+    size_t width = 0;
+    output_list written = {0};
     sql_exprs cells = {0}, column = {0};
     sql_columns columns = {0};
 
-    if (!values_are_rectangular(bind, select)) return NULL;
-    for (size_t i = 0; i < select->n_values_lists; i++)
-        if (!bind_expressions(bind, &in, select->values_lists[i]->list->items, width, &cells))
-            return NULL;
+    if (!values_list_cells(bind, &in, select, &written, &width)) return NULL;
+    LIST_EACH (cell, written)
+        if (!typing_append(&bind->typing, &cells, output_value(bind, &in, &cell))) return NULL;
     for (size_t i = 0; i < width; i++) {
         sql_column shape = {.name = arena_format(bind->memory, "column%zu", i + 1)};
 

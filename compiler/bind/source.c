@@ -215,6 +215,9 @@ static void *missing_table(binder *bind, const scope *in, const PgQuery__RangeVa
 static sql_source *source_of_relation(binder *bind, sql_relation named, sql_place at)
 {
     const catalog_name *name = named.table ? &named.table->name : &named.view->name;
+
+    if (named.table && named.table->is_type)
+        return binder_error(bind, at, "42809", "\"%s\" is a composite type", name->text);
     sql_source *source = named.table      ? source_of_table(bind, named.table, at)
                          : named.is_plain ? source_of_plain_view(bind, named.view, at)
                                           : source_of_view(bind, named.view, at);

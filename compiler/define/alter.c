@@ -316,6 +316,7 @@ static bool apply(definer *in, define_relation found, const PgQuery__AlterTableC
     if (in->access && change->subtype == ALTER(ChangeOwner))
         return define_change_owner(in, found, change->newowner);
     if (define_tuning_name(change->subtype)) return define_tune(in, found, change);
+    if (found.kind == RELATION_TYPE) return alter(in, found.table, change);
     if (found.kind == RELATION_PLAIN_VIEW && change->subtype == ALTER(ColumnDefault))
         return define_refuse(in, -1, "a default in a view");
     if (!define_check_kind(in, found, catalog_bare_name(in->model, found.full_name),
@@ -329,15 +330,19 @@ static bool apply(definer *in, define_relation found, const PgQuery__AlterTableC
 /* `alter table` may name a relation of any kind. */
 bool define_alter_table(definer *in, const PgQuery__AlterTableStmt *statement)
 {
-    relation_kind kind = define_kind_meant(in, statement->objtype);
+    relation_kind kind = statement->objtype == OBJECT(TYPE)
+                             ? RELATION_TYPE
+                             : define_kind_meant(in, statement->objtype);
     define_relation found;
 
-    if (!kind) return define_refuse(in, -1, "a composite type or a foreign table");
+    if (!kind) return define_refuse(in, -1, "a foreign table");
     if (!define_need_relation(in, statement->relation,
                               kind == RELATION_TABLE ? RELATION_NONE : kind, statement->missing_ok,
                               &found))
         return false;
     if (!found.kind) return true;
+    if (found.kind == RELATION_TYPE && kind != RELATION_TYPE)
+        return define_error(in, -1, "42809", "\"%s\" is a composite type", found.full_name);
     if (found.kind == RELATION_TABLE) {
         in->sql.postgresql_rules = found.table->postgresql_rules;
         define_name_items(in, found.table);

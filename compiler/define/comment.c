@@ -97,6 +97,9 @@ static const char **of_trigger(definer *in, const PgQuery__List *path)
 
 static const char **of_type(definer *in, const PgQuery__TypeName *named, bool is_domain)
 {
+    catalog_table *composite = define_lookup_composite(in, named->names, named->n_names).table;
+
+    if (composite && !is_domain) return &composite->comment;
     const catalog_name *type =
         is_domain ? (catalog_name *)define_need_domain(in, named->names, named->n_names)
                   : define_need_type(in, named->names, named->n_names);

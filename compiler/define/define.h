@@ -104,6 +104,7 @@ void *define_find(const void *declarations, size_t count, const char *name);
 typedef enum relation_kind {
     RELATION_NONE,
     RELATION_TABLE,
+    RELATION_TYPE, /* a composite one */
     RELATION_STORED_VIEW,
     RELATION_PLAIN_VIEW,
     RELATION_ASSERTION,

@@ -107,6 +107,7 @@ const char *define_need_schema(definer *in, const char *written, int location);
 /* These follow the search path. The first two report nothing. */
 define_relation define_lookup_relation(definer *in, define_written name);
 catalog_name *define_lookup_type(definer *in, define_written name);
+define_relation define_lookup_composite(definer *in, parse_node *const *parts, size_t count);
 catalog_name *define_need_type(definer *in, parse_node *const *parts, size_t count);
 
 /* These give the catalog name of a new object. */
@@ -286,6 +287,7 @@ bool define_inherit(definer *in, catalog_table *table, const PgQuery__RangeVar *
 /* Gives the column its type, and for a `serial` its identity. */
 bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_column *column);
 
+bool define_composite(definer *in, const PgQuery__CompositeTypeStmt *statement);
 bool define_enum(definer *in, const PgQuery__CreateEnumStmt *statement);
 bool define_alter_enum(definer *in, const PgQuery__AlterEnumStmt *statement);
 bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement);

@@ -67,7 +67,7 @@ static void take_table(dropper *self, const catalog_table *table)
     const char *name = table->name.text;
 
     DEFINE_REMOVE(self->in, self->in->model->tables, table);
-    note(self, table->refresh.text ? "materialized view" : "table", name,
+    note(self, catalog_table_noun(table), name,
          (gone){.subject = {SUBJECT_RELATION, .name = name}, table});
     LIST_EACH (column, table->columns) take_sequences_of(self, table, column);
 }
@@ -316,12 +316,17 @@ static bool drop_type(dropper *self, const PgQuery__DropStmt *statement,
     define_written name;
 
     if (!define_read_parts(in, named->names, named->n_names, &name)) return false;
-    const catalog_name *type = define_lookup_type(in, name);
+    const catalog_table *composite =
+        define_lookup_composite(in, named->names, named->n_names).table;
+    const catalog_name *type = composite ? &composite->name : define_lookup_type(in, name);
 
     if (!type) return report_missing(in, statement, name, "type", "42704");
     if (statement->remove_type == OBJECT(DOMAIN) && !DEFINE_FIND(in->model->domains, type->text))
         return define_error(in, named->location, "42809", "\"%s\" is not a domain", name.text);
-    take_type(self, type);
+    if (composite)
+        take_table(self, composite);
+    else
+        take_type(self, type);
     return true;
 }
 

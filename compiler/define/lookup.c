@@ -70,6 +70,15 @@ catalog_name *define_lookup_type(definer *in, define_written name)
     return NULL;
 }
 
+define_relation define_lookup_composite(definer *in, parse_node *const *parts, size_t count)
+{
+    define_written name = {count > 1 ? parts[count - 2]->string->sval : "",
+                           parts[count - 1]->string->sval, .location = -1};
+    define_relation found = define_lookup_relation(in, name);
+
+    return found.kind == RELATION_TYPE ? found : (define_relation){0};
+}
+
 catalog_name *define_need_type(definer *in, parse_node *const *parts, size_t count)
 {
     define_written name;

@@ -3,6 +3,7 @@
 #include "compiler/define/scope.h"
 
 #include "catalog/model/trigger.h"
+#include "compiler/functions/function.h"
 #include "compiler/parse/names.h"
 
 #include <string.h>
@@ -355,6 +356,8 @@ static mention_search search_use(definer *in, const define_use *use, define_subj
     const parse_node *root = search.editor.tree.root;
 
     if (!root || (is_view && !NODE_IS(root, SELECT_STMT))) return search;
+    if (subject.kind == SUBJECT_RELATION && !sql_is_built_in_type(in->memory, subject.name))
+        parse_walk(&root->base, find_type, &search); /* of its rows */
     if (subject.kind == SUBJECT_SEQUENCE)
         parse_walk(&root->base, find_sequence, &search);
     else if (subject.kind == SUBJECT_ROUTINE)

@@ -80,7 +80,9 @@ static define_relation find_relation(const catalog *model, const char *name)
 {
     catalog_table *table = DEFINE_FIND(model->tables, name);
     if (table)
-        return (define_relation){table->refresh.text ? RELATION_STORED_VIEW : RELATION_TABLE,
+        return (define_relation){table->is_type        ? RELATION_TYPE
+                                 : table->refresh.text ? RELATION_STORED_VIEW
+                                                       : RELATION_TABLE,
                                  &table->name, .table = table};
 
     catalog_view *view = DEFINE_FIND(model->views, name);
@@ -140,6 +142,7 @@ const char *define_kind_name(relation_kind kind)
         [RELATION_ASSERTION] = "assertion",
         [RELATION_SEQUENCE] = "sequence",
         [RELATION_INDEX] = "index",
+        [RELATION_TYPE] = "composite type",
     };
 
     return names[kind];

@@ -150,9 +150,12 @@ static bool rename_in_table(definer *in, const PgQuery__RenameStmt *statement)
     if (statement->rename_type == OBJECT(COLUMN) &&
         (found.kind == RELATION_PLAIN_VIEW || found.kind == RELATION_STORED_VIEW))
         return define_rename_view_column(in, found, old, new);
-    if (!define_check_kind(in, found, statement->relation->relname, RELATION_TABLE)) return false;
+    if (!define_check_kind(in, found, statement->relation->relname,
+                           statement->rename_type == OBJECT(ATTRIBUTE) ? RELATION_TYPE
+                                                                       : RELATION_TABLE))
+        return false;
     define_name_items(in, found.table);
-    if (statement->rename_type == OBJECT(COLUMN))
+    if (statement->rename_type != OBJECT(TABCONSTRAINT))
         return define_rename_column(in, found.table, old, new);
     catalog_name *item = define_find_constraint(found.table, old);
 
@@ -184,12 +187,16 @@ bool define_rename_type(definer *in, catalog_name *type, const char *new)
 static bool rename_type(definer *in, const PgQuery__RenameStmt *statement)
 {
     const PgQuery__List *parts = statement->object->list;
-    catalog_name *type = statement->rename_type == OBJECT(TYPE)
+    define_relation composite = define_lookup_composite(in, parts->items, parts->n_items);
+    catalog_name *type = composite.kind ? composite.name
+                         : statement->rename_type == OBJECT(TYPE)
                              ? define_need_type(in, parts->items, parts->n_items)
                              : (catalog_name *)define_need_domain(in, parts->items, parts->n_items);
     const char *new = type ? renamed(in, type->text, statement->newname) : NULL;
 
-    return new &&define_rename_type(in, type, new);
+    if (!new) return false;
+    return composite.kind ? define_rename_relation(in, composite, new)
+                          : define_rename_type(in, type, new);
 }
 
 static bool rename_in_domain(definer *in, const PgQuery__RenameStmt *statement)
@@ -218,6 +225,7 @@ bool define_rename(definer *in, const PgQuery__RenameStmt *statement)
 {
     if (define_means_routine(statement->rename_type)) return rename_routine(in, statement);
     switch (statement->rename_type) {
+    case OBJECT(ATTRIBUTE):
     case OBJECT(COLUMN):
     case OBJECT(TABCONSTRAINT): return rename_in_table(in, statement);
     case OBJECT(TRIGGER): return define_rename_trigger(in, statement);

@@ -254,10 +254,13 @@ bool define_set_schema(definer *in, const PgQuery__AlterObjectSchemaStmt *statem
     if (statement->object_type != OBJECT(TYPE) && statement->object_type != OBJECT(DOMAIN))
         return define_refuse(in, -1, "moving this kind of object");
     const PgQuery__List *parts = statement->object->list;
-    catalog_name *type = statement->object_type == OBJECT(TYPE)
+    define_relation composite = define_lookup_composite(in, parts->items, parts->n_items);
+    catalog_name *type = composite.kind ? composite.name
+                         : statement->object_type == OBJECT(TYPE)
                              ? define_need_type(in, parts->items, parts->n_items)
                              : (catalog_name *)define_need_domain(in, parts->items, parts->n_items);
     const char *schema = type ? destination(in, type->text, statement->newschema) : NULL;
 
-    return schema && move_type(in, type, schema);
+    return schema &&
+           (composite.kind ? move_relation(in, composite, schema) : move_type(in, type, schema));
 }

@@ -110,6 +110,8 @@ static bool dispatch(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_CREATE_SEQ_STMT: return define_sequence(in, node->create_seq_stmt);
     case PG_QUERY__NODE__NODE_ALTER_SEQ_STMT:
         return define_alter_sequence(in, node->alter_seq_stmt);
+    case PG_QUERY__NODE__NODE_COMPOSITE_TYPE_STMT:
+        return define_composite(in, node->composite_type_stmt);
     case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT: return define_enum(in, node->create_enum_stmt);
     case PG_QUERY__NODE__NODE_ALTER_ENUM_STMT: return define_alter_enum(in, node->alter_enum_stmt);
     case PG_QUERY__NODE__NODE_CREATE_DOMAIN_STMT:

@@ -72,6 +72,9 @@ bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_col
     column->type_name = (catalog_name){0};
     column->domain = column->element_domain = NULL;
     if (!named->n_array_bounds && read_serial(built_in, column)) return true;
+    if (!declared && !sql_is_built_in_type(in->memory, built_in) &&
+        define_lookup_relation(in, name).table)
+        return define_refuse(in, named->location, "a column of a composite type");
     if (declared) {
         if (named->n_typmods)
             return define_error(in, named->location, "42601",
@@ -83,6 +86,21 @@ bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_col
         return false;
     }
     if (named->n_array_bounds) column->type = type_array_of(column->type);
+    return true;
+}
+
+/* ---- Composite types ---- */
+
+bool define_composite(definer *in, const PgQuery__CompositeTypeStmt *statement)
+{
+    catalog_table *table = ARENA_MAKE(in->memory, catalog_table, .is_type = true);
+    bool is_added;
+
+    if (!define_add_table(in, table, statement->typevar, PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_NOOP,
+                          false, &is_added))
+        return false;
+    for (size_t i = 0; i < statement->n_coldeflist; i++)
+        if (!define_column(in, table, statement->coldeflist[i]->column_def)) return false;
     return true;
 }
 

@@ -340,6 +340,7 @@ function foreign_key(key) end
 ---@class tenon.TableBody
 ---@field [integer] tenon.TableItem
 ---@field renamed_from? string its earlier name, so that `tenon migrate` keeps its rows
+---@field composite_type? boolean Makes it a composite type, which has columns and no rows.
 ---@field refresh? tenon.SQL Makes it a materialized view that only `refresh` fills, from this query.
 ---@field populated? boolean With `false`, such a view cannot be read until it is refreshed.
 ---@field comment? string

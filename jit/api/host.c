@@ -49,6 +49,9 @@ static tenon_status find_target(void *context, diagnostics *found, tenon_error *
                                self->copy->value);
     const catalog_table *table = self->target.table = entry->piece.declared.table;
 
+    if (table->is_type)
+        return tenon_error_set(error, TENON_WRONG_OBJECT_TYPE, "\"%s\" is a composite type",
+                               self->copy->value);
     LIST_EACH (name, self->copy->words) {
         size_t place = 0;
 

@@ -246,7 +246,10 @@ static system_object *add_table(system_directory *self, const catalog_table *dec
 {
     system_object *table =
         directory_declare(self, declared->name.text,
-                          (system_object){0, CLASS_RELATION, declared->refresh.text ? 'm' : 'r',
+                          (system_object){0, CLASS_RELATION,
+                                          declared->is_type        ? 'c'
+                                          : declared->refresh.text ? 'm'
+                                                                   : 'r',
                                           .comment = declared->comment,
                                           .sql = declared->refresh.text, .table = declared});
 

@@ -227,10 +227,11 @@ void directory_add_types(system_directory *self)
 
 void directory_add_row_type(system_directory *self, system_object *relation)
 {
-    relation->row_type =
-        directory_add(self, (system_object){0, CLASS_TYPE, 'c', relation->name, .parent = relation,
-                                            .type.kind = TYPE_RECORD,
-                                            .traits = {-1, 'C', 'd', 'x', .codec = "record_"}});
+    relation->row_type = directory_add(
+        self, (system_object){0, CLASS_TYPE, 'c', relation->name, .parent = relation,
+                              .comment = relation->kind == 'c' ? relation->comment : NULL,
+                              .type.kind = TYPE_RECORD,
+                              .traits = {-1, 'C', 'd', 'x', .codec = "record_"}});
 }
 
 /* ---- Finding ---- */

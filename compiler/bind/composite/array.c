@@ -110,13 +110,16 @@ static sql_expr *cast_array(binder *bind, sql_place at, const PgQuery__TypeName 
     const sql_expr *null = bind_null_of_type(bind, type);
 
     if (!null) return NULL;
+    const char *name = binder_type_name(bind, at, type);
+    const catalog_table *table = row_type_table(bind, type, name);
+
     LIST_EACH (element, *elements) {
         if (type_is_array(element->type)) return sql_refuse_dimensions(&bind->typing, at);
+        if (table) element = row_cast(bind, at, element, table, false);
         element = sql_cast(&bind->typing, element, type_element(null->type), CAST_EXPLICIT, NULL);
         if (!(elements->items[element_at] = element)) return NULL;
     }
     sql_expr *array = sql_make_array(&bind->typing, at, type_element(null->type), elements);
-    const char *name = binder_type_name(bind, at, type);
 
     return declared_has_type(bind, name) ? declared_cast(bind, array, name, type) : array;
 }

@@ -10,15 +10,22 @@ bool row_is_expansion(const parse_node *node)
     return output_is_star(node) || indirection_is_star(node);
 }
 
+bool row_expand(binder *bind, scope *in, const parse_node *node, output_list *list)
+{
+    size_t before = list->count;
+
+    return (output_is_star(node) ? scope_expand_star(bind, in, node->column_ref, list)
+                                 : indirection_expand(bind, in, node->a_indirection, list)) &&
+           binder_spend(bind, FIELD_WORK * (list->count - before));
+}
+
 bool bind_row_expansion(binder *bind, scope *in, const parse_node *node, sql_exprs *fields)
 {
     output_list expanded = {0};
 
-    if (!(output_is_star(node) ? scope_expand_star(bind, in, node->column_ref, &expanded)
-                               : indirection_expand(bind, in, node->a_indirection, &expanded)))
-        return false;
+    if (!row_expand(bind, in, node, &expanded)) return false;
     LIST_EACH (item, expanded) LIST_PUSH(bind->memory, *fields, item.value);
-    return binder_spend(bind, FIELD_WORK * expanded.count);
+    return true;
 }
 
 bool bind_row_fields(binder *bind, scope *in, const PgQuery__RowExpr *node, sql_exprs *fields)
@@ -142,48 +149,4 @@ sql_expr *row_presence(binder *bind, sql_expr *value)
     if (value->args.count != 3 || !value->args.items[1]->constant.null) return value;
     return tree_case(bind->memory, value->args.items[0], sql_null(bind->memory, present->type),
                      present);
-}
-
-/* ---- A table's name as a type ---- */
-
-const catalog_table *row_type_table(binder *bind, const PgQuery__TypeName *type, const char *name)
-{
-    const catalog_table *table = sql_lookup_relation(bind->schema->model, name).table;
-
-    if (!table || type->n_typmods || type->n_array_bounds) return NULL;
-    return sql_is_built_in_type(bind->memory, name) ? NULL : table;
-}
-
-static sql_expr *null_row(binder *bind, sql_place at, const sql_columns *columns)
-{
-    type_fields *fields = ARENA_NEW(bind->memory, type_fields);
-
-    LIST_EACH (column, *columns)
-        LIST_PUSH(bind->memory, fields->list, (type_field){column.name, column.type});
-    return typing_constant(bind->memory, (data_type){.kind = TYPE_RECORD, .fields = fields}, at,
-                           (sql_constant){.null = true});
-}
-
-sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_table *table)
-{
-    const sql_columns *columns = &source_of_table(bind, table, at)->columns;
-    const char **names = ARENA_ARRAY(bind->memory, const char *, columns->count + 1);
-    sql_exprs fields = {0};
-
-    if (!value) return NULL;
-    if (value->kind == SQL_CONSTANT && value->constant.null) return null_row(bind, at, columns);
-    if (value->function != &sql_internal_functions[FUNCTION_RECORD])
-        return binder_unsupported(bind, at,
-                                  "a cast to a table's type of anything but a row or null");
-    if (value->args.count != columns->count)
-        return binder_error(bind, at, "42846", "a row of \"%s\" has %zu columns, but this has %zu",
-                            table->name.text, columns->count, value->args.count);
-    LIST_EACH (column, *columns) {
-        sql_expr *field =
-            sql_cast(&bind->typing, value->args.items[column_at], column.type, CAST_EXPLICIT, NULL);
-
-        names[column_at] = column.name;
-        if (!typing_append(&bind->typing, &fields, field)) return NULL;
-    }
-    return sql_make_record(&bind->typing, at, &fields, names);
 }

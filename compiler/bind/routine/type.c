@@ -1,6 +1,8 @@
 /* The types in a signature, and the conversions that PL/pgSQL makes between any two. */
 #include "compiler/bind/routine.h"
 
+#include "compiler/bind/composite.h"
+
 #include "compiler/bind/declared.h"
 
 #include <string.h>
@@ -23,18 +25,17 @@ bool routine_relation_type(binder *bind, const char *schema, const char *word, d
                                .inh = true,
                                .location = -1};
     parse_node node = {.node_case = PG_QUERY__NODE__NODE_RANGE_VAR, .range_var = &range};
-    sql_columns columns = {0};
 
     if (table) {
-        LIST_EACH (column, table->columns)
-            LIST_PUSH(bind->memory, columns, (sql_column){column->name.text, column->type, true});
-    } else {
-        const sql_source *source = bind_source(bind, scope_open(bind, NULL), &node);
-
-        if (!source) return false;
-        columns = source->columns;
-        columns.count -= source->unlisted_count;
+        *type = row_type_of(bind, table);
+        return true;
     }
+    const sql_source *source = bind_source(bind, scope_open(bind, NULL), &node);
+
+    if (!source) return false;
+    sql_columns columns = source->columns;
+
+    columns.count -= source->unlisted_count;
     *type = routine_row_type(bind->memory, &columns);
     return true;
 }

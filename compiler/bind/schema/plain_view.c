@@ -12,6 +12,7 @@ static binder binder_of_view(const binder *user)
         .schema = user->schema,
         .pending = user->pending,
         .purpose = user->purpose,
+        .is_plain_view = true,
         .rights = user->rights,
         .depth = user->depth + DECLARATION_DEPTH};
 }

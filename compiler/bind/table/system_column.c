@@ -53,7 +53,8 @@ sql_expr *bind_system_column(binder *bind, const scope *in, const named_relation
                              const char *name, sql_place at)
 {
     const sql_source *source = relation ? relation->source : NULL;
-    bool is_stored = bind->purpose != BIND_STATEMENT && bind->purpose != BIND_STEP;
+    bool is_stored =
+        bind->is_plain_view || (bind->purpose != BIND_STATEMENT && bind->purpose != BIND_STEP);
 
     if (source && source->kind == SOURCE_TABLE && !is_stored) {
         if (strcmp(name, "ctid") == 0) return identity_of(bind, relation, at);

@@ -71,23 +71,27 @@ static bool ignores_user_value(const insertion *insert)
     return insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE;
 }
 
+static bool says_default(output cell)
+{
+    return cell.node && NODE_IS(cell.node, SET_TO_DEFAULT);
+}
+
 /* What `default` stands for in one column of `values`. */
-static sql_expr *bind_default_cell(binder *bind, insertion *insert,
-                                   const PgQuery__SelectStmt *select, size_t position)
+static sql_expr *bind_default_cell(binder *bind, insertion *insert, const output_list *cells,
+                                   size_t position)
 {
     const catalog_table *table = insert->made->target->table;
     size_t column = insert->columns.items[position], defaults = 0;
+    size_t width = insert->columns.count, rows = cells->count / width;
     const catalog_column *declared = table->columns.items[column];
     const parse_node *first = NULL;
 
-    for (size_t row = select->n_values_lists; row-- > 0;) {
-        const parse_node *cell = select->values_lists[row]->list->items[position];
-
-        if (!NODE_IS(cell, SET_TO_DEFAULT)) continue;
-        first = cell;
+    for (size_t row = rows; row-- > 0;) {
+        if (!says_default(cells->items[row * width + position])) continue;
+        first = cells->items[row * width + position].node;
         defaults++;
     }
-    insert->defaulted[column] = defaults == select->n_values_lists;
+    insert->defaulted[column] = defaults == rows;
     if (!first || insert->defaulted[column] || insert->made->instead ||
         (declared->identity && ignores_user_value(insert)))
         return sql_null(bind->memory, declared->type);
@@ -99,27 +103,28 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert,
 static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *insert,
                                        const PgQuery__SelectStmt *select)
 {
-    const PgQuery__List *first = select->values_lists[0]->list;
-    size_t width = first->n_items;
-    size_t surplus = width > most_values(insert) ? most_values(insert) : 0;
+    output_list written = {0};
+    size_t width = 0;
     scope in = {.outer = outer, .clause = "VALUES", .allows_sets = select->n_values_lists == 1};
     sql_exprs cells = {0}, defaults = {0};
     sql_columns columns = {0};
 
-    if (!values_are_rectangular(bind, select) ||
-        !input_columns(bind, insert, width, binder_place_of(bind, first->items[surplus]), &columns))
+    if (!values_list_cells(bind, &in, select, &written, &width)) return NULL;
+    output surplus = written.items[width > most_values(insert) ? most_values(insert) : 0];
+
+    if (!input_columns(bind, insert, width,
+                       surplus.node ? binder_place_of(bind, surplus.node) : surplus.value->at,
+                       &columns))
         return NULL;
     for (size_t i = 0; i < width; i++)
-        if (!typing_append(&bind->typing, &defaults, bind_default_cell(bind, insert, select, i)))
+        if (!typing_append(&bind->typing, &defaults, bind_default_cell(bind, insert, &written, i)))
             return NULL;
-    for (size_t row = 0; row < select->n_values_lists; row++) {
-        for (size_t i = 0; i < width; i++) {
-            const parse_node *cell = select->values_lists[row]->list->items[i];
-            sql_expr *value =
-                NODE_IS(cell, SET_TO_DEFAULT) ? defaults.items[i] : bind_assigned(bind, &in, cell);
+    LIST_EACH (cell, written) {
+        sql_expr *value = says_default(cell) ? defaults.items[cell_at % width]
+                          : cell.node        ? bind_assigned(bind, &in, cell.node)
+                                             : cell.value;
 
-            if (!typing_append(&bind->typing, &cells, value)) return NULL;
-        }
+        if (!typing_append(&bind->typing, &cells, value)) return NULL;
     }
     in.query = query_of_values(bind, select_place(bind, select), &columns, &cells);
     if (!in.query) return NULL;

@@ -89,7 +89,8 @@ access_target target_in_parts(definer *in, parse_node *const *parts, size_t coun
     if (!count) return (access_target){0};
     define_written name = written_in(in, parts, count);
 
-    if (!is_type) return target_of_relation(in, define_lookup_relation(in, name));
+    if (!is_type || define_lookup_composite(in, parts, count).kind)
+        return target_of_relation(in, define_lookup_relation(in, name));
     catalog_name *type = define_lookup_type(in, name);
 
     if (!type) return (access_target){0};
@@ -105,8 +106,9 @@ static access_target find_type(definer *in, PgQuery__ObjectType kind, const pars
     parse_node *const *parts = is_list ? name->list->items : name->type_name->names;
     size_t count = is_list ? name->list->n_items : name->type_name->n_names;
 
-    if (must_exist && !(kind == OBJECT(DOMAIN) ? (void *)define_need_domain(in, parts, count)
-                                               : define_need_type(in, parts, count)))
+    if (must_exist && !define_lookup_composite(in, parts, count).kind &&
+        !(kind == OBJECT(DOMAIN) ? (void *)define_need_domain(in, parts, count)
+                                 : define_need_type(in, parts, count)))
         return (access_target){0};
     return target_in_parts(in, parts, count, true);
 }

@@ -241,9 +241,9 @@ static void print_ordinary(table_printer *self)
     LIST_EACH (column, self->table->columns) add_column(self, column);
     add_foreign_keys(self, add_keys(self));
     add_checks(self);
-    SAY(self->base, "create table %s%s (%s\n);\n%s", self->name,
-        print_rules(self->table->postgresql_rules), self->items.size ? self->items.data + 1 : "",
-        buffer_string(&self->afterwards));
+    SAY(self->base, "create %s %s%s%s (%s\n);\n%s", catalog_table_noun(self->table), self->name,
+        print_rules(self->table->postgresql_rules), self->table->is_type ? " as" : "",
+        self->items.size ? self->items.data + 1 : "", buffer_string(&self->afterwards));
 }
 
 static const char *string_of(arena *memory, const char *text)
@@ -287,8 +287,7 @@ void print_table(printer *self, const catalog_table *table)
     }
     print_indexes(self, table->name.text, &table->unbuilt);
     print_triggers(self, table->name.text, &table->triggers);
-    print_comment(self, self->out, table->comment, "%s %s",
-                  table->refresh.text ? "materialized view" : "table", name);
+    print_comment(self, self->out, table->comment, "%s %s", catalog_table_noun(table), name);
     LIST_EACH (column, table->columns)
         print_comment(self, self->out, column->comment, "column %s.%s", name,
                       print_word(self, column->name.text));

@@ -53,7 +53,10 @@ static bool add_file(load_finder *self, const char *path)
     if (!S_ISREG(about.st_mode))
         return refuse(self, TENON_WRONG_OBJECT_TYPE, path, "it is not a regular file");
     file.size = (uint64_t)about.st_size;
-    if (!find_table(self, &file) || !load_header_read(self, &file)) return false;
+    if (!find_table(self, &file)) return false;
+    if (file.target.table->is_type)
+        return refuse(self, TENON_WRONG_OBJECT_TYPE, path, "it is named after a composite type");
+    if (!load_header_read(self, &file)) return false;
     file.target.skips_triggers = restore_is_marked(self->task->memory, path);
     if (self->files.count && self->files.items->target.skips_triggers != file.target.skips_triggers)
         return refuse(self, TENON_FEATURE_NOT_SUPPORTED, path,

@@ -41,6 +41,7 @@
     X("setof generate_subscripts", tenon_array_subscripts_in_order, ARRAY_OF(TYPE_INTEGER), TYPE_ANY_ARRAY, TYPE_INTEGER, TYPE_BOOLEAN) \
     X("setof series of steps", tenon_array_of_series, TYPE_ANY_ARRAY, TYPE_REST) \
     X("record field", tenon_record_field, TYPE_ANY_ELEMENT | GIVES_NULL, TYPE_REST) \
+    X("record field of text", tenon_record_text_field, TYPE_TEXT | GIVES_NULL, TYPE_TEXT, TYPE_BIGINT, TYPE_BIGINT) \
     X("record null test", tenon_record_null_test, TYPE_BOOLEAN | TAKES_NULLS, TYPE_REST)
 /* clang-format on */
 
