@@ -53,7 +53,6 @@ void *binder_unsupported(binder *bind, sql_place at, const char *construct)
 static const char *construct_name(const parse_node *node)
 {
     switch (node->node_case) {
-    case PG_QUERY__NODE__NODE_CURRENT_OF_EXPR: return "WHERE CURRENT OF";
     case PG_QUERY__NODE__NODE_NAMED_ARG_EXPR: return "a named argument outside CALL";
     case PG_QUERY__NODE__NODE_RANGE_TABLE_FUNC: return "XMLTABLE";
     case PG_QUERY__NODE__NODE_RANGE_TABLE_SAMPLE: return "TABLESAMPLE";

@@ -425,6 +425,7 @@ bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__R
                         unsigned privileges, size_t *column);
 bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_node *const *nodes,
                       size_t count, sql_assignments *set);
+sql_expr *bind_current_of(binder *bind, sql_source *target, const PgQuery__CurrentOfExpr *node);
 bool bind_returning(binder *bind, scope *in, parse_node *const *nodes, size_t count,
                     sql_statement *made);
 

@@ -13,6 +13,7 @@
 /* clang-format off */
 #define SYSTEM_FUNCTIONS(X) \
     X("system rows", tenon_system_rows, TYPE_BLOB, TYPE_BIGINT, TYPE_BIGINT) \
+    X("cursor value", tenon_system_cursor_value, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_BIGINT) \
     X("reference to", tenon_system_reference, TYPE_BLOB, TYPE_OID, TYPE_BIGINT) \
     X("reference named", tenon_system_resolve, TYPE_BLOB, TYPE_TEXT, TYPE_BIGINT) \
     X("reference if named", tenon_system_try_resolve, TYPE_BLOB | GIVES_NULL, TYPE_TEXT, TYPE_BIGINT) \

@@ -30,6 +30,7 @@ TENON_API const tenon_jit_column *tenon_host_column(const tenon_jit_statement *s
 typedef struct host_origin {
     uint32_t relation;
     int16_t number;
+    bool is_alone; /* each row of the result is one of that table, and of no other */
 } host_origin;
 
 TENON_API host_origin tenon_host_origin(const tenon_jit_statement *statement, size_t index);
@@ -101,6 +102,9 @@ typedef struct tenon_host {
     /* Cancels the statement of a client, or disconnects it. */
     tenon_status (*signal)(const struct tenon_host *self, int32_t process_id, bool terminates,
                            bool *is_found);
+    /* The text of a table's column in the row that a cursor is at, in the connection's scratch. */
+    tenon_status (*read_cursor)(const struct tenon_host *self, const char *name, host_origin column,
+                                tenon_text *value);
 } tenon_host;
 
 #endif

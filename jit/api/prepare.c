@@ -80,6 +80,16 @@ static void describe_fields(arena *memory, jit_column *column, const type_fields
     column->shown.field_count = known->list.count;
 }
 
+static host_origin origin_of(const catalog *model, const sql_expr *value);
+
+static host_origin origin_in(const catalog *model, const sql_query *query, size_t column)
+{
+    host_origin origin = origin_of(model, query ? tree_output_at(query, column) : NULL);
+
+    origin.is_alone &= query && query->from && query->from->source && !query->group;
+    return origin;
+}
+
 static host_origin origin_of(const catalog *model, const sql_expr *value)
 {
     if (!value || value->kind != SQL_COLUMN) return (host_origin){0};
@@ -88,8 +98,8 @@ static host_origin origin_of(const catalog *model, const sql_expr *value)
 
     if (source->table || view)
         return (host_origin){oid_of_relation(model, (view ? view->name : source->table->name).text),
-                             (int16_t)(value->column + 1)};
-    return origin_of(model, source->query ? tree_output_at(source->query, value->column) : NULL);
+                             (int16_t)(value->column + 1), !view};
+    return origin_in(model, source->query, value->column);
 }
 
 static const jit_column *describe_result(const preparation *work)
@@ -103,10 +113,10 @@ static const jit_column *describe_result(const preparation *work)
     for (size_t i = 0; i < statement->column_count && i < bound->columns.count; i++) {
         if (type_element(jit_data_type(columns[i].shown.type)).kind == TYPE_RECORD)
             describe_fields(statement->memory, &columns[i], bound->columns.items[i].type.fields);
-        columns[i].origin = origin_of(
-            work->schema->model, bound->kind == STATEMENT_SELECT ? tree_output_at(bound->query, i)
-                                 : i < bound->returning.count    ? bound->returning.items[i]
-                                                                 : NULL);
+        if (bound->kind == STATEMENT_SELECT)
+            columns[i].origin = origin_in(work->schema->model, bound->query, i);
+        else if (i < bound->returning.count)
+            columns[i].origin = origin_of(work->schema->model, bound->returning.items[i]);
     }
     return columns;
 }

@@ -4,6 +4,7 @@
 
 #include <string.h>
 #include <tenon/session.h>
+#include <tenon/value.h>
 
 static const tenon_host *host_of(const tenon_connection *conn)
 {
@@ -53,7 +54,7 @@ void system_fill_cursors(system_rows *rows)
     fill_from_host(rows, HOST_CURSORS);
 }
 
-tenon_function tenon_system_signal;
+tenon_function tenon_system_signal, tenon_system_cursor_value;
 
 tenon_status tenon_system_signal(tenon_connection *conn, const tenon_value *arguments,
                                  tenon_value *result)
@@ -66,6 +67,30 @@ tenon_status tenon_system_signal(tenon_connection *conn, const tenon_value *argu
                                &is_found));
     result->as.integer = is_found;
     return TENON_OK;
+}
+
+static tenon_value hash_table_name(system_call *call, const tenon_value *name)
+{
+    const char *text = arena_string(call->memory, name->as.text.data, name->as.text.size);
+
+    return system_number(oid_of_relation(call->directory->model, text));
+}
+
+/* The arguments are a cursor's name, a table's, and the number of a column of that. */
+tenon_status tenon_system_cursor_value(tenon_connection *conn, const tenon_value *arguments,
+                                       tenon_value *result)
+{
+    const tenon_host *host = host_of(conn);
+    const char *name;
+    tenon_value table;
+
+    TENON_TRY(tenon_text_terminate(conn, arguments[0].as.text, &name));
+    if (!host)
+        return tenon_raise(conn, TENON_INVALID_CURSOR_NAME, "cursor \"%s\" does not exist", name);
+    TENON_TRY(system_run(conn, hash_table_name, 0, &arguments[1], &table));
+    host_origin column = {(uint32_t)table.as.integer, (int16_t)arguments[2].as.integer, true};
+
+    return host->read_cursor(host, name, column, &result->as.text);
 }
 
 /* ---- Locks and aborts ---- */

@@ -148,6 +148,7 @@ typedef enum tenon_status {
     TENON_TOO_MANY_ARGUMENTS,
     TENON_ERROR_IN_ASSIGNMENT,
     TENON_WITH_CHECK_OPTION_VIOLATION,
+    TENON_INVALID_CURSOR_STATE,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

@@ -177,4 +177,10 @@ static void list(const tenon_host *host, host_list which, host_visitor *visit, v
     }
 }
 
-const tenon_host protocol_host = {list, signal_client};
+static tenon_status read_cursor(const tenon_host *host, const char *name, host_origin column,
+                                tenon_text *value)
+{
+    return commands_read_current(session_of(host), name, column, value);
+}
+
+const tenon_host protocol_host = {list, signal_client, read_cursor};

@@ -22,6 +22,10 @@ tenon_status commands_fetch(session *self, const sql_command *fetch, row_sink *s
                             uint64_t *count);
 tenon_status commands_close(session *self, const char *name); /* NULL for all */
 
+/* For `where current of`, as a tenon_host's `read_cursor`. */
+tenon_status commands_read_current(session *self, const char *name, host_origin column,
+                                   tenon_text *value);
+
 /* ---- prepare.c ---- */
 
 tenon_status commands_prepare(session *self, const sql_command *prepare);

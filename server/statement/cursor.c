@@ -4,6 +4,7 @@
 #include "server/statement/producer.h"
 
 #include <sys/param.h>
+#include <tenon/scratch.h>
 
 /* The select may outlast the portal that ran the `declare`. */
 static tenon_status keep_arguments(session *self, portal *cursor, const tenon_value *arguments)
@@ -124,4 +125,61 @@ tenon_status commands_close(session *self, const char *name)
                            name);
     portal_close(self, name);
     return TENON_OK;
+}
+
+/* ---- where current of ---- */
+
+typedef struct column_sink {
+    row_sink sink;
+    session *client;
+    size_t index;
+    tenon_text *value;
+} column_sink;
+
+static tenon_status take_column(row_sink *sink, const statement *source, const tenon_value *row)
+{
+    const column_sink *self = (column_sink *)sink;
+    tenon_connection *conn = self->client->conn;
+    wire_buffer text = {0};
+
+    wire_write_text(conn, &text, statement_column_type(source, self->index), &row[self->index]);
+    char *kept = text.failed ? NULL : tenon_scratch(conn, text.size + 1);
+
+    *self->value =
+        (tenon_text){kept && text.size ? memcpy(kept, text.data, text.size) : kept, text.size};
+    wire_free(&text);
+    return kept ? TENON_OK : statement_no_memory(self->client);
+}
+
+static tenon_status find_column(session *self, const portal *cursor, host_origin wanted,
+                                size_t *index)
+{
+    for (*index = 0; cursor->source && *index < cursor->source->about.column_count; ++*index) {
+        host_origin origin = tenon_host_origin(cursor->source->compiled, *index);
+
+        if (origin.is_alone && origin.relation == wanted.relation && origin.number == wanted.number)
+            return TENON_OK;
+    }
+    return tenon_raise(self->conn, TENON_INVALID_CURSOR_STATE,
+                       "cursor \"%s\" does not select the primary key of that table alone",
+                       cursor->entry.name);
+}
+
+tenon_status commands_read_current(session *self, const char *name, host_origin column,
+                                   tenon_text *value)
+{
+    column_sink reader = {{.take = take_column}, self, .value = value};
+    portal *cursor;
+
+    TENON_TRY(portal_find(self, name, &cursor));
+    TENON_TRY(find_column(self, cursor, column, &reader.index));
+    row_store *rows = &cursor->store;
+
+    if (cursor->outlives_transaction)
+        return tenon_raise(self->conn, TENON_INVALID_CURSOR_STATE,
+                           "cursor \"%s\" is held from a previous transaction", name);
+    if (rows->position <= rows->forgotten || rows->position > rows->count)
+        return tenon_raise(self->conn, TENON_INVALID_CURSOR_STATE,
+                           "cursor \"%s\" is not positioned on a row", name);
+    return store_yield(rows, cursor->source, &reader.sink);
 }

@@ -65,7 +65,8 @@ tenon_status producer_reach(session *self, portal *owner, uint64_t count)
         return tenon_raise(self->conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "portal \"%s\" cannot be run", owner->entry.name);
     if (self->paused != owner || count <= owner->store.count) return TENON_OK;
-    if (owner->cursor.never_scrolls) store_forget_passed(&owner->store);
+    if (owner->cursor.never_scrolls && count == owner->store.position + 1)
+        store_forget_passed(&owner->store);
     owner->wanted = count < UINT64_MAX - ROWS_AHEAD ? count + ROWS_AHEAD : UINT64_MAX;
     coroutine_resume(self->coroutine);
     return owner->outcome;

@@ -5,3 +5,11 @@ regress: $(BUILD)/tenon
 	@.ci/install-packages test
 	@/usr/bin/python3 -B tests/regress/run.py --tenon $< --output $(BUILD)/regress \
 	    $(if $(SOURCE),--source '$(SOURCE)') $(FILES)
+
+# make isolation [SPECS="nowait …"] [SOURCE=DIR]   runs PostgreSQL's isolation specs on Tenon
+
+.PHONY: isolation
+isolation: $(BUILD)/tenon
+	@.ci/install-packages test
+	@/usr/bin/python3 -B tests/regress/isolation.py --tenon $< --output $(BUILD)/regress \
+	    $(if $(SOURCE),--source '$(SOURCE)') $(SPECS)

@@ -79,6 +79,16 @@ create function pg_get_triggerdef(object oid) returns text return pg_get_trigger
 
 create function pg_get_indexdef(object oid) returns text return pg_get_indexdef(object, 0, false);
 
+-- Only a B-tree has an order. An index's options have 1 for `desc` and 2 for `nulls first`.
+create function pg_index_column_has_property(object regclass, number int4, property text) returns bool
+    return (select case lower(property) when 'orderable' then relam = 403
+                       when 'asc' then relam = 403 and indoption[number - 1] & 1 = 0
+                       when 'desc' then indoption[number - 1] & 1 = 1
+                       when 'nulls_first' then indoption[number - 1] & 2 = 2
+                       when 'nulls_last' then relam = 403 and indoption[number - 1] & 2 = 0 end
+            from pg_index join pg_class on oid = indexrelid
+            where indexrelid = object and number between 1 and indnkeyatts);
+
 create function pg_get_viewdef(name text, pretty bool default false) returns text
     return tenon_view_query(name::regclass);
 

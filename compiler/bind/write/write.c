@@ -172,8 +172,11 @@ static bool bind_chosen_rows(binder *bind, scope *in, const PgQuery__RangeVar *t
     }
     in->names = scope_names_of(bind, view_or_table(made->target));
     if (!bind_from(bind, in, from, from_count, &made->from)) return false;
-    if (where) made->where = bind_condition(bind, in, where, "WHERE");
-    return !where || made->where;
+    if (!where) return true;
+    made->where = NODE_IS(where, CURRENT_OF_EXPR)
+                      ? bind_current_of(bind, view_or_table(made->target), where->current_of_expr)
+                      : bind_condition(bind, in, where, "WHERE");
+    return made->where != NULL;
 }
 
 bool bind_update(binder *bind, scope *in, const PgQuery__UpdateStmt *node, sql_statement *made)

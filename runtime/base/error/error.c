@@ -16,6 +16,7 @@ static const struct {
     [TENON_NOT_NULL_VIOLATION] = {"not_null_violation", "23502"},
     [TENON_CHECK_VIOLATION] = {"check_violation", "23514"},
     [TENON_WITH_CHECK_OPTION_VIOLATION] = {"with_check_option_violation", "44000"},
+    [TENON_INVALID_CURSOR_STATE] = {"invalid_cursor_state", "24000"},
     [TENON_UNIQUE_VIOLATION] = {"unique_violation", "23505"},
     [TENON_FOREIGN_KEY_VIOLATION] = {"foreign_key_violation", "23503"},
     [TENON_ASSERTION_VIOLATION] = {"assertion_violation", "23000"},
