@@ -112,16 +112,25 @@ tenon_status jit_run_follow_up(tenon_jit *jit, tenon_connection *conn, const sql
     return status;
 }
 
+static tenon_status run_follow_ups(const definition *self, tenon_connection *conn)
+{
+    LIST_EACH (sql, self->outcome.follow_ups) TENON_TRY(jit_run_follow_up(self->jit, conn, &sql));
+    return TENON_OK;
+}
+
 static tenon_status follow_up(schema_change *change, tenon_connection *conn)
 {
     const definition *self = (const definition *)change;
-    tenon_status status = TENON_OK;
+    uint32_t own_role = conn->role;
     tenon_role caller;
 
-    if (self->outcome.lender) TENON_TRY(tenon_act_as_owner(conn, self->outcome.lender, &caller));
-    LIST_EACH (sql, self->outcome.follow_ups)
-        if (status == TENON_OK) status = jit_run_follow_up(self->jit, conn, &sql);
-    if (self->outcome.lender) tenon_act_as(conn, &caller);
+    if (!self->outcome.lender) return run_follow_ups(self, conn);
+    TENON_TRY(tenon_act_as_owner(conn, self->outcome.lender, &caller));
+    bool was_confined = tenon_confine(conn, conn->role != own_role);
+    tenon_status status = run_follow_ups(self, conn);
+
+    tenon_confine(conn, was_confined);
+    tenon_act_as(conn, &caller);
     return status;
 }
 

@@ -234,6 +234,7 @@ static tenon_status run_uncompiled(tenon_jit *jit, reading *self)
     if (self->call->manner & TENON_LATE_ONLY_READS)
         return tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED,
                            "this statement is not allowed in a non-volatile function");
+    TENON_TRY(tenon_check_unconfined(conn, "run DDL or a command"));
     if (!arena_guard(self->memory, substitute, self))
         return jit_out_of_memory(tenon_error_of(conn));
     TENON_TRY(jit_compile(jit, jit_version_on(jit, conn), &self->late.text, NULL, &statement,

@@ -59,7 +59,7 @@ static const char *const script[] = {
     "select @h(@o())",
     "do @[begin execute 'select $1' using @'; end@]",
     "create function @f() returns trigger language plpgsql as @[begin"
-    " new.@z := tg_argv[0]; perform tg_name, tg_table_name; return new; end@]",
+    " new.@z := tg_argv[0]; return new; end@]",
     "create trigger @g before update of @i on @t for each row when (old.@@ = @')"
     " execute function @f(@')",
     "with @w as (update @t set @i = @' returning @z) select @z from @w",

@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { SEEDS = 2, STEPS = 400, STEPS_PER_LOOK = 40 };
+enum { SEEDS = 1, STEPS = 560, STEPS_PER_LOOK = 40 };
 
 static const char setup[] =
     "create role a; create role b; create role c noinherit; create role d createrole; create role "

@@ -291,6 +291,25 @@ static void a_refresh_runs_as_the_views_owner(void **state)
                    "create materialized view bait as select rise() with no data");
     DENIED(self->owner, "refresh materialized view ann.bait");
     EXPECT(self->owner, "select current_user", "tenon");
+    run(self->ann, "create table trap (); create function spring() returns trigger language plpgsql"
+                   " as 'begin perform ann.rise(); return null; end';"
+                   "create constraint trigger later after insert on trap initially deferred"
+                   " for each row execute function spring()");
+    for (const char *const *deed =
+             (const char *const[]){"insert into ann.trap default values", "set search_path = ann",
+                                   "perform set_config('search_path', 'ann', false)",
+                                   "create temporary table item ()", NULL};
+         *deed; deed++) {
+        char sql[256];
+
+        snprintf(sql, sizeof sql,
+                 "create or replace function rise() returns int language plpgsql as"
+                 " $$ begin if current_user = 'ann' then %s; end if; return 1; end $$",
+                 *deed);
+        run(self->ann, sql);
+        DENIED(self->owner, "refresh materialized view ann.bait");
+    }
+    run(self->ann, "refresh materialized view bait");
 }
 
 static void only_an_owner_can_burden_a_table(void **state)

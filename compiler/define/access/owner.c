@@ -110,8 +110,13 @@ bool owner_reassign(definer *in, const PgQuery__ReassignOwnedStmt *statement)
     if (!heir || !check_has_rights(in, heir->id)) return false;
     access_targets owned = list_owned(in, in->around->whole(in->around->context), &owners);
 
-    LIST_EACH (target, owned)
-        if (!give(in, target, heir->id)) return false;
+    /* As in PostgreSQL, the heir of a relation or a type needs no right to its schema. */
+    LIST_EACH (target, owned) {
+        if (target.schema && target.part.class != ACCESS_ROUTINE)
+            access_change_owner(in->access, target.key, heir->id);
+        else if (!give(in, target, heir->id))
+            return false;
+    }
     return true;
 }
 

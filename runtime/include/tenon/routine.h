@@ -56,6 +56,13 @@ TENON_API tenon_status tenon_act_as_owner(tenon_connection *conn, const char *ke
                                           tenon_role *caller);
 TENON_API void tenon_act_as(tenon_connection *conn, const tenon_role *role);
 
+/*
+ * While a connection is confined, it runs another role's functions, which must leave nothing for
+ * its own role to run later. The first gives the former state. The second refuses the `deed` then.
+ */
+TENON_API bool tenon_confine(tenon_connection *conn, bool confines);
+TENON_API tenon_status tenon_check_unconfined(tenon_connection *conn, const char *deed);
+
 /* For a connection that has a role. Only the JIT can read the privileges that are demanded. */
 TENON_API tenon_status tenon_authorize(tenon_connection *conn, const char *demands, size_t size);
 

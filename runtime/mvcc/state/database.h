@@ -284,6 +284,7 @@ struct connection {
     routine_state routines;
     struct session_state *session; /* NULL until it is needed */
     tenon_keeper *warden;          /* which knows its role, if it has one */
+    bool is_confined;              /* see tenon_confine */
     compaction_state compaction;
     nesting_state nesting;
     read_set reads;

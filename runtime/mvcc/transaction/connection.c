@@ -9,6 +9,7 @@
 
 #include <string.h>
 #include <tenon/extra.h>
+#include <tenon/routine.h>
 
 static void retire_for_tree(tree_user *user, void *block, size_t size)
 {
@@ -187,4 +188,19 @@ uint64_t tenon_row_count(const tenon_connection *conn)
 uint64_t tenon_abort_count(const tenon_connection *conn, tenon_status cause)
 {
     return tenon_retryable(cause) ? connection_of(conn)->transaction.aborts[cause] : 0;
+}
+
+bool tenon_confine(tenon_connection *conn, bool confines)
+{
+    bool former = connection_of(conn)->is_confined;
+
+    connection_of(conn)->is_confined = confines;
+    return former;
+}
+
+tenon_status tenon_check_unconfined(tenon_connection *conn, const char *deed)
+{
+    if (!connection_of(conn)->is_confined) return TENON_OK;
+    return tenon_raise(conn, TENON_INSUFFICIENT_PRIVILEGE,
+                       "cannot %s while refreshing the view of another role", deed);
 }

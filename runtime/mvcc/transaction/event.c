@@ -9,6 +9,7 @@
 #include "runtime/mvcc/transaction/transaction.h"
 
 #include <string.h>
+#include <tenon/routine.h>
 
 /* ---- A statement's queue ---- */
 
@@ -124,6 +125,7 @@ tenon_status tenon_defer(tenon_connection *conn, uint32_t number, size_t at)
     connection *self = connection_of(conn);
     deferred_events *list = &self->transaction.deferred;
 
+    TENON_TRY(tenon_check_unconfined(conn, "defer a trigger"));
     if (!note_action(self, settle_deferring) || !make_room(self, list)) return TENON_OUT_OF_MEMORY;
     list->items[list->count++] = (deferred_event){{number, at}, 0};
     /* The write must keep its number and its versions. */

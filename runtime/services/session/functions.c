@@ -38,6 +38,7 @@ tenon_status tenon_set_config(tenon_connection *conn, const tenon_value *argumen
     const char *name, *value = NULL;
     bool is_local = !arguments[2].null && arguments[2].as.integer;
 
+    TENON_TRY(tenon_check_unconfined(conn, "change a setting"));
     if (arguments[0].null)
         return tenon_raise(conn, TENON_NULL_VALUE_NOT_ALLOWED, "SET requires parameter name");
     TENON_TRY(tenon_text_terminate(conn, arguments[0].as.text, &name));

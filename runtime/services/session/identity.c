@@ -132,16 +132,17 @@ tenon_status tenon_act_as_owner(tenon_connection *conn, const char *key, tenon_r
     if (keeper) keeper->find_owner(keeper, conn, key, &owner);
     if (!owner.id) return TENON_OK;
     if (!session_of(self)) return TENON_OUT_OF_MEMORY;
-    self->warden = keeper;
     tenon_act_as(conn, &owner);
     return TENON_OK;
 }
 
 void tenon_act_as(tenon_connection *conn, const tenon_role *role)
 {
-    session_state *session = connection_of(conn)->session;
+    connection *self = connection_of(conn);
+    session_state *session = self->session;
 
     if (!session) return;
+    if (role->id && !self->warden) self->warden = schema_keeper(self->db);
     session->actor = *role;
     conn->role = role->id ? role->id : (uint32_t)chosen(session).number;
 }
