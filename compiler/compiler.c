@@ -123,6 +123,28 @@ const compiler_schema *compiler_with_procedures(arena *memory, const compiler_sc
     return whole;
 }
 
+const compiler_schema *compiler_with_entries(arena *memory, const compiler_schema *schema,
+                                             const catalog_routine *only)
+{
+    sql_schema *bound = arena_copy(memory, schema->plan->bound, sizeof *bound);
+    catalog *model = arena_copy(memory, bound->model, sizeof *model);
+
+    if (!model->routines.count) return schema;
+    memset(&model->procedures, 0, sizeof model->procedures);
+    LIST_EACH (declared, bound->model->procedures) LIST_PUSH(memory, model->procedures, declared);
+    LIST_EACH (routine, model->routines) {
+        catalog_procedure *entry =
+            !only || routine == only ? sql_routine_entry(memory, bound, routine) : NULL;
+
+        if (entry) LIST_PUSH(memory, model->procedures, entry);
+    }
+    catalog_sort((void *)model->procedures.items, model->procedures.count);
+    bound->model = model;
+    bound->is_ahead = !only;
+    bound->procedures.count = 0;
+    return with_bound(memory, schema, bound);
+}
+
 /* The schema in which the procedure has its best plan. It is the first of the notes' callees. */
 static const compiler_schema *schema_for(arena *memory, const compiler_schema *schema,
                                          const catalog_procedure *declared, plan_notes *notes,
@@ -151,6 +173,7 @@ const compiler_schema *compiler_replan(arena *memory, const compiler_schema *sch
 const compiler_files *compiler_program(arena *memory, const compiler_schema *schema,
                                        diagnostics *found)
 {
+    schema = compiler_with_procedures(memory, compiler_with_entries(memory, schema, NULL));
     if (!procedure_check_names(memory, schema, found)) return NULL;
     planner quiet = quiet_planner(memory, schema);
     const plan_service *services[SERVICE_VERIFY + 1];

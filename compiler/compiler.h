@@ -34,6 +34,10 @@ const compiler_schema *compiler_prepare_storage(const catalog *model, const char
 const compiler_schema *compiler_open_calls(arena *memory, const compiler_schema *schema);
 const compiler_schema *compiler_with_procedures(arena *memory, const compiler_schema *schema);
 
+/* One whose procedures wait, and include the entry of that routine; or of all, for a program. */
+const compiler_schema *compiler_with_entries(arena *memory, const compiler_schema *schema,
+                                             const catalog_routine *only);
+
 uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_program */
 
 /* The same schema, whose units and explanations are planned with `statistics`. For one thread. */

@@ -319,6 +319,8 @@ typedef struct catalog_procedure {
     bool read_only;
     bool read_write;       /* said outright, as one at read uncommitted needs to write */
     bool postgresql_rules; /* as each of its sql_text says */
+    /* Only one that the compiler makes up to call a routine has this: its name in C. */
+    const char *entry_stem;
 } catalog_procedure;
 
 typedef struct catalog_routine catalog_routine; /* see routine.h */

@@ -27,6 +27,12 @@ catalog_declarations catalog_list(arena *memory, const catalog *model)
     LIST_EACH (item, model->list)                                                                  \
         LIST_PUSH(memory, all, (catalog_declaration){kind, .object = item});
     EACH_LIST(LIST_THEM)
+    size_t kept = 0;
+
+    LIST_EACH (declared, all)
+        if (declared.kind != DECLARED_PROCEDURE || !declared.procedure->entry_stem)
+            all.items[kept++] = declared;
+    all.count = kept;
     return all;
 }
 

@@ -109,6 +109,38 @@ const catalog_routine *catalog_find_trigger_function(const catalog *model, const
     return NULL;
 }
 
+static bool has_signature(const catalog_routine *routine, const char *text)
+{
+    const char *separator = "(";
+
+    for (size_t place = 0;;) {
+        const catalog_type_name *type = next_input(routine, &place);
+
+        if (!type) return strcmp(text, *separator == '(' ? "()" : ")") == 0;
+        const char *const pieces[] = {separator, type->name, type->is_array ? "[]" : ""};
+
+        for (size_t i = 0; i < COUNT_OF(pieces); text += strlen(pieces[i++]))
+            if (strncmp(text, pieces[i], strlen(pieces[i])) != 0) return false;
+        separator = ", ";
+    }
+}
+
+const catalog_routine *catalog_find_routine(const catalog *model, const char *name, size_t *place)
+{
+    size_t count = 0;
+
+    LIST_EACH (routine, model->routines) {
+        size_t size = strlen(routine->name.text);
+
+        if (strncmp(name, routine->name.text, size) != 0 ||
+            (name[size] && !has_signature(routine, name + size)))
+            continue;
+        *place = routine_at;
+        count++;
+    }
+    return count == 1 ? model->routines.items[*place] : NULL;
+}
+
 /* ---- Validation ---- */
 
 static bool is_array_type(catalog_type_name type)
@@ -173,6 +205,9 @@ static const char *fault_of(arena *memory, const catalog_routine *routine)
         return "SQL functions cannot return type trigger";
     if (is_trigger && routine->parameters.count)
         return "trigger functions cannot have declared arguments";
+    LIST_EACH (parameter, routine->parameters)
+        if (!routine->body.text && catalog_is_polymorphic(parameter.type))
+            return "SQL function with unquoted function body cannot have polymorphic arguments";
     if (!routine->body.text && routine->language != LANGUAGE_SQL)
         return "inline SQL function body only valid for language SQL";
     return NULL;

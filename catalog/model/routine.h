@@ -91,6 +91,10 @@ const char *catalog_routine_setting(const catalog_routine *routine, const char *
 /* The function of that name without parameters, or NULL. The catalog need not be sorted. */
 const catalog_routine *catalog_find_trigger_function(const catalog *model, const char *name);
 
+/* The one with that signature, or else the only one of that name; or NULL. Its place is `*place`.
+ */
+const catalog_routine *catalog_find_routine(const catalog *model, const char *name, size_t *place);
+
 /* For validation: sorts the routines, and reports what no signature may have. */
 void catalog_check_routines(catalog *model, diagnostics *found);
 bool catalog_check_signature(const catalog_routine *routine, diagnostics *found);

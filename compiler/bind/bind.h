@@ -35,6 +35,10 @@ const sql_routine *sql_bind_late(arena *memory, const sql_schema *schema, const 
 void sql_check_routines(const sql_schema *schema, const char *search_path, bool is_strict,
                         diagnostics *found);
 
+/* The procedure by which an application calls it, or NULL if C has no types for its parameters. */
+catalog_procedure *sql_routine_entry(arena *memory, const sql_schema *schema,
+                                     const catalog_routine *declared);
+
 /* ---- Statements ---- */
 
 /*

@@ -29,6 +29,8 @@ typedef struct with_recursion with_recursion;
 /* What one view on a view, or one call, counts towards the binder's depth. */
 enum { DECLARATION_DEPTH = 2 };
 
+enum { MET_ROUTINE = 1, MET_CATALOG = 2 }; /* a call of one; a reading of the system's */
+
 /* The binding of one text. */
 typedef struct binder {
     arena *memory;
@@ -56,6 +58,7 @@ typedef struct binder {
     bool variables_unknown;         /* an earlier step failed, so a missing name is not reported */
 
     struct routine_locals *locals; /* the variables of the routine whose text this is; or NULL */
+    unsigned *met;                 /* collects MET_ flags, also from the texts inside it; or NULL */
     size_t inlined;                /* how many bodies of routines it is inside */
     LIST(const parse_node *) receivers; /* the arguments of a `call` that take its outputs */
 

@@ -314,6 +314,8 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
 {
     binder *bind = self->bind;
 
+    if (expr->kind == SQL_FUNCTION && expr->function->reads_catalog && bind->met)
+        *bind->met |= MET_CATALOG;
     if (expr->kind == SQL_FUNCTION && expr->function->reads_catalog && !bind->is_for_temporary) {
         self->stopped = !system_allows(bind, expr->at, expr->function->name);
         return NULL;

@@ -94,6 +94,10 @@ routine_texts routine_statements(arena *memory, const sql_routine *routine);
 
 #define ROUTINE_NAMELESS "inline_code_block"
 
+/* One that binds no text of its own, and places its mistakes at the declaration. */
+binder routine_root_binder(arena *memory, const sql_schema *schema, diagnostics *found,
+                           const catalog_routine *declared);
+
 /*
  * Reports what no run of the body could get past: a mistake of syntax, or what is not supported.
  * With `is_strict`, a body in SQL must bind, and every variable's type must exist.

@@ -250,6 +250,7 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
     }
     const system_definition *system = system_find_relation(bind, name);
 
+    if (system && bind->met) *bind->met |= MET_CATALOG;
     if (system) return source_of_system(bind, system, at);
     sql_relation named = binder_find_relation(bind, name->schemaname, name->relname);
 

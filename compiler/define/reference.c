@@ -32,6 +32,12 @@ static void collect(void *context, const ProtobufCMessage *message)
                                          : NULL;
 
     if (range) add(self, &self->found->relations, range->schemaname, range->relname);
+    if (MESSAGE_IS(message, func_call)) {
+        const PgQuery__FuncCall *call = (const PgQuery__FuncCall *)message;
+
+        add(self, &self->found->routines, edit_schema_name(call->funcname, call->n_funcname),
+            edit_last_name(call->funcname, call->n_funcname));
+    }
     if (!MESSAGE_IS(message, type_name)) return;
     const PgQuery__TypeName *named = (const PgQuery__TypeName *)message;
 

@@ -8,7 +8,7 @@
 /* Catalog names, which may repeat. Some may name nothing, such as those of `with` queries. */
 typedef struct define_references {
     string_list relations; /* sequences too */
-    string_list types;
+    string_list types, routines;
 } define_references;
 
 /* Adds to `found`. An absent text, or one that does not parse, adds nothing. */

@@ -22,6 +22,8 @@
     X("pg_get_constraintdef", tenon_system_constraint, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_BOOLEAN) \
     X("pg_get_expr", tenon_system_expression, TYPE_TEXT, TYPE_TEXT, TYPE_OID, TYPE_BOOLEAN) \
     X("pg_get_functiondef", tenon_system_routine, TYPE_TEXT | GIVES_NULL, TYPE_OID) \
+    X("pg_get_function_result", tenon_system_result, TYPE_TEXT | GIVES_NULL, TYPE_OID) \
+    X("pg_get_function_sqlbody", tenon_system_statements, TYPE_TEXT | GIVES_NULL, TYPE_OID) \
     X("pg_get_indexdef", tenon_system_index, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_INTEGER, TYPE_BOOLEAN) \
     X("pg_get_triggerdef", tenon_system_trigger, TYPE_TEXT | GIVES_NULL, TYPE_OID, TYPE_BOOLEAN) \
     X("system last_value", tenon_system_last_value, TYPE_BIGINT | GIVES_NULL, TYPE_OID, TYPE_BIGINT) \

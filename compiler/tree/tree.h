@@ -493,6 +493,7 @@ typedef struct sql_schema {
     LIST(const sql_function *) functions; /* its own C functions that SQL can name */
     /* The parts of indexes that a query matches only if its literals have the right values: */
     sql_exprs indexed_with_constants, compared_with_constants;
+    bool is_ahead; /* its code is compiled ahead of time, and so cannot read the system catalogs */
 } sql_schema;
 
 static inline sql_table *sql_table_of(const sql_schema *schema, const catalog_table *declared)

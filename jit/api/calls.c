@@ -10,6 +10,7 @@
 typedef struct jit_kept_call {
     struct jit_kept_call *next;
     tenon_jit_statement *statement;
+    char name[]; /* as the caller spells it */
 } jit_kept_call;
 
 /* It needs the keeper's lock. */
@@ -17,7 +18,7 @@ static jit_kept_call *find_kept(const tenon_jit *jit, const char *name)
 {
     jit_kept_call *kept = jit->later_calls;
 
-    while (kept && strcmp(kept->statement->source.text, name) != 0) kept = kept->next;
+    while (kept && strcmp(kept->name, name) != 0) kept = kept->next;
     return kept;
 }
 
@@ -32,13 +33,14 @@ static tenon_jit_statement *hold_kept(tenon_jit *jit, const char *name)
 }
 
 /* Without memory, the next call is compiled again. */
-static void keep(tenon_jit *jit, tenon_jit_statement *statement)
+static void keep(tenon_jit *jit, const char *name, tenon_jit_statement *statement)
 {
     pthread_mutex_lock(&jit->keeper.lock);
-    jit_kept_call *kept = find_kept(jit, statement->source.text);
+    jit_kept_call *kept = find_kept(jit, name);
     tenon_jit_statement *former = kept ? kept->statement : NULL;
 
-    if (!kept && (kept = malloc(sizeof *kept))) {
+    if (!kept && (kept = malloc(sizeof *kept + strlen(name) + 1))) {
+        memcpy(kept->name, name, strlen(name) + 1);
         kept->next = jit->later_calls;
         jit->later_calls = kept;
     }
@@ -54,7 +56,7 @@ tenon_status jit_later_call(tenon_jit *jit, tenon_connection *conn, const char *
     if (*statement && jit_serves(*statement, conn)) return TENON_OK;
     tenon_jit_statement_free(*statement);
     TENON_TRY(jit_compile_call(jit, jit_version_on(jit, conn), name, statement, error));
-    keep(jit, *statement);
+    keep(jit, name, *statement);
     return TENON_OK;
 }
 

@@ -31,6 +31,7 @@ typedef struct host_origin {
     uint32_t relation;
     int16_t number;
     bool is_alone; /* each row of the result is one of that table, and of no other */
+    uint32_t type; /* its OID, if that is not the usual one for how it is held; or 0 */
 } host_origin;
 
 TENON_API host_origin tenon_host_origin(const tenon_jit_statement *statement, size_t index);

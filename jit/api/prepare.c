@@ -30,6 +30,7 @@ typedef struct preparation {
     const jit_schema *schema;
     const sql_shape *shape; /* for a template */
     const char *name;       /* of the procedure to call */
+    bool is_entry;          /* that is the signature of a routine */
     const sql_late *late;
     const compiler_unit *unit;
     const sql_command *command;
@@ -92,13 +93,17 @@ static host_origin origin_in(const catalog *model, const sql_query *query, size_
 
 static host_origin origin_of(const catalog *model, const sql_expr *value)
 {
+    const sql_routine *routine = value && value->function ? value->function->routine : NULL;
+
+    if (routine && catalog_type_is(routine->declared->result, "void"))
+        return (host_origin){.type = OID_VOID};
     if (!value || value->kind != SQL_COLUMN) return (host_origin){0};
     const sql_source *source = value->source;
     const catalog_view *view = source->view ? source->view->declared : source->plain_view;
 
     if (source->table || view)
         return (host_origin){oid_of_relation(model, (view ? view->name : source->table->name).text),
-                             (int16_t)(value->column + 1), !view};
+                             (int16_t)(value->column + 1), !view, 0};
     return origin_in(model, source->query, value->column);
 }
 
@@ -217,12 +222,13 @@ static jit_rights *rights_of(const preparation *work)
 
     if (work->late) return jit_rights_keep(memory, &work->unit->late->body->demands);
     if (!work->name) return jit_rights_keep(memory, &work->unit->statement->demands);
-    access_demand call = {arena_format(memory, "procedure %s", work->name),
-                          {.class = ACCESS_ROUTINE},
-                          PRIVILEGE_EXECUTE,
-                          NULL,
-                          "procedure",
-                          work->name};
+    access_demand call = {
+        arena_format(memory, "%s %s", work->is_entry ? "function" : "procedure", work->name),
+        {.class = ACCESS_ROUTINE},
+        PRIVILEGE_EXECUTE,
+        NULL,
+        "procedure",
+        work->name};
 
     return jit_rights_keep(memory, &(access_demands){&call, 1, 1});
 }
@@ -378,18 +384,28 @@ static tenon_status compile_call(void *context, diagnostics *found, tenon_error 
         needs_schema(found->memory, statement->version,
                      &(sql_text){.text = work->name, .size = strlen(work->name)});
     const tenon_program *program = statement->version->program;
-    const catalog_procedure *procedure =
-        catalog_need_procedure(schema->model, (catalog_name){.text = work->name}, found);
+    const compiler_schema *planned = schema_of(work, found->memory);
+    const catalog_routine *routine =
+        catalog_find_procedure(schema->model, work->name)
+            ? NULL
+            : catalog_find_routine(schema->model, work->name, &(size_t){0});
+
+    if (routine) {
+        planned = compiler_with_entries(found->memory, planned, routine);
+        work->name = catalog_routine_signature(found->memory, routine);
+        work->is_entry = true;
+    }
+    const catalog_procedure *procedure = catalog_need_procedure(
+        planned->plan->bound->model, (catalog_name){.text = work->name}, found);
 
     if (!procedure) return TENON_UNDEFINED_FUNCTION;
     statement->is_call = true;
     /* Only a program that has not been changed lists its procedures. */
-    if (program->procedure_count)
-        statement->routine =
-            &program->procedures[CATALOG_PLACE(schema->model->procedures, procedure)];
+    for (size_t i = 0; i < program->procedure_count; i++)
+        if (!strcmp(program->procedures[i].name, work->name))
+            statement->routine = &program->procedures[i];
     if (statement->routine && statement->routine->body) return finish_routine(work, error);
-    work->unit =
-        compiler_procedure(found->memory, schema_of(work, found->memory), procedure, found);
+    work->unit = compiler_procedure(found->memory, planned, procedure, found);
     if (!work->unit) return TENON_INVALID_OBJECT_DEFINITION;
     return finish_routine(work, error);
 }
@@ -532,12 +548,22 @@ tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version,
     return *statement ? TENON_OK : jit_compile(jit, version, sql, NULL, statement, error, NULL);
 }
 
+/* The routines come after the procedures. An unknown name has none, and then fails to compile. */
+static _Atomic(tenon_jit_statement *) *slot_of_call(tenon_jit *jit, const char *name)
+{
+    const catalog *model = jit->schema.model;
+    const catalog_procedure *procedure = catalog_find_procedure(model, name);
+    size_t place;
+
+    if (procedure) return &jit->calls[CATALOG_PLACE(model->procedures, procedure)];
+    return catalog_find_routine(model, name, &place) ? &jit->calls[model->procedures.count + place]
+                                                     : NULL;
+}
+
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,
                              const tenon_jit_statement **statement, tenon_error *error)
 {
-    const catalog_procedure *procedure = catalog_find_procedure(jit->schema.model, name);
-    _Atomic(tenon_jit_statement *) *slot =
-        procedure ? &jit->calls[CATALOG_PLACE(jit->schema.model->procedures, procedure)] : NULL;
+    _Atomic(tenon_jit_statement *) *slot = slot_of_call(jit, name);
     /* Pairs with the exchange below. */
     tenon_jit_statement *kept = slot ? atomic_load_explicit(slot, memory_order_acquire) : NULL;
 

@@ -130,11 +130,16 @@ static tenon_status make_origin(tenon_jit *jit, schema_request *request,
     return status;
 }
 
+static size_t count_calls(const tenon_jit *jit)
+{
+    return jit->schema.model->procedures.count + jit->schema.model->routines.count;
+}
+
 static tenon_status start(tenon_jit *jit, bool has_program, tenon_error *error)
 {
     jit_version *origin = jit->keeper.origin;
 
-    jit->calls = calloc(jit->schema.model->procedures.count + 1, sizeof *jit->calls);
+    jit->calls = calloc(count_calls(jit) + 1, sizeof *jit->calls);
     jit->templates = jit_templates_create();
     if (!jit->calls || !jit->templates) return jit_out_of_memory(error);
     TENON_TRY(jit_plans_create(&jit->options, &jit->plans, error));
@@ -243,7 +248,7 @@ tenon_status tenon_jit_attach(const tenon_program *program, const tenon_jit_opti
 void tenon_jit_close(tenon_jit *jit)
 {
     if (!jit) return;
-    for (size_t i = 0; jit->calls && i < jit->schema.model->procedures.count; i++)
+    for (size_t i = 0; jit->calls && i < count_calls(jit); i++)
         tenon_jit_statement_free(atomic_load_explicit(&jit->calls[i], memory_order_relaxed));
     free(jit->calls);
     jit_free_later_calls(jit);

@@ -22,6 +22,8 @@ typedef enum system_class {
     CLASS_LABEL = 3501,
 } system_class;
 
+enum { OID_VOID = 2278 };
+
 /* The OIDs that do not depend on the schema are below FIRST_DECLARED_OID. */
 enum { OID_PUBLIC = 2200, FIRST_DECLARED_OID = 16384 };
 

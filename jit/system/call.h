@@ -113,7 +113,10 @@ const char *system_show_index(const system_call *call, const system_object *inde
                               bool is_pretty);
 const char *system_show_arguments(const system_call *call, const system_object *routine,
                                   bool has_defaults);
-const char *system_routine_source(arena *memory, const system_object *routine);
+const char *system_show_routine(const system_call *call, const system_object *routine);
+const char *system_show_result(const system_call *call, const system_object *routine); /* or NULL */
+const char *system_show_statements(const system_call *call,
+                                   const system_object *routine); /* likewise */
 
 /* ---- access.c: all that the catalogs say of roles and privileges ---- */
 

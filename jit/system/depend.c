@@ -134,6 +134,25 @@ static void list_constraint(dependent self)
     }
 }
 
+/* SQL cannot declare the others, and pg_dump leaves out what is internal. */
+static void list_routine(dependent self)
+{
+    const catalog_routine *declared = self.object->routine;
+
+    if (!declared) {
+        add_row(self, CLASS_LANGUAGE, system_language_of(self.object), 0, 'i');
+        return;
+    }
+    depend(self, self.object->schema, 0, 'n');
+    depend(self, self.object->row_type, 0, 'n');
+    LIST_EACH (parameter, declared->parameters) {
+        depend(self, directory_signature_type(self.rows->call->directory, parameter.type), 0, 'n');
+        depend_on_mentions(self, parameter.default_value.text, PARSE_EXPRESSION);
+    }
+    LIST_EACH (statement, declared->statements)
+        depend_on_mentions(self, statement.text, PARSE_STATEMENT);
+}
+
 void system_list_dependencies(system_rows *rows, const system_object *object)
 {
     dependent self = {rows, object, 0};
@@ -154,9 +173,7 @@ void system_list_dependencies(system_rows *rows, const system_object *object)
         depend(self, object->row_type, 0, 'n');
         break;
     case CLASS_RULE: list_rule(self); break;
-    case CLASS_ROUTINE: /* SQL cannot declare it, and pg_dump leaves out what is internal */
-        add_row(self, CLASS_LANGUAGE, system_language_of(object), 0, 'i');
-        break;
+    case CLASS_ROUTINE: list_routine(self); break;
     default: break;
     }
 }

@@ -9,6 +9,7 @@
  */
 #include "jit/system/call.h"
 
+#include "compiler/functions/function.h"
 #include "compiler/parse/names.h"
 
 #include <inttypes.h>
@@ -285,7 +286,13 @@ static shown show_call(printer *self, const PgQuery__FuncCall *call)
                                     ? built_in(self, TYPE_INTEGER)
                                     : NULL;
 
-    return SHOWN(self, OF_ATOM, type, "%s(%s)", system_spell_function(self->call, name), args.text);
+    const system_object *own = system_find_stored(
+        self->call, CLASS_ROUTINE, edit_schema_name(call->funcname, call->n_funcname), name);
+    bool is_own = own && own->routine && (call->n_funcname > 1 || !sql_is_built_in(name));
+
+    return SHOWN(self, OF_ATOM, type, "%s(%s)",
+                 is_own ? system_spell(self->call, own) : system_spell_function(self->call, name),
+                 args.text);
 }
 
 /* ---- Operators ---- */

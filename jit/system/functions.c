@@ -232,7 +232,21 @@ FUNCTION(routine, RETURNS_TEXT | PARSES)
 {
     const system_object *routine = object_of(call, arguments, CLASS_ROUTINE);
 
-    return system_text(routine ? system_routine_source(call->memory, routine) : NULL);
+    return system_text(routine ? system_show_routine(call, routine) : NULL);
+}
+
+FUNCTION(result, RETURNS_TEXT)
+{
+    const system_object *routine = object_of(call, arguments, CLASS_ROUTINE);
+
+    return system_text(routine ? system_show_result(call, routine) : NULL);
+}
+
+FUNCTION(statements, RETURNS_TEXT | PARSES)
+{
+    const system_object *routine = object_of(call, arguments, CLASS_ROUTINE);
+
+    return system_text(routine ? system_show_statements(call, routine) : NULL);
 }
 
 /* ---- Sequences and sizes ---- */

@@ -248,7 +248,6 @@ static const system_object *read_type(const system_call *call, const char *text)
     return find_type(call, tenon_search_path(call->conn), cast->type_cast->type_name).type;
 }
 
-/* No two routines have one name, so a signature's types do not matter. */
 static const system_object *read_name(const system_call *call, const char *text, system_class class)
 {
     bool has_schema = class != CLASS_SCHEMA && class != CLASS_ROLE;
@@ -265,6 +264,42 @@ static const system_object *read_name(const system_call *call, const char *text,
                   parts.count > 1 ? parts.items[parts.count - 2] : "", word);
 }
 
+static bool has_types(const system_call *call, const system_object *routine, const char *list)
+{
+    const parse_node *root =
+        edit_begin(call->memory, arena_format(call->memory, "drop function f%s", list),
+                   PARSE_STATEMENT)
+            .tree.root;
+    const PgQuery__ObjectWithArgs *written =
+        root && NODE_IS(root, DROP_STMT) ? root->drop_stmt->objects[0]->object_with_args : NULL;
+
+    if (!written || written->n_objargs != routine->columns.count) return false;
+    LIST_EACH (parameter, routine->columns)
+        if (find_type(call, tenon_search_path(call->conn),
+                      written->objargs[parameter_at]->type_name)
+                .type != parameter.type)
+            return false;
+    return true;
+}
+
+/* Only the routines of SQL have overloads. `first` is one of them, and `list` the types, or NULL.
+ */
+static const system_object *choose_overload(const system_call *call, const system_object *first,
+                                            const char *list)
+{
+    const system_object *found = NULL;
+
+    LIST_EACH (other, call->directory->objects) {
+        if (!other->routine || strcmp(other->routine->name.text, first->routine->name.text) != 0 ||
+            (list && !has_types(call, other, list)))
+            continue;
+        if (found)
+            return system_error(call, "42725", "more than one function named \"%s\"", first->name);
+        found = other;
+    }
+    return found;
+}
+
 int64_t system_read_reference(const system_call *call, const char *text, type_kind kind,
                               bool is_quiet)
 {
@@ -279,6 +314,7 @@ int64_t system_read_reference(const system_call *call, const char *text, type_ki
     const system_object *found =
         kind == TYPE_REGTYPE ? read_type(call, text) : read_name(call, text, referents[kind].class);
 
+    if (found && found->routine) found = choose_overload(call, found, strchr(text, '('));
     if (!found && !is_quiet)
         (void)system_error(call, referents[kind].sqlstate, "%s \"%s\" does not exist",
                            referents[kind].noun, text);

@@ -2,6 +2,7 @@
 #ifndef JIT_SYSTEM_OBJECT_H
 #define JIT_SYSTEM_OBJECT_H
 
+#include "catalog/model/routine.h"
 #include "compiler/parse/path.h"
 #include "compiler/tree/tree.h"
 #include "jit/base/oid.h"
@@ -10,12 +11,12 @@ enum {
     OID_HEAP = 2,
     OID_DATABASE = 5,
     OID_PG_CATALOG = 11,
-    OID_VOID = 2278,
     OID_INFORMATION_SCHEMA = 13000,
     OID_LANGUAGE_INTERNAL = 12,
     OID_LANGUAGE_C = 13,
     OID_LANGUAGE_SQL = 14,
     OID_LANGUAGE_LUA = 13001,
+    OID_LANGUAGE_PLPGSQL = 13002,
 };
 
 typedef struct system_object system_object;
@@ -64,6 +65,7 @@ struct system_object {
         const catalog_procedure *procedure;
         const catalog_function *function;
     };
+    const catalog_routine *routine; /* one that SQL declares, whose `columns` are its inputs */
 
     union {
         struct { /* a relation, a routine or a trigger */
@@ -125,6 +127,7 @@ void directory_add_operator_classes(system_directory *self, const catalog_index 
 void directory_add_checks(system_directory *self, const system_object *owner,
                           catalog_check *const *checks, size_t count);
 const system_object *directory_type(const system_directory *self, data_type type);
+const system_object *directory_signature_type(const system_directory *self, catalog_type_name type);
 system_column directory_column(const system_directory *self, const catalog_column *declared);
 
 /* The operator class of one part of an index. */

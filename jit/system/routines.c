@@ -1,8 +1,10 @@
-/* The DSL's procedures and the schema's C functions. The types' own functions have only names. */
+/* Routines of SQL, of the DSL and of the schema's C. The types' own functions have only names. */
 #include "jit/system/rows.h"
 
 #include "catalog/model/declaration.h"
+#include "compiler/define/print/routine.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void add_procedure(system_directory *self, const catalog_procedure *declared)
@@ -28,8 +30,42 @@ static void add_function(system_directory *self, const catalog_function *declare
                   (system_column){.type = directory_type(self, parameter.type), .modifier = -1});
 }
 
+const system_object *directory_signature_type(const system_directory *self, catalog_type_name type)
+{
+    type_kind kind = catalog_kind_spelt(type.name);
+    const system_object *element =
+        kind ? self->built_in[kind]
+        : catalog_is_pseudo_type(type.name)
+            ? directory_find(self, CLASS_TYPE, self->system_schema, type.name)
+            : directory_named(self, CLASS_TYPE, type.name);
+
+    if (!type.is_array) return element;
+    return element->array ? element->array : self->built_in[ARRAY_OF(TYPE_RECORD)];
+}
+
+/* Its OID follows from its whole signature, so another overload leaves it as it is. */
+static void add_routine(system_directory *self, const catalog_routine *declared)
+{
+    uint32_t oid =
+        oid_of_hash(oid_hash(CLASS_ROUTINE, 0, catalog_routine_signature(self->memory, declared)));
+    system_object *routine = directory_declare(
+        self, declared->name.text,
+        (system_object){directory_at(self, oid) ? 0 : oid, CLASS_ROUTINE,
+                        declared->is_procedure ? 'p' : 'f', .comment = declared->comment,
+                        .routine = declared,
+                        .row_type = directory_signature_type(self, declared->result)});
+
+    LIST_EACH (parameter, declared->parameters)
+        if (catalog_is_input(&parameter))
+            LIST_PUSH(self->memory, routine->columns,
+                      (system_column){parameter.name,
+                                      directory_signature_type(self, parameter.type),
+                                      .modifier = -1});
+}
+
 void directory_add_routines(system_directory *self)
 {
+    LIST_EACH (routine, self->model->routines) add_routine(self, routine);
     LIST_EACH (procedure, self->model->procedures) add_procedure(self, procedure);
     LIST_EACH (function, self->model->c.functions)
         if (!function->refusal) add_function(self, function);
@@ -37,25 +73,77 @@ void directory_add_routines(system_directory *self)
 
 uint32_t system_language_of(const system_object *routine)
 {
+    if (routine->routine)
+        return routine->routine->language == LANGUAGE_SQL ? OID_LANGUAGE_SQL : OID_LANGUAGE_PLPGSQL;
     if (routine->kind == 'p') return OID_LANGUAGE_LUA;
     return routine->function ? OID_LANGUAGE_C : OID_LANGUAGE_INTERNAL;
 }
 
-const char *system_routine_source(arena *memory, const system_object *routine)
+/* ---- As text ---- */
+
+static const char *spell_type(const void *context, catalog_type_name type)
+{
+    const system_call *call = context;
+
+    return system_spell_type(call, directory_signature_type(call->directory, type), -1, false);
+}
+
+static const char *spell_sql(const void *call, const char *stored, parse_goal goal)
+{
+    return system_respell(call, stored, goal);
+}
+
+static routine_speller speller_for(const system_call *call)
+{
+    return (routine_speller){call->memory, call, spell_type, spell_sql};
+}
+
+static const char *source_of(arena *memory, const system_object *routine)
 {
     buffer source = {.memory = memory};
 
+    if (routine->routine) return routine->routine->body.text ? routine->routine->body.text : "";
     if (routine->kind != 'p') return routine->name;
     catalog_print_declaration(
         (catalog_declaration){DECLARED_PROCEDURE, .object = (void *)routine->procedure}, &source);
     return buffer_string(&source) + strspn(buffer_string(&source), "\n");
 }
 
+const char *system_show_routine(const system_call *call, const system_object *routine)
+{
+    routine_speller spell = speller_for(call);
+
+    if (!routine->routine) return source_of(call->memory, routine);
+    return arena_format(
+        call->memory, "CREATE OR REPLACE %s %s.%s%s\n",
+        routine->kind == 'p' ? "PROCEDURE" : "FUNCTION", system_quote(call, routine->schema->name),
+        system_quote(call, routine->name), print_routine_definition(&spell, routine->routine));
+}
+
+const char *system_show_result(const system_call *call, const system_object *routine)
+{
+    routine_speller spell = speller_for(call);
+
+    if (routine->routine) return print_routine_result(&spell, routine->routine);
+    return routine->kind == 'p' ? NULL
+           : routine->row_type  ? system_spell_type(call, routine->row_type, -1, false)
+                                : "void";
+}
+
+const char *system_show_statements(const system_call *call, const system_object *routine)
+{
+    routine_speller spell = speller_for(call);
+
+    return routine->routine ? print_routine_statements(&spell, routine->routine) : NULL;
+}
+
 const char *system_show_arguments(const system_call *call, const system_object *routine,
                                   bool has_defaults)
 {
     buffer out = {.memory = call->memory};
+    routine_speller spell = speller_for(call);
 
+    if (routine->routine) return print_routine_arguments(&spell, routine->routine, has_defaults);
     LIST_EACH (parameter, routine->columns) {
         const char *preset = parameter.declared ? directory_default_of(parameter.declared) : NULL;
 
@@ -70,43 +158,98 @@ const char *system_show_arguments(const system_call *call, const system_object *
     return buffer_string(&out);
 }
 
-/* As the text of an array. */
-static const char *parameter_names(arena *memory, const system_object *routine)
+/* ---- As a row of pg_proc ---- */
+
+/* As the text of an array, or null if all are empty. */
+static tenon_value texts_value(arena *memory, const string_list *texts)
 {
     buffer out = {.memory = memory};
+    bool has_any = false;
 
-    if (routine->kind != 'p' || !routine->columns.count) return NULL;
-    LIST_EACH (parameter, routine->columns) {
-        buffer_printf(&out, "%s\"", parameter_at ? "," : "{");
-        for (const char *at = parameter.name; *at; at++)
+    LIST_EACH (text, *texts) {
+        buffer_printf(&out, "%s\"", text_at ? "," : "{");
+        for (const char *at = text; at && *at; at++)
             buffer_printf(&out, "%s%c", *at == '"' || *at == '\\' ? "\\" : "", *at);
-        buffer_printf(&out, "\"");
+        buffer_printf(&out, "\"%s", text_at + 1 < texts->count ? "" : "}");
+        has_any |= text && *text;
     }
-    buffer_printf(&out, "}");
-    return buffer_string(&out);
+    return system_text(has_any ? out.data : NULL);
+}
+
+typedef struct parameter_cells {
+    system_numbers inputs, all;
+    string_list modes, names, settings;
+    int64_t defaults, variadic;
+    bool has_modes;
+} parameter_cells;
+
+static void describe_declared(const system_rows *rows, const catalog_routine *declared,
+                              parameter_cells *cells)
+{
+    static const char *const modes[] = {"i", "o", "b", "v", "t"};
+
+    cells->names.count = 0;
+    LIST_EACH (parameter, declared->parameters) {
+        const system_object *type = directory_signature_type(rows->call->directory, parameter.type);
+
+        system_add_number(&cells->all, type->oid);
+        LIST_PUSH(rows->memory, cells->modes, modes[parameter.mode]);
+        LIST_PUSH(rows->memory, cells->names, parameter.name);
+        cells->has_modes |= parameter.mode != MODE_IN;
+        cells->defaults += parameter.default_value.text != NULL;
+        if (parameter.mode == MODE_VARIADIC)
+            cells->variadic = (type->parent ? type->parent : type)->oid;
+    }
+    LIST_EACH (setting, declared->settings)
+        LIST_PUSH(rows->memory, cells->settings,
+                  arena_format(rows->memory, "%s=%s", setting.name, setting.value));
+}
+
+static parameter_cells describe_parameters(const system_rows *rows, const system_object *routine)
+{
+    parameter_cells cells = {{{.memory = rows->memory}, true}, .all.text.memory = rows->memory};
+
+    LIST_EACH (parameter, routine->columns) {
+        system_add_number(&cells.inputs, parameter.type->oid);
+        LIST_PUSH(rows->memory, cells.names, parameter.name);
+        cells.defaults =
+            parameter.declared && directory_default_of(parameter.declared) ? cells.defaults + 1 : 0;
+    }
+    if (routine->routine) describe_declared(rows, routine->routine, &cells);
+    return cells;
+}
+
+static tenon_value estimate(const char *given, double usual)
+{
+    return (tenon_value){.as.real = given ? strtod(given, NULL) : usual};
 }
 
 void system_list_routine(system_rows *rows, const system_object *routine)
 {
-    system_numbers types = {{.memory = rows->memory}, true};
-    bool is_procedure = routine->kind == 'p';
-    bool is_volatile = is_procedure || (routine->function && !routine->function->is_pure);
-    int64_t defaults = 0;
+    bool is_procedure = routine->kind == 'p',
+         is_volatile = is_procedure || (routine->function && !routine->function->is_pure);
+    const catalog_routine other = {.volatility =
+                                       is_volatile ? VOLATILITY_VOLATILE : VOLATILITY_IMMUTABLE,
+                                   .is_strict = !is_procedure,
+                                   .security_definer = is_procedure};
+    const catalog_routine *declared = routine->routine ? routine->routine : &other;
+    parameter_cells cells = describe_parameters(rows, routine);
 
-    LIST_EACH (parameter, routine->columns) {
-        system_add_number(&types, parameter.type->oid);
-        defaults =
-            parameter.declared && directory_default_of(parameter.declared) ? defaults + 1 : 0;
-    }
     ADD_ROW(rows, system_oid(routine), system_text(routine->name), system_oid(routine->schema),
             system_number(system_owner_of(rows->call, routine)),
-            system_number(system_language_of(routine)), system_letter(routine->kind),
-            system_number(is_procedure), system_number(!is_procedure), system_number(false),
-            system_letter(is_volatile ? 'v' : 'i'), system_number((int64_t)routine->columns.count),
-            system_number(defaults),
+            system_number(system_language_of(routine)), estimate(declared->cost, 100),
+            estimate(declared->rows, declared->returns_set ? 1000 : 0),
+            system_number(cells.variadic), system_letter(routine->kind),
+            system_number(declared->security_definer), system_number(declared->is_leakproof),
+            system_number(declared->is_strict), system_number(declared->returns_set),
+            system_letter(*catalog_volatilities[declared->volatility]),
+            system_letter(declared->parallel ? *declared->parallel : 'u'),
+            system_number((int64_t)routine->columns.count), system_number(cells.defaults),
             system_number(routine->row_type ? routine->row_type->oid : OID_VOID),
-            system_numbers_value(&types), SYSTEM_NULL, SYSTEM_NULL,
-            system_text(parameter_names(rows->memory, routine)),
-            system_text(system_routine_source(rows->memory, routine)),
-            system_acl_of(rows, routine, NULL));
+            system_numbers_value(&cells.inputs),
+            cells.has_modes ? system_numbers_value(&cells.all) : SYSTEM_NULL,
+            cells.has_modes ? texts_value(rows->memory, &cells.modes) : SYSTEM_NULL,
+            texts_value(rows->memory, &cells.names), system_text(source_of(rows->memory, routine)),
+            system_text(routine->routine && !declared->body.text ? "statements" : NULL),
+            texts_value(rows->memory, &cells.settings), system_acl_of(rows, routine, NULL));
 }

@@ -128,6 +128,7 @@ static void fill_languages(system_rows *rows)
             system_number(false));
     ADD_ROW(rows, system_number(OID_LANGUAGE_C), system_text("c"), system_number(false));
     ADD_ROW(rows, system_number(OID_LANGUAGE_SQL), system_text("sql"), system_number(true));
+    ADD_ROW(rows, system_number(OID_LANGUAGE_PLPGSQL), system_text("plpgsql"), system_number(true));
     ADD_ROW(rows, system_number(OID_LANGUAGE_LUA), system_text("lua"), system_number(false));
 }
 

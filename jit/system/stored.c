@@ -2,6 +2,7 @@
 #include "jit/system/call.h"
 
 #include "compiler/define/scope.h"
+#include "compiler/functions/function.h"
 #include "compiler/parse/names.h"
 
 typedef struct name_walk {
@@ -31,6 +32,21 @@ static const system_object *relation_of(const name_walk *self, const PgQuery__Ra
                  : NULL;
 }
 
+/* Which overload it means is not known here, so it counts for all. */
+static void mention_routines(name_walk *self, const PgQuery__FuncCall *call)
+{
+    const char *word = edit_last_name(call->funcname, call->n_funcname);
+    const system_object *first = system_find_stored(
+        self->call, CLASS_ROUTINE, edit_schema_name(call->funcname, call->n_funcname), word);
+
+    if (!first || !first->routine || (call->n_funcname == 1 && sql_is_built_in(word))) return;
+    mention(self, first, call->location, false);
+    LIST_EACH (other, self->call->directory->objects)
+        if (other->routine && !strcmp(other->routine->name.text, first->routine->name.text) &&
+            !LIST_HAS(self->found, other))
+            LIST_PUSH(self->call->memory, self->found, other);
+}
+
 static void visit(void *context, const ProtobufCMessage *message)
 {
     name_walk *self = context;
@@ -39,6 +55,7 @@ static void visit(void *context, const ProtobufCMessage *message)
     if (string)
         mention(self, relation_of(self, edit_read_name(self->call->memory, string->sval->sval)),
                 string->location, true);
+    if (MESSAGE_IS(message, func_call)) mention_routines(self, (const PgQuery__FuncCall *)message);
     if (!MESSAGE_IS(message, type_name)) return;
     PgQuery__TypeName named = *(const PgQuery__TypeName *)message;
 

@@ -131,6 +131,19 @@ static void add_vector(system_directory *self, const char *name, type_kind eleme
                                         .traits = {-1, 'A', 'i', 'p', .codec = name}});
 }
 
+static const struct {
+    uint32_t oid;
+    const char *name;
+} pseudo_types[] = {{OID_VOID, "void"},
+                    {2279, "trigger"},
+                    {2277, "anyarray"},
+                    {2283, "anyelement"},
+                    {2776, "anynonarray"},
+                    {3500, "anyenum"},
+                    {5077, "anycompatible"},
+                    {5078, "anycompatiblearray"},
+                    {5079, "anycompatiblenonarray"}};
+
 static void add_built_ins(system_directory *self)
 {
     for (size_t i = 0; i < COUNT_OF(built_in_names); i++)
@@ -140,9 +153,13 @@ static void add_built_ins(system_directory *self)
     self->built_in[ARRAY_OF(TYPE_DECIMAL)] = self->built_in[ARRAY_OF(TYPE_NUMERIC)];
     add_vector(self, "int2vector", TYPE_SMALLINT);
     add_vector(self, "oidvector", TYPE_OID);
-    directory_add(self, (system_object){OID_VOID, CLASS_TYPE, 'p', "void",
-                                        .schema = self->system_schema, .type.kind = TYPE_TEXT,
-                                        .traits = {4, 'P', 'i', 'p', .codec = "void_"}});
+    for (size_t i = 0; i < COUNT_OF(pseudo_types); i++)
+        directory_add(self,
+                      (system_object){pseudo_types[i].oid, CLASS_TYPE, 'p', pseudo_types[i].name,
+                                      .schema = self->system_schema, .type.kind = TYPE_TEXT,
+                                      .traits = {4, 'P', 'i', 'p',
+                                                 .codec = arena_format(self->memory, "%s_",
+                                                                       pseudo_types[i].name)}});
 }
 
 static system_object *add_enum(system_directory *self, const catalog_enum *declared)

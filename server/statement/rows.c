@@ -18,8 +18,9 @@ static void describe_column(session *self, const statement *source, size_t index
     wire_put_string(out, column->name);
     wire_put_integer(out, origin.relation, 4);
     wire_put_integer(out, origin.number, 2);
-    wire_put_integer(out, wire_oid(self->conn, type), 4);
-    wire_put_integer(out, type.kind == TENON_ENUM ? 4 : type_length((type_kind)type.kind), 2);
+    wire_put_integer(out, origin.type ? origin.type : wire_oid(self->conn, type), 4);
+    wire_put_integer(
+        out, type.kind == TENON_ENUM || origin.type ? 4 : type_length((type_kind)type.kind), 2);
     wire_put_integer(
         out, type_modifier(SIZED_TYPE((type_kind)type.kind, type.precision, type.scale)), 4);
     wire_put_integer(out, format, 2);

@@ -36,6 +36,8 @@ binder *attempt_begin(body_binder *self, const sql_text *text)
     bind->found = bind->typing.found =
         ARENA_MAKE(self->memory, diagnostics, .memory = self->memory);
     bind->is_sent = true;
+    bind->met = &self->met;
+    self->met = 0;
     bind->rights.demands = open_demands(self);
     bind->locals = &self->names;
     self->names.needs_values = false;
@@ -68,15 +70,12 @@ const char *attempt_give_up(body_binder *self)
 
 /* ---- Binding ---- */
 
-static bool depends_on_schema(arena *memory, sql_expr *value)
+/* For what has been bound. */
+static bool must_be_late(const body_binder *self, bool reads_tables)
 {
-    tree_parts parts = tree_parts_in(memory, (sql_exprs){&value, 1, 1});
-
-    LIST_EACH (part, parts.exprs)
-        if (part->kind == SQL_FUNCTION &&
-            (part->function->routine || part->function->reads_catalog))
-            return true;
-    return parts.sources.count > 0;
+    if (self->outer->schema->is_ahead && (self->met & MET_CATALOG)) return true;
+    return (self->effects & ROUTINE_DEFINES) &&
+           (reads_tables || self->met || self->bind.locks_rows);
 }
 
 static sql_expr *value_of_query(binder *bind, sql_query *query)
@@ -108,9 +107,7 @@ sql_expr *attempt_expression(body_binder *self, const sql_text *text, const data
         value = sql_as_member(&bind->typing, value);
     else
         value = value ? routine_cast(bind, value, *type) : NULL;
-    if (!value || ((self->effects & ROUTINE_DEFINES) &&
-                   (bind->locks_rows || depends_on_schema(self->memory, value))))
-        return NULL;
+    if (!value || must_be_late(self, tree_has_subquery(value))) return NULL;
     /* Only a late step can tell the fields of a dynamic record. */
     if (type && type->fields && value->type.kind == TYPE_RECORD && !value->type.fields &&
         value->kind == SQL_VARIABLE && !self->routine->late)
@@ -153,8 +150,7 @@ sql_statement *attempt_statement(body_binder *self, const sql_text *text)
     sql_statement *statement = bind_open_statement(bind, bind->text);
 
     /* A procedure of the DSL is planned for a statement that interrupts none. */
-    if (!statement || (self->effects & ROUTINE_DEFINES) ||
-        (statement->procedure && !self->routine->late))
+    if (!statement || must_be_late(self, true) || (statement->procedure && !self->routine->late))
         return NULL;
     bool writes = sql_is_write(statement) || (statement->query && statement->query->lock) ||
                   (statement->procedure && statement->procedure->writes);
@@ -205,8 +201,14 @@ static sql_expr *passed_value(body_binder *self, local *variable)
                     routine_make_row(bind, all->outputs.items, all->outputs.count, variable->type));
         return step_operator(self, first, "||", array_of_query(bind, whole, bind->last));
     }
+    self->met = 0;
     sql_expr *value = local_value(bind, variable);
 
+    if (value && self->met && variable->definition) {
+        sql_text text = step_compose(self, self->text, "%s", variable->definition);
+
+        return step_keep(self, attempt_value(self, &text, value->type));
+    }
     return value && local_row_behind(self, value) ? value->args.items[2] : value;
 }
 
@@ -346,8 +348,6 @@ sql_expr *attempt_list(body_binder *self, const sql_text *text)
                         ? sql_make_record(&bind->typing, bind->last, &query->outputs, NULL)
                         : NULL;
 
-    if (row && !((self->effects & ROUTINE_DEFINES) &&
-                 (bind->locks_rows || depends_on_schema(self->memory, row))))
-        return row;
+    if (row && !must_be_late(self, tree_has_subquery(row))) return row;
     return late_row(self, text, NULL);
 }

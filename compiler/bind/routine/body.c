@@ -344,8 +344,8 @@ bool routine_check_pure(binder *bind, sql_place at, const sql_routine *routine)
 
 /* ---- For the rest of the compiler ---- */
 
-static binder root_binder(arena *memory, const sql_schema *schema, diagnostics *found,
-                          const catalog_routine *declared)
+binder routine_root_binder(arena *memory, const sql_schema *schema, diagnostics *found,
+                           const catalog_routine *declared)
 {
     binder root = {.memory = memory, .found = found, .typing = {memory, found}, .schema = schema};
 
@@ -363,7 +363,7 @@ static diagnostics *ignored(arena *memory)
 const sql_procedure *sql_bind_body(arena *memory, const sql_schema *schema,
                                    const sql_routine *routine, const diagnostic *failure)
 {
-    binder root = root_binder(memory, schema, ignored(memory), routine->declared);
+    binder root = routine_root_binder(memory, schema, ignored(memory), routine->declared);
     sql_procedure *body = routine->body ? arena_copy(memory, routine->body, sizeof *body)
                                         : lower(begin(&root, routine));
 
@@ -377,7 +377,7 @@ const sql_routine *sql_bind_trigger(arena *memory, const sql_schema *schema, con
     const catalog_routine *declared = catalog_find_trigger_function(schema->model, function);
 
     if (!declared) return NULL;
-    binder root = root_binder(memory, schema, ignored(memory), declared);
+    binder root = routine_root_binder(memory, schema, ignored(memory), declared);
     sql_routine *routine =
         routine_specialise(&root, &(routine_match){.declared = declared}, site->search_path, NULL);
 
@@ -424,7 +424,7 @@ const sql_routine *sql_bind_late(arena *memory, const sql_schema *schema, const 
     sql_routine *routine =
         ARENA_MAKE(memory, sql_routine, declared, "late", late->text.search_path, .late = late,
                    .result = {.kind = TYPE_RECORD, .fields = late->wanted});
-    binder root = root_binder(memory, schema, found, declared);
+    binder root = routine_root_binder(memory, schema, found, declared);
     body_binder *self = begin(&root, routine);
 
     self->refusals = found;
@@ -460,7 +460,7 @@ void sql_check_routines(const sql_schema *schema, const char *search_path, bool 
     if (schema->procedures.count < schema->model->procedures.count)
         schema = sql_open_calls(found->memory, schema);
     LIST_EACH (declared, schema->model->routines) {
-        binder root = root_binder(found->memory, schema, found, declared);
+        binder root = routine_root_binder(found->memory, schema, found, declared);
 
         if (!declared->is_unchecked) continue;
         if (has_polymorphic(declared)) {

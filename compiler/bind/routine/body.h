@@ -89,7 +89,8 @@ struct body_binder {
     bool is_strict;        /* the types of variables must exist */
     LIST(const pl_declaration *) dynamic;
     /* The rest starts afresh with each pass. */
-    binder bind; /* of the latest text; it reports to nobody */
+    binder bind;  /* of the latest text; it reports to nobody */
+    unsigned met; /* by that */
     struct routine_locals names;
     sql_procedure *procedure;
     sql_steps *steps; /* to which the next is added */

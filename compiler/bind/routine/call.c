@@ -200,6 +200,7 @@ static sql_expr *call_matched(binder *bind, sql_place at, routine_match *match,
             !typing_append(&bind->typing, &args,
                            pass(bind, match, given, parameter_at, (*routine)->types[parameter_at])))
             return NULL;
+    if (bind->met) *bind->met |= MET_ROUTINE;
     sql_expr *inlined = routine_inline(bind, *routine, &args);
 
     return inlined ? inlined : make_call(bind, at, *routine, &args);

@@ -260,7 +260,8 @@ static sql_expr *result_of_row(body_binder *self, const sql_statement *statement
     const type_fields *wanted = result_columns(self);
     data_type type = self->routine->result;
     bool is_sql = self->routine->declared->language == LANGUAGE_SQL;
-    bool is_whole = (is_sql || type.kind != TYPE_RECORD) && columns->count == 1 &&
+    bool is_whole = (is_sql || type.kind != TYPE_RECORD) &&
+                    !self->routine->declared->is_procedure && columns->count == 1 &&
                     (type.kind != TYPE_RECORD || columns->items[0]->type.kind == TYPE_RECORD);
     const char **names = ARENA_ARRAY(self->memory, const char *, columns->count + 1);
 

@@ -14,6 +14,7 @@ static binder binder_of_view(const binder *user)
         .purpose = user->purpose,
         .is_plain_view = true,
         .rights = user->rights,
+        .met = user->met,
         .depth = user->depth + DECLARATION_DEPTH};
 }
 

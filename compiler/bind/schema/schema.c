@@ -23,6 +23,7 @@ binder binder_within(const binder *from, binder_purpose purpose)
                     .pending = from->pending,
                     .purpose = purpose,
                     .rights = from->rights,
+                    .met = from->met,
                     .depth = from->depth + DECLARATION_DEPTH};
 }
 

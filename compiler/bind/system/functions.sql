@@ -107,9 +107,6 @@ create function pg_get_function_identity_arguments(object oid) returns text
 create function pg_get_function_arguments(object oid) returns text
     return tenon_arguments(object, true);
 
-create function pg_get_function_result(object oid) returns text
-    return (select format_type(prorettype, null) from pg_proc where oid = object and prokind = 'f');
-
 create function obj_description(object oid, catalog name default null) returns text
     return tenon_comment(object, 0);
 
@@ -121,7 +118,6 @@ create function shobj_description(object oid, catalog name) returns text
 
 -- What Tenon does not have
 
-create function pg_get_function_sqlbody(object oid) returns text return null;
 create function pg_get_partkeydef(object oid) returns text return null;
 create function pg_get_partition_constraintdef(object oid) returns text return null;
 create function pg_get_statisticsobjdef(object oid) returns text return null;

@@ -81,14 +81,14 @@ create table pg_enum ( -- 3501
     oid oid, enumtypid oid, enumsortorder float4, enumlabel name);
 
 create table pg_proc ( -- 1255
-    oid oid, proname name, pronamespace oid, proowner oid, prolang oid, procost float4 default 100,
-    prorows float4 default case when proretset then 1000 else 0 end, provariadic oid default 0,
-    prosupport regproc default 0, prokind "char", prosecdef bool, proleakproof bool default false,
-    proisstrict bool, proretset bool, provolatile "char", proparallel "char" default 'u',
+    oid oid, proname name, pronamespace oid, proowner oid, prolang oid, procost float4,
+    prorows float4, provariadic oid,
+    prosupport regproc default 0, prokind "char", prosecdef bool, proleakproof bool,
+    proisstrict bool, proretset bool, provolatile "char", proparallel "char",
     pronargs int2, pronargdefaults int2, prorettype oid, proargtypes oidvector,
     proallargtypes oid[], proargmodes "char"[], proargnames text[],
     proargdefaults pg_node_tree default null, protrftypes oid[] default null, prosrc text,
-    probin text default null, prosqlbody pg_node_tree default null, proconfig text[] default null,
+    probin text default null, prosqlbody pg_node_tree, proconfig text[],
     proacl aclitem[]);
 
 create table pg_opclass ( -- 2616
@@ -118,7 +118,7 @@ create table pg_collation ( -- 3456
     collversion text default null);
 
 create table pg_language ( -- 2612
-    oid oid, lanname name, lanowner oid default 10, lanispl bool default false, lanpltrusted bool,
+    oid oid, lanname name, lanowner oid default 10, lanispl bool default lanname = 'plpgsql', lanpltrusted bool,
     lanplcallfoid oid default 0, laninline oid default 0, lanvalidator oid default 0,
     lanacl aclitem[] default null);
 

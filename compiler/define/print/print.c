@@ -8,6 +8,7 @@
 #include "catalog/model/naming.h"
 #include "compiler/define/define.h"
 #include "compiler/define/print/printer.h"
+#include "compiler/define/print/routine.h"
 #include "compiler/define/reference.h"
 #include "compiler/parse/names.h"
 
@@ -89,6 +90,33 @@ static void print_view(printer *self, const catalog_view *view, const char *kind
                       print_word(self, remark.column.text));
 }
 
+static const char *spell_type(const void *context, catalog_type_name type)
+{
+    const printer *self = context;
+
+    if (!catalog_kind_spelt(type.name) && !catalog_is_pseudo_type(type.name))
+        type.name = print_object(self, type.name);
+    return catalog_type_text(self->memory, type);
+}
+
+static const char *spell_sql(const void *context, const char *stored, parse_goal goal)
+{
+    (void)goal;
+    return print_text(context, &(sql_text){.text = stored});
+}
+
+static void print_routine(printer *self, const catalog_routine *routine)
+{
+    routine_speller spell = {self->memory, self, spell_type, spell_sql};
+    const char *kind = routine->is_procedure ? "procedure" : "function",
+               *name = print_object(self, routine->name.text);
+
+    SAY(self, "create %s %s%s%s;\n", kind, print_rules(routine->postgresql_rules), name,
+        print_routine_definition(&spell, routine));
+    print_comment(self, self->out, routine->comment, "%s %s(%s)", kind, name,
+                  print_routine_arguments(&spell, routine, false));
+}
+
 static void leave_out(printer *self, catalog_declaration declared)
 {
     const char *what = declared.kind == DECLARED_C
@@ -116,6 +144,7 @@ static void print_declaration(printer *self, catalog_declaration declared)
         print_view(self, declared.view,
                    declared.view->assertion ? "assertion" : "materialized view");
         break;
+    case DECLARED_ROUTINE: print_routine(self, declared.routine); break;
     case DECLARED_PLAIN_VIEW: print_view(self, declared.view, "view"); break;
     default: break;
     }
@@ -135,6 +164,30 @@ static void add_column(const printer *self, const catalog_column *column, define
     add_expression(self, &column->generated, named);
 }
 
+static void add_signature_type(const printer *self, catalog_type_name type,
+                               define_references *named)
+{
+    LIST_PUSH(self->memory, named->types, type.name);
+    LIST_PUSH(self->memory, named->relations, type.name);
+}
+
+/* What is stored may need the routines that an immutable one calls, so each word counts there. */
+static void add_routine(const printer *self, const catalog_routine *routine,
+                        define_references *named)
+{
+    add_signature_type(self, routine->result, named);
+    LIST_EACH (parameter, routine->parameters) {
+        add_signature_type(self, parameter.type, named);
+        add_expression(self, &parameter.default_value, named);
+    }
+    LIST_EACH (statement, routine->statements)
+        define_add_references(self->memory, self->model, &statement, PARSE_STATEMENT, named);
+    LIST_EACH (other, self->model->routines)
+        if (routine->volatility == VOLATILITY_IMMUTABLE && routine->body.text &&
+            strcasestr(routine->body.text, catalog_bare_name(self->model, other->name.text)))
+            LIST_PUSH(self->memory, named->routines, other->name.text);
+}
+
 static define_references references_of(const printer *self, catalog_declaration declared)
 {
     define_references named = {0};
@@ -142,6 +195,7 @@ static define_references references_of(const printer *self, catalog_declaration 
     if (declared.kind == DECLARED_VIEW || declared.kind == DECLARED_PLAIN_VIEW)
         define_add_references(self->memory, self->model, &declared.view->query, PARSE_STATEMENT,
                               &named);
+    if (declared.kind == DECLARED_ROUTINE) add_routine(self, declared.routine, &named);
     if (declared.kind == DECLARED_DOMAIN) {
         add_column(self, declared.domain->value, &named);
         LIST_EACH (check, declared.domain->checks) add_expression(self, &check->condition, &named);
@@ -152,6 +206,10 @@ static define_references references_of(const printer *self, catalog_declaration 
     define_add_references(self->memory, self->model, &table->refresh, PARSE_STATEMENT, &named);
     LIST_EACH (column, table->columns) add_column(self, column, &named);
     LIST_EACH (check, table->checks) add_expression(self, &check->condition, &named);
+    LIST_EACH (index, table->indexes) {
+        add_expression(self, &index->where, &named);
+        LIST_EACH (part, index->parts) add_expression(self, &part.expression, &named);
+    }
     return named;
 }
 
@@ -183,6 +241,9 @@ static void visit(printer *self, catalog_declaration declared, size_t depth)
                                     .object = DEFINE_FIND(self->model->domains, name)},
               depth + 1);
     LIST_EACH (name, named.relations) visit(self, relation_named(self->model, name), depth + 1);
+    LIST_EACH (routine, self->model->routines)
+        if (has_string(&named.routines, routine->name.text))
+            visit(self, (catalog_declaration){DECLARED_ROUTINE, .routine = routine}, depth + 1);
     print_declaration(self, declared);
     *map_add_by(self->memory, &self->printed, &MAP_ADDRESSES, declared.object) = 1;
 }
@@ -202,6 +263,7 @@ void define_print(const catalog *model, buffer *out, diagnostics *found)
     printer self = {out->memory, model, found, out, .postponed.memory = out->memory};
     catalog_declarations all = catalog_list(out->memory, model);
 
+    if (model->routines.count) buffer_printf(out, "set check_function_bodies = off;\n");
     if (uses_citext(model)) buffer_printf(out, "create extension if not exists citext;\n");
     LIST_EACH (declared, all)
         if (!catalog_is_access(declared.kind)) visit(&self, declared, 0);

@@ -7,8 +7,10 @@ static const char *public_name(arena *memory, const compiler_schema *schema,
                                const sql_procedure *procedure, const char *suffix)
 {
     return c_identifier(memory, arena_format(memory, "%s_%s%s%s", schema->name,
-                                             procedure->declared->name.text, suffix ? "_" : "",
-                                             suffix ? suffix : ""));
+                                             procedure->declared->entry_stem
+                                                 ? procedure->declared->entry_stem
+                                                 : procedure->declared->name.text,
+                                             suffix ? "_" : "", suffix ? suffix : ""));
 }
 
 /* Every member has a null flag, so that the header does not depend on what the compiler can prove.

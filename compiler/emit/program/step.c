@@ -252,6 +252,8 @@ static void emit_statement_step(step_writer *self, const plan_step *plan)
 {
     const sql_step *step = plan->bound;
     emitter *e = begin_step(self, step);
+
+    e->sole_call = statement_sole_call(step->statement);
     const char *count = step->kind == STEP_RESULT
                             ? emit_result(e, plan->statement, self->types->row, step)
                         : step->kind == STEP_LET ? emit_let(self, e, plan)
