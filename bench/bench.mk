@@ -68,6 +68,7 @@ $(BENCH)/reports: $(call bench_objects,reports) $(BUILD)/tests/support/cluster.o
 
 BENCH_PROGRAMS += $(BENCH)/served
 $(BENCH)/served: $(call bench_objects,served) $(addprefix $(BENCH)/objects/orders/,client.o inputs.o postgresql.o) \
+    $(addprefix $(BENCH)/objects/tpcc/,inputs.o spelling.o) \
     $(BUILD)/tests/support/cluster.o | $(BUILD)/tenon
 
 BENCH_PROGRAMS += $(BENCH)/schema

@@ -2,7 +2,7 @@
 #ifndef BENCH_SERVED_CASES_H
 #define BENCH_SERVED_CASES_H
 
-#include "bench/harness/served.h"
+#include "bench/served/clients.h"
 
 typedef struct case_options {
     const char *command; /* the path of `tenon` */
@@ -40,6 +40,7 @@ void case_select(const case_options *options);
 void case_tpcb(const case_options *options);
 void case_pipeline(const case_options *options);
 void case_orders(const case_options *options);
+void case_tpcc(const case_options *options);
 void case_copy(const case_options *options);
 void case_triggers(const case_options *options);
 void case_idle(const case_options *options);

@@ -9,9 +9,9 @@
 static const struct {
     const char *name;
     void (*run)(const case_options *options);
-} cases[] = {{"select", case_select}, {"tpcb", case_tpcb}, {"pipeline", case_pipeline},
-             {"orders", case_orders}, {"copy", case_copy}, {"triggers", case_triggers},
-             {"idle", case_idle}};
+} cases[] = {{"select", case_select},     {"tpcb", case_tpcb}, {"pipeline", case_pipeline},
+             {"orders", case_orders},     {"tpcc", case_tpcc}, {"copy", case_copy},
+             {"triggers", case_triggers}, {"idle", case_idle}};
 
 static _Noreturn void refuse(void)
 {

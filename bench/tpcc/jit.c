@@ -1,4 +1,6 @@
-/* The procedures of tpcc.lua on each tier of libtenon-jit, called through its values and results.
+/*
+ * The procedures of tpcc.lua on each tier of libtenon-jit, and the functions of transactions.sql on
+ * the faster one, called through its values and results.
  */
 #include "bench/harness/jit.h"
 #include "bench/tpcc/workload.h"
@@ -17,6 +19,7 @@ enum { MAX_ARGUMENTS = 20, LINE_FIELDS = 3, ORDER_STATUS_HEAD = 7 };
 typedef struct tier {
     tenon_jit *jit;
     host *database;
+    bool is_plpgsql;
     tenon_jit_statement *transactions[COUNT_OF(transaction_names)];
     tenon_jit_statement *loaders[COUNT_OF(loader_names)];
 } tier;
@@ -47,10 +50,12 @@ static void store(void *context, const population_row *row)
     host_check(conn, tenon_jit_execute(loader, conn, arguments, count, NULL));
 }
 
-static void *open_tier(const bench_options *options, tenon_jit_mode mode)
+static void *open_tier(const bench_options *options, tenon_jit_mode mode, bool is_plpgsql)
 {
     tier *self = bench_alloc(1, sizeof *self);
-    self->jit = host_compile("bench/tpcc/tpcc.lua", (tenon_jit_options){.mode = mode});
+    self->is_plpgsql = is_plpgsql;
+    self->jit = host_compile(is_plpgsql ? "bench/tpcc/plpgsql.lua" : "bench/tpcc/tpcc.lua",
+                             (tenon_jit_options){.mode = mode});
     self->database = host_open(tenon_jit_program(self->jit), options->threads);
     for (size_t i = 0; i < COUNT_OF(transaction_names); i++)
         self->transactions[i] = host_prepare_call(self->jit, transaction_names[i]);
@@ -63,12 +68,17 @@ static void *open_tier(const bench_options *options, tenon_jit_mode mode)
 
 static void *open_llvm(const bench_options *options)
 {
-    return open_tier(options, TENON_JIT_LLVM);
+    return open_tier(options, TENON_JIT_LLVM, false);
+}
+
+static void *open_plpgsql(const bench_options *options)
+{
+    return open_tier(options, TENON_JIT_LLVM, true);
 }
 
 static void *open_tcc(const bench_options *options)
 {
-    return open_tier(options, TENON_JIT_TCC);
+    return open_tier(options, TENON_JIT_TCC, false);
 }
 
 static tenon_value order_lines(const transaction_input *in, tenon_value *fields)
@@ -88,8 +98,25 @@ static tenon_value *add_customer(tenon_value *next, const customer_choice *custo
     return next;
 }
 
+/* What the arguments point to. PL/pgSQL takes its arrays and its numeric as text. */
+typedef union argument_room {
+    tenon_value line_fields[MAX_LINES * LINE_FIELDS];
+    spelt_lines lines;
+    char amount[NUMBER_ROOM];
+} argument_room;
+
+static tenon_value *add_arrays(tenon_value *next, const transaction_input *in, spelt_lines *lines)
+{
+    workload_spell_lines(in, lines);
+    *next++ = text(lines->items);
+    *next++ = text(lines->suppliers);
+    *next++ = text(lines->quantities);
+    return next;
+}
+
 /* Returns the number of arguments. */
-static size_t bind(const transaction_input *in, tenon_value *arguments, tenon_value *line_fields)
+static size_t bind(const tier *self, const transaction_input *in, tenon_value *arguments,
+                   argument_room *room)
 {
     tenon_value *next = arguments;
     *next++ = host_integer(in->warehouse);
@@ -97,19 +124,32 @@ static size_t bind(const transaction_input *in, tenon_value *arguments, tenon_va
     switch (in->kind) {
     case NEW_ORDER:
         *next++ = host_integer(in->customer.id);
-        *next++ = order_lines(in, line_fields);
+        if (self->is_plpgsql)
+            next = add_arrays(next, in, &room->lines);
+        else
+            *next++ = order_lines(in, room->line_fields);
         break;
     case PAYMENT:
         *next++ = host_integer(in->customer.warehouse);
         *next++ = host_integer(in->customer.district);
         next = add_customer(next, &in->customer);
-        *next++ = decimal(in->amount_cents);
+        if (self->is_plpgsql) workload_spell(room->amount, in->amount_cents, 2);
+        *next++ = self->is_plpgsql ? text(room->amount) : decimal(in->amount_cents);
         break;
     case ORDER_STATUS: next = add_customer(next, &in->customer); break;
     case DELIVERY: break;
     case STOCK_LEVEL: *next++ = host_integer(in->threshold); break;
     }
     return (size_t)(next - arguments);
+}
+
+static int64_t without_point(tenon_text number)
+{
+    int64_t digits = 0;
+
+    for (size_t i = 0; i < number.size; i++)
+        if (number.data[i] >= '0') digits = digits * 10 + (number.data[i] - '0');
+    return number.data[0] == '-' ? -digits : digits;
 }
 
 /* As the other engines do it: a null is 0, and a time is 1. */
@@ -121,6 +161,7 @@ static uint64_t digest_value(uint64_t digest, tenon_kind kind, tenon_value value
     case TENON_VARCHAR:
     case TENON_CHAR: return bench_digest_text(digest, value.as.text.data, value.as.text.size);
     case TENON_DECIMAL: return bench_digest(digest, (int64_t)value.as.decimal.low);
+    case TENON_NUMERIC: return bench_digest(digest, without_point(value.as.text));
     case TENON_TIMESTAMP: return bench_digest(digest, 1);
     default: return bench_digest(digest, value.as.integer);
     }
@@ -144,10 +185,11 @@ static uint64_t run(void *database, unsigned thread, const void *input)
     const tier *self = database;
     const transaction_input *in = input;
     tenon_connection *conn = self->database->connections[thread];
-    tenon_value arguments[MAX_ARGUMENTS], line_fields[MAX_LINES * LINE_FIELDS];
+    tenon_value arguments[MAX_ARGUMENTS];
+    argument_room room;
     tenon_jit_result *result;
     tenon_status status = tenon_jit_execute(self->transactions[in->kind], conn, arguments,
-                                            bind(in, arguments, line_fields), &result);
+                                            bind(self, in, arguments, &room), &result);
     if (status == TENON_RAISE_EXCEPTION && in->kind == NEW_ORDER &&
         in->lines[in->line_count - 1].item > ITEMS)
         return 0;
@@ -178,3 +220,4 @@ static uint64_t finish(void *database)
 
 const bench_engine tpcc_on_llvm = {"tenon-llvm", true, open_llvm, run, finish};
 const bench_engine tpcc_on_tcc = {"tenon-tcc", true, open_tcc, run, finish};
+const bench_engine tpcc_in_plpgsql = {"tenon-plpgsql", true, open_plpgsql, run, finish};

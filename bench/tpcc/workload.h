@@ -79,8 +79,18 @@ typedef struct population_row {
 void workload_populate(unsigned warehouses, void (*store)(void *context, const population_row *row),
                        void *context);
 
-extern const bench_engine tpcc_on_tenon, tpcc_serializable, tpcc_on_llvm, tpcc_on_tcc,
-    tpcc_on_sqlite;
+/* Arguments of transactions.sql, as text. */
+enum { NUMBER_ROOM = 16, ARRAY_ROOM = 8 * MAX_LINES + 2 };
+typedef struct spelt_lines {
+    char items[ARRAY_ROOM], suppliers[ARRAY_ROOM], quantities[ARRAY_ROOM];
+} spelt_lines;
+
+/* Writes a terminator, and returns where that is. `number` is not negative. */
+char *workload_spell(char *into, int32_t number, int decimals);
+void workload_spell_lines(const transaction_input *order, spelt_lines *into);
+
+extern const bench_engine tpcc_on_tenon, tpcc_serializable, tpcc_in_plpgsql, tpcc_on_llvm,
+    tpcc_on_tcc, tpcc_on_sqlite;
 
 /* The stores of the two engines. Their contexts are a tenon_connection and a lite. */
 void store_in_tenon(void *context, const population_row *row);

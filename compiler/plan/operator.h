@@ -60,7 +60,7 @@ typedef enum plan_operator {
 /* A probe whose key is known early, so that its row can be fetched beside those of others. */
 typedef struct plan_prefetch {
     const plan_index *index;
-    sql_exprs key;     /* constants, variables and columns, so computing them cannot fail */
+    sql_exprs key;     /* computing these cannot fail */
     sql_source *rows;  /* the source whose every row has such a probe, or NULL */
     size_t text_bytes; /* how far into the row's texts it may read */
     bool adds_entry;   /* it is no probe, but an index entry whose leaf is fetched */

@@ -3,8 +3,11 @@
  * transaction spends most of its time in those; but the chains of different probes can be fetched
  * side by side.
  */
+#include "compiler/functions/table.h"
 #include "compiler/plan/layout.h"
 #include "compiler/planner/planner.h"
+
+#include <string.h>
 
 enum { UNBOUNDED_TEXT_BYTES = 32, OFFSET_BYTES = 2 };
 
@@ -21,16 +24,41 @@ typedef struct prefetch_search {
     LIST(known_value) known;
     bool variables_known; /* all of them, as they are */
     bool of_procedure;
-    sql_exprs outputs; /* of the latest projection */
+    const sql_variable *counter; /* of the latest loop that counts */
+    sql_exprs outputs;           /* of the latest projection */
     plan_prefetches found;
     plan_prefetches inserted; /* keys of new rows, which are in the cache when they are probed */
 } prefetch_search;
+
+static sql_expr *early_value(const prefetch_search *self, sql_expr *expr);
+
+/* A routine gets its rows as arrays. These functions are cheap, and cannot fail. */
+static sql_expr *early_call(const prefetch_search *self, const sql_expr *call)
+{
+    const char *name = call->function->name;
+
+    if (call->function->routine || call->function->emission == EMIT_NATIVE ||
+        (strcmp(name, "array element") != 0 && strcmp(name, "cardinality") != 0 &&
+         strcmp(name, "array_length") != 0 && strcmp(name, "array_upper") != 0))
+        return NULL;
+    sql_expr *copy = arena_copy(self->memory, call, sizeof *call);
+
+    copy->args = (sql_exprs){0};
+    LIST_EACH (argument, call->args) {
+        sql_expr *value = early_value(self, argument);
+
+        if (!value || (argument_at && !type_is_integer(value->type))) return NULL;
+        LIST_PUSH(self->memory, copy->args, value);
+    }
+    return copy;
+}
 
 /* `expr` in terms of what is known, or NULL. A probe only guesses, so it can do without casts. */
 static sql_expr *early_value(const prefetch_search *self, sql_expr *expr)
 {
     if (!expr || sql_is_literal(expr)) return expr;
     if (expr->kind == SQL_VARIABLE && self->variables_known) return expr;
+    if (expr->kind == SQL_FUNCTION) return self->of_procedure ? early_call(self, expr) : NULL;
     if (expr->kind == SQL_CAST) {
         data_type from = expr->args.items[0]->type;
         bool alike = (type_is_exact(from) && type_is_exact(expr->type)) ||
@@ -81,17 +109,25 @@ static bool same_probe(const plan_prefetch *a, const plan_prefetch *b)
     return same;
 }
 
+/* A probe varies with at most one source. */
+static bool note_rows(plan_prefetch *probe, const sql_expr *value)
+{
+    if (value->kind == SQL_COLUMN) {
+        if (probe->rows && probe->rows != value->source) return false;
+        probe->rows = value->source;
+    }
+    LIST_EACH (argument, value->args)
+        if (!note_rows(probe, argument)) return false;
+    return true;
+}
+
 /* Sets the probe's key, if that is known. */
 static bool find_key(const prefetch_search *self, plan_prefetch *probe, const sql_exprs *key)
 {
     for (size_t i = 0; i < probe->index->parts.count; i++) {
         sql_expr *value = early_value(self, key->items[i]);
 
-        if (!value) return false;
-        if (value->kind == SQL_COLUMN) {
-            if (probe->rows && probe->rows != value->source) return false;
-            probe->rows = value->source;
-        }
+        if (!value || !note_rows(probe, value)) return false;
         LIST_PUSH(self->memory, probe->key, value);
     }
     return true;
@@ -265,31 +301,59 @@ static void search_part(prefetch_search *self, const plan_node *root, const plan
     search_stage(self, pipeline->stages.items, pipeline->effects, insert->target->relation, values);
 }
 
-/* What a `let` or `each` binds is known if its statement only passes on what is known. */
+static void know_variable(prefetch_search *self, const sql_variable *variable, sql_expr *value)
+{
+    LIST_PUSH(self->memory, self->known, (known_value){.variable = variable, .value = value});
+}
+
+/* What a step binds is known if it only passes on what is known. */
 static void know_variables(prefetch_search *self, const sql_step *step)
 {
-    const sql_query *query =
-        step->statement->kind == STATEMENT_SELECT ? step->statement->query : NULL;
+    const sql_query *query = step->statement && step->statement->kind == STATEMENT_SELECT
+                                 ? step->statement->query
+                                 : NULL;
+    const sql_exprs *values = query && !step->place ? &query->outputs : &step->values;
 
     if (query && query->from && query->from->source && query->from->source->kind == SOURCE_ROWS)
         know_parameter_rows(self, query->from->source);
-    LIST_EACH (variable, step->variables) {
-        sql_expr *value = query && variable_at < query->outputs.count && !step->place
-                              ? early_value(self, query->outputs.items[variable_at])
-                              : NULL;
-        LIST_PUSH(self->memory, self->known, (known_value){.variable = variable, .value = value});
-    }
+    LIST_EACH (variable, step->variables)
+        if (variable != self->counter)
+            know_variable(
+                self, variable,
+                variable_at < values->count ? early_value(self, values->items[variable_at]) : NULL);
 }
 
-/* The steps under a `when` may not run, and are left alone. */
+/* The counter becomes the column of a series, if the bounds are known. */
+static bool know_counter(prefetch_search *self, const sql_count *count)
+{
+    sql_source *series = ARENA_MAKE(self->memory, sql_source, SOURCE_SERIES, .alias = "turn");
+    sql_expr *bounds[] = {early_value(self, count->first), early_value(self, count->last)};
+    plan_prefetch varying = {0};
+
+    for (size_t i = 0; i < 2; i++) {
+        if (!bounds[i] || !type_is_integer(bounds[i]->type) || !note_rows(&varying, bounds[i]) ||
+            varying.rows)
+            return false;
+        LIST_PUSH(self->memory, series->values, bounds[i]);
+    }
+    LIST_PUSH(self->memory, series->columns, (sql_column){"turn", count->counter->type, false});
+    know_variable(self, count->counter, sql_column_of(self->memory, series, 0));
+    self->counter = count->counter;
+    return true;
+}
+
+/* The steps under a `when`, or in a loop with unknown bounds, may not run, and are left alone. */
 static void search_steps(prefetch_search *self, const plan_steps *steps)
 {
     LIST_EACH (step, *steps) {
-        if (!step->statement) continue;
-        LIST_EACH (part, step->statement->parts)
-            search_part(self, part.root, step->statement->pipeline);
-        if (step->bound->variables.count) know_variables(self, step->bound);
-        search_steps(self, &step->body);
+        const sql_step *bound = step->bound;
+
+        for (size_t i = 0; step->statement && i < step->statement->parts.count; i++)
+            search_part(self, step->statement->parts.items[i].root, step->statement->pipeline);
+        if (bound->variables.count && bound->kind != STEP_BLOCK) know_variables(self, bound);
+        if (step->statement || bound->kind == STEP_BLOCK ||
+            (bound->counted && know_counter(self, bound->counted)))
+            search_steps(self, &step->body);
     }
 }
 
@@ -303,9 +367,7 @@ plan_prefetches prefetch_for_procedure(arena *memory, const sql_procedure *proce
                         .type = parameter->type,
                         .nullable = parameter->nullable,
                         .variable = parameter};
-        LIST_PUSH(
-            memory, search.known,
-            (known_value){.variable = parameter, .value = arena_copy(memory, &use, sizeof use)});
+        know_variable(&search, parameter, arena_copy(memory, &use, sizeof use));
     }
     search_steps(&search, steps);
     /* One probe alone has nothing to be fetched beside. */

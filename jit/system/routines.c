@@ -4,6 +4,7 @@
 #include "catalog/model/declaration.h"
 #include "compiler/define/print/routine.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -93,9 +94,18 @@ static const char *spell_sql(const void *call, const char *stored, parse_goal go
     return system_respell(call, stored, goal);
 }
 
+static const char *spell_default(const void *context, const catalog_parameter *parameter)
+{
+    const system_call *call = context;
+
+    return system_show_expression(
+        call, parameter->default_value.text,
+        (system_scope){.assigned = directory_signature_type(call->directory, parameter->type)});
+}
+
 static routine_speller speller_for(const system_call *call)
 {
-    return (routine_speller){call->memory, call, spell_type, spell_sql};
+    return (routine_speller){call->memory, call, spell_type, spell_sql, spell_default};
 }
 
 static const char *source_of(arena *memory, const system_object *routine)
@@ -219,9 +229,9 @@ static parameter_cells describe_parameters(const system_rows *rows, const system
     return cells;
 }
 
-static tenon_value estimate(const char *given, double usual)
+static tenon_value estimate(const char *given, int64_t usual)
 {
-    return (tenon_value){.as.real = given ? strtod(given, NULL) : usual};
+    return system_number(given ? (int64_t)fmin(ceil(strtod(given, NULL)), INT32_MAX) : usual);
 }
 
 void system_list_routine(system_rows *rows, const system_object *routine)

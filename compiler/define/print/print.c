@@ -107,7 +107,7 @@ static const char *spell_sql(const void *context, const char *stored, parse_goal
 
 static void print_routine(printer *self, const catalog_routine *routine)
 {
-    routine_speller spell = {self->memory, self, spell_type, spell_sql};
+    routine_speller spell = {self->memory, self, spell_type, spell_sql, NULL};
     const char *kind = routine->is_procedure ? "procedure" : "function",
                *name = print_object(self, routine->name.text);
 

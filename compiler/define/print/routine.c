@@ -26,9 +26,10 @@ const char *print_routine_arguments(const routine_speller *spell, const catalog_
         add_parameter(spell, &out, &parameter,
                       parameter.mode || routine->is_procedure ? modes[parameter.mode] : "");
         if (has_defaults && parameter.default_value.text)
-            buffer_printf(
-                &out, " DEFAULT %s",
-                spell->sql(spell->context, parameter.default_value.text, PARSE_EXPRESSION));
+            buffer_printf(&out, " DEFAULT %s",
+                          spell->preset ? spell->preset(spell->context, &parameter)
+                                        : spell->sql(spell->context, parameter.default_value.text,
+                                                     PARSE_EXPRESSION));
     }
     return buffer_string(&out);
 }

@@ -11,6 +11,7 @@ typedef struct routine_speller {
     const void *context;
     const char *(*type)(const void *context, catalog_type_name type);
     const char *(*sql)(const void *context, const char *stored, parse_goal goal);
+    const char *(*preset)(const void *context, const catalog_parameter *parameter); /* or NULL */
 } routine_speller;
 
 const char *print_routine_arguments(const routine_speller *spell, const catalog_routine *routine,

@@ -50,6 +50,21 @@ static void fetch_batch(emitter *e, const char *batch)
     line(e->out, "tenon_prefetch_run(&%s);", batch);
 }
 
+/* A loop may count far, so only its first turns are taken. */
+static void open_turns(nest *loops, const sql_source *series)
+{
+    emitter *e = loops->e;
+    const c_value *bounds = emit_values(e, &series->values);
+    const char *null = expression_either_null(&e->eval, bounds[0].null, bounds[1].null),
+               *turn = local(e, "turn");
+    c_value column = c_variable(turn, NULL, series->columns.items[0].type);
+
+    if (null) nest_require(loops, expression_not(&e->eval, null));
+    nest_loop(loops, "for (int64_t %s = %s; %s <= %s && %s - %s < TENON_PREFETCH_PROBES; %s++)",
+              turn, bounds[0].value, turn, bounds[1].value, turn, bounds[0].value, turn);
+    provide_row(e, series, arena_copy(e->memory, &column, sizeof column), NULL);
+}
+
 /* Those that follow from a procedure's scalar parameters, then from each row of the others. */
 static void add_parameter_probes(emitter *e, const char *batch, const plan_prefetches *probes)
 {
@@ -63,7 +78,7 @@ static void add_parameter_probes(emitter *e, const char *batch, const plan_prefe
         const char *full = local(e, "batch_full");
 
         nest_on_exit(&rows, text(e, "%s:;", full));
-        open_parameter(&rows, probe.rows);
+        (probe.rows->kind == SOURCE_SERIES ? open_turns : open_parameter)(&rows, probe.rows);
         line(e->out, "if (%s.count == TENON_PREFETCH_PROBES) goto %s;", batch, full);
         add_probes(e, batch, probes, probe.rows);
         nest_close(&rows);

@@ -30,6 +30,7 @@ typedef struct value_field {
 
 /* Takes the first field off `record`, or returns false if it has none. The field points into it. */
 bool value_record_next(tenon_text *record, value_field *field);
+tenon_text value_record_after(tenon_text record, size_t count); /* of its fields, or all it has */
 size_t value_record_count(tenon_text record);
 
 tenon_status value_new_record(const value_context *context, const value_field *fields, size_t count,

@@ -34,6 +34,17 @@ bool value_record_next(tenon_text *record, value_field *field)
     return true;
 }
 
+tenon_text value_record_after(tenon_text record, size_t count)
+{
+    size_t at = 0;
+
+    for (header head; count && at < record.size; count--) {
+        memcpy(&head, record.data + at, sizeof head);
+        at += sizeof head + head.name_size + head.size;
+    }
+    return at ? (tenon_text){record.data + at, record.size - at} : record;
+}
+
 size_t value_record_count(tenon_text record)
 {
     size_t count = 0;

@@ -20,10 +20,11 @@ tenon_status tenon_record_field(tenon_connection *conn, const tenon_value *args,
     int position = (int)args[1].as.integer;
     value_field field = {0};
 
-    for (int i = 0; i <= position; i++)
-        if (!value_record_next(&rest, &field))
-            return tenon_raise(conn, TENON_DATATYPE_MISMATCH,
-                               "a row has %d fields, but the query expects more", i);
+    rest = value_record_after(rest, (size_t)position);
+    if (!value_record_next(&rest, &field))
+        return tenon_raise(conn, TENON_DATATYPE_MISMATCH,
+                           "a row has %zu fields, but the query expects more",
+                           value_record_count(args[0].as.text));
     if (!field.value.null && !suits(field.type, wanted))
         return tenon_raise(conn, TENON_DATATYPE_MISMATCH,
                            "field %d of a row has another type than the query expects",
