@@ -163,11 +163,11 @@ static void hear(void *heard, const PGresult *notice)
     buffer_printf(heard, "notice: %s\n", PQresultErrorField(notice, PG_DIAG_MESSAGE_PRIMARY));
 }
 
-/* Of an error's context, the function and line where it was raised. */
+/* Of its context, only the innermost line of a random function. */
 static void add_error(buffer *out, const PGresult *result)
 {
     const char *context = PQresultErrorField(result, PG_DIAG_CONTEXT);
-    const char *place = context ? strstr(context, "PL/pgSQL function f") : NULL;
+    const char *place = context ? strstr(context, "(integer,integer) line") : NULL;
 
     buffer_printf(out, "error %s in %.*s\n", PQresultErrorField(result, PG_DIAG_SQLSTATE),
                   place ? (int)strcspn(place, "\n") : 0, place ? place : "");
