@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Routines are described and dumped as PostgreSQL does it, and survive every way of copying a schema.
+headers=$PWD/runtime/include library=$(realpath "${BUILD:-build}/libtenon.a")
 # shellcheck source=tests/system/servers.sh
 source tests/system/servers.sh
 
@@ -35,4 +36,62 @@ alike "from the schema as SQL" 15 psql -X "${uses[@]}"
 start_tenon printed.lua
 run -p "$ours" "${rows[@]}"
 alike "from the schema as DSL" 15 psql -X "${uses[@]}"
+
+cat >>printed.lua <<'END'
+sql [[
+create function dynamic() returns void language plpgsql as $$
+begin
+  raise notice 'about to execute';
+  execute 'select 1';
+end $$ ]]
+END
+cat >main.c <<'END'
+#include "printed.h"
+
+#include <stdio.h>
+
+static void print_notice(void *context, const tenon_notice *notice)
+{
+    fprintf(context, "%s: %s\n", notice->severity, notice->message);
+}
+
+int main(void)
+{
+    tenon_db *db;
+    tenon_connection *conn;
+    printed_add_integer_integer_result sum;
+    printed_bank_open_account_result opened;
+    printed_bank_deposit_result after;
+    printed_bank_deposit_args deposit = {.who = 1, .amount = {"100.5", 5}};
+
+    if (tenon_open(&printed_program, NULL, &db, NULL) || tenon_connect(db, &conn)) return 1;
+    tenon_handle_notices(conn, print_notice, stdout);
+    if (printed_add_integer_integer(conn, &(printed_add_integer_integer_args){.a = 1, .b = 2}, &sum))
+        return 1;
+    printf("%d\n", sum.rows->value);
+    if (printed_bank_open_account(conn, &(printed_bank_open_account_args){.name = {"a", 1}}, &opened))
+        return 1;
+    printf("%d\n", opened.rows->id);
+    if (printed_bank_deposit(conn, &deposit, &after)) return 1;
+    printf("%.*s %.*s\n", (int)after.rows->balance.size, after.rows->balance.data,
+           (int)after.rows->tier.size, after.rows->tier.data);
+    deposit.who = 2;
+    if (printed_bank_deposit(conn, &deposit, NULL)) puts(tenon_last_error(conn)->context);
+    if (printed_dynamic(conn)) puts(tenon_last_error(conn)->sqlstate);
+    tenon_close(db);
+    return 0;
+}
+END
+given "ahead of time" 0 compile printed.lua -o .
+holds "it to build" succeeds "${CC:-cc}" ${SANITIZE:+-fsanitize="$SANITIZE"} -std=c11 -Wall -Wextra -Werror -I"$headers" \
+    main.c printed.c "$library" -pthread -o main
+holds "it to run" succeeds ./main
+prints <<'END'
+3
+1
+100.50 gold
+PL/pgSQL function bank.deposit(integer,numeric) line 3 at SQL statement
+NOTICE: about to execute
+0A000
+END
 finish

@@ -61,7 +61,8 @@ typedef struct local_scope {
     struct local_scope *outer;
     const char *label;
     LIST(local_name) names;
-    sql_step *step; /* that `exit` leaves; or NULL */
+    sql_step *step;  /* that `exit` leaves; or NULL */
+    bool sets_found; /* it is a loop that does so however it is left */
 } local_scope;
 
 typedef struct open_list {

@@ -198,6 +198,7 @@ open_loop_body control_open_loop(body_binder *self, const pl_statement *statemen
                                  sql_variable *has_run)
 {
     local_open_scope(self, statement ? statement->label : NULL, loop);
+    self->names.innermost->sets_found = has_run != NULL;
     return (open_loop_body){step_enter(self, &loop->body, true), has_run};
 }
 
@@ -337,11 +338,28 @@ static bool is_target(const local_scope *scope, const pl_statement *jump)
     return scope->step && scope->step->kind != STEP_BLOCK;
 }
 
+static void add_jump(body_binder *self, const pl_statement *statement, sql_step *target, bool finds)
+{
+    sql_expr *condition = statement->value.text ? attempt_condition(self, &statement->value) : NULL;
+    sql_steps *outer = NULL;
+
+    if (condition) {
+        sql_step *guard = step_add(self, STEP_WHEN);
+
+        guard->condition = condition;
+        outer = step_enter(self, &guard->body, false);
+    }
+    if (finds) step_set_found(self, sql_boolean(self->memory, true));
+    step_jump(self, statement->kind == PL_EXIT ? STEP_LEAVE : STEP_REPEAT, target, NULL);
+    if (outer) step_leave(self, outer);
+}
+
 static void lower_jump(body_binder *self, const pl_statement *statement)
 {
     const local_scope *scope = self->names.innermost;
+    bool finds = false;
 
-    while (scope && !is_target(scope, statement)) scope = scope->outer;
+    for (; scope && !is_target(scope, statement); scope = scope->outer) finds |= scope->sets_found;
     if (!scope || !scope->step)
         step_refuse(
             self, self->text, "42601",
@@ -353,8 +371,7 @@ static void lower_jump(body_binder *self, const pl_statement *statement)
         step_refuse(self, self->text, "42601", "block label \"%s\" cannot be used in CONTINUE",
                     statement->label);
     else
-        step_jump(self, statement->kind == PL_EXIT ? STEP_LEAVE : STEP_REPEAT, scope->step,
-                  statement->value.text ? attempt_condition(self, &statement->value) : NULL);
+        add_jump(self, statement, scope->step, finds);
 }
 
 /* ---- Results ---- */

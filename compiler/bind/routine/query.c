@@ -168,7 +168,7 @@ static pl_name name_of_node(body_binder *self, const parse_node *node)
 }
 
 /* The outputs of a procedure go to the variables that were its arguments. */
-void query_lower_call(body_binder *self, const pl_statement *statement)
+static void lower_call(body_binder *self, const pl_statement *statement)
 {
     sql_statement *bound = attempt(self, &statement->query);
     __typeof__(self->bind.receivers) receivers = self->bind.receivers;
@@ -205,6 +205,15 @@ void query_lower_call(body_binder *self, const pl_statement *statement)
     receive_first(self, &statement->query, bound, &outputs, false);
     LIST_EACH (target, targets)
         assign_value(self, target, local_read(self, outputs.items[target_at]->slot));
+}
+
+void query_lower_call(body_binder *self, const pl_statement *statement)
+{
+    sql_variable *row_count = self->procedure->row_count;
+    sql_expr *before = step_keep(self, local_read(self, row_count));
+
+    lower_call(self, statement);
+    step_set(self, row_count, before);
 }
 
 void query_lower_loop(body_binder *self, const pl_statement *statement, const pl_query *query)

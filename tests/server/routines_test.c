@@ -1,0 +1,176 @@
+/* What routines do when transactions meet, and at their limits. */
+#include "tests/server/served.h"
+
+#include <sched.h>
+#include <string.h>
+
+typedef struct fixture {
+    served tenon;
+    PGconn *one, *other;
+    int notices;
+} fixture;
+
+static void count_notice(void *self, const PGresult *notice)
+{
+    (void)notice;
+    ((fixture *)self)->notices++;
+}
+
+static void run(PGconn *conn, const char *sql)
+{
+    if (strncmp(answer(conn, sql), "error", 5) == 0) fail_msg("%s: %s", sql, PQerrorMessage(conn));
+}
+
+static int set_up(void **state)
+{
+    static fixture self;
+
+    self = (fixture){.tenon = served_start((tenon_server_options){0})};
+    self.one = served_connect(&self.tenon);
+    self.other = served_connect(&self.tenon);
+    PQsetNoticeReceiver(self.one, count_notice, &self);
+    run(self.one, "create table tally (id int primary key, n int); create table seen (what text);"
+                  "insert into tally values (1, 0)");
+    *state = &self;
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    fixture *self = *state;
+
+    PQfinish(self->one);
+    PQfinish(self->other);
+    served_stop(&self->tenon);
+    return 0;
+}
+
+/* The answer to `sql`, which must wait for a transaction that writes the tally and a row seen. */
+static const char *after_waiting(fixture *self, const char *sql)
+{
+    run(self->other, "begin; update tally set n = n + 10; insert into seen values ('other')");
+    assert_true(PQsendQuery(self->one, sql));
+    while (!strcmp(answer(self->other, "select count(*) from pg_locks where not granted"), "0"))
+        sched_yield();
+    run(self->other, "commit");
+    return awaited_answer(self->one);
+}
+
+static void each_statement_takes_a_snapshot(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "create function locked_count() returns bigint language plpgsql as $$ begin"
+                   " perform from tally for update; return (select count(*) from seen); end $$");
+    assert_string_equal(after_waiting(self, "select locked_count()"), "1");
+}
+
+static const char bump[] =
+    "create function bump() returns int language plpgsql as $$ declare now int; begin"
+    " raise notice 'once'; insert into seen values ('bump');"
+    " update tally set n = n + 1 returning n into now; return now;"
+    " exception when others then return -1; end $$";
+
+static void no_handler_sees_a_restart(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, bump);
+    assert_string_equal(after_waiting(self, "select bump()"), "11");
+    assert_string_equal(after_waiting(self, "select bump() from tally"), "22");
+    assert_int_equal(self->notices, 2);
+    assert_string_equal(answer(self->one, "select count(*) from seen where what = 'bump'"), "2");
+}
+
+static void no_handler_sees_a_conflict(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, bump);
+    run(self->one, "begin isolation level repeatable read; table tally");
+    run(self->other, "update tally set n = 5");
+    assert_string_equal(answer(self->one, "select bump()"), "error 40001");
+}
+
+static void an_endless_loop_can_be_cancelled(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "set statement_timeout = 100");
+    assert_string_equal(
+        answer(self->one,
+               "do 'begin loop begin null; exception when others then end; end loop; end'"),
+        "error 57014");
+}
+
+static void endless_recursion_is_an_error(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "create function plain(n int) returns int language sql as 'select plain(n + 1)';"
+                   "create function late() returns void language plpgsql as"
+                   " $$ begin execute 'select late()'; end $$;"
+                   "create function writing() returns text language plpgsql as"
+                   " $$ begin insert into seen values (writing()); return ''; end $$");
+    assert_string_equal(answer(self->one, "select plain(1)"), "error 54001");
+    assert_string_equal(answer(self->one, "select late()"), "error 54001");
+    assert_string_equal(answer(self->one, "select writing()"), "error 54001");
+    assert_string_equal(
+        answer(self->one, "begin; declare c cursor for select plain(n) from tally; fetch c"),
+        "error 54001");
+}
+
+static void a_read_only_transaction_stops_at_the_write(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "create function perhaps(does bool) returns int language plpgsql as"
+                   " $$ begin if does then delete from tally; end if; return 1; end $$");
+    run(self->one, "begin read only");
+    assert_string_equal(answer(self->one, "select perhaps(false)"), "1");
+    assert_string_equal(answer(self->one, "select perhaps(true)"), "error 25006");
+}
+
+static void a_body_may_come_before_its_tables(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "create function early() returns bigint language plpgsql as $$ begin"
+                   " create temp table copied on commit drop as select * from later;"
+                   " return (select sum(x) from copied); end $$");
+    assert_string_equal(answer(self->one, "select early()"), "error 42P01");
+    run(self->other, "create table later as select generate_series(1, 4) x");
+    for (int i = 0; i < 2; i++) assert_string_equal(answer(self->one, "select early()"), "10");
+}
+
+static void replacing_a_function_revises_what_calls_it(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "create function step(n int) returns int immutable language plpgsql as"
+                   " 'begin return n + 1; end';"
+                   "create materialized view stepped as select id, step(n) from tally;"
+                   "create index on tally (step(n)); alter table tally add check (step(n) < 9)");
+    assert_string_equal(answer(self->other, "select step from stepped"), "1");
+    run(self->one, "create or replace function step(n int) returns int immutable return n + 2");
+    assert_string_equal(answer(self->other, "select step from stepped"), "2");
+    assert_string_equal(answer(self->other, "select id from tally where step(n) = 2"), "1");
+    assert_string_equal(
+        answer(self->one, "create or replace function step(n int) returns int immutable return 9"),
+        "error 23514");
+    assert_string_equal(answer(self->one, "drop function step"), "error 2BP01");
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(each_statement_takes_a_snapshot),   TEST(no_handler_sees_a_restart),
+        TEST(no_handler_sees_a_conflict),        TEST(an_endless_loop_can_be_cancelled),
+        TEST(endless_recursion_is_an_error),     TEST(a_read_only_transaction_stops_at_the_write),
+        TEST(a_body_may_come_before_its_tables), TEST(replacing_a_function_revises_what_calls_it),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
