@@ -242,7 +242,7 @@ static bool is_beyond_peer(outcome done)
 
 static bool is_data_error(outcome done)
 {
-    return is(done, "21") || is(done, "22") || is(done, "23");
+    return is(done, "21") || is(done, "22") || is(done, "23") || is(done, "44");
 }
 
 static void step(pair *self, random_statement statement)

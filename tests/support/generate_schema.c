@@ -200,6 +200,19 @@ static void finish_table(generator *self, table_text *owner)
                   buffer_string(&owner->lua));
 }
 
+/* Writes may name wN in the place of tN. */
+static void add_writable_view(generator *self, const random_relation *table)
+{
+    random_scope row = {table->columns, NULL};
+    const char *view =
+        TEXT("create view w%s as select * from %s where %s or %s%s;", table->name + 1, table->name,
+             random_condition(self, &row, 0), random_condition(self, &row, 0),
+             random_chance(self, 40) ? " with check option" : "");
+
+    buffer_printf(&self->lua, "sql [=[%s]=]\n", view);
+    buffer_printf(&self->ddl, "%s\n", view);
+}
+
 static const char *view_indexes(generator *self, random_relation *view)
 {
     random_columns columns = some_columns(self, view);
@@ -224,7 +237,7 @@ static void add_view(generator *self, bool assertion)
         buffer_printf(&self->lua, "assertion \"%s\" [=[%s]=]\n", view->name, view->query);
     } else {
         buffer_printf(&self->lua, "view \"%s\" { [=[%s]=]%s }\n", view->name, view->query,
-                      view_indexes(self, view));
+                      random_chance(self, 10) ? ", stored = false" : view_indexes(self, view));
     }
     buffer_printf(&self->ddl, "create view %s as %s;\n", view->name, view->query);
     LIST_PUSH(self->memory, self->relations, view);
@@ -257,6 +270,7 @@ static generator *create(uint64_t seed, bool is_large)
     table_text *tables = ARENA_ARRAY(memory, table_text, self->table_count);
     for (size_t i = 0; i < self->table_count; i++) start_table(self, &tables[i]);
     for (size_t i = 0; i < self->table_count; i++) finish_table(self, &tables[i]);
+    LIST_EACH (table, self->relations) add_writable_view(self, table);
     self->in_view = true;
     for (size_t count = 1 + random_below(self, 4); count > 0; count--) add_view(self, false);
     if (random_chance(self, 25) && !is_large) add_view(self, true);

@@ -213,14 +213,23 @@ static const char *several_writes(generator *self)
                 second, first);
 }
 
+/* The target's name is the first word that starts with a `t`. */
+static random_statement perhaps_through_view(generator *self, random_statement write)
+{
+    if (random_chance(self, 15)) strstr((char *)write.sql, " t")[1] = 'w';
+    return write;
+}
+
 random_statement generate_write(generator *self)
 {
     if (random_chance(self, 10)) return (random_statement){RANDOM_CHANGE, merge(self)};
     if (random_chance(self, 15)) return (random_statement){RANDOM_CHANGE, several_writes(self)};
     size_t choice = random_below(self, 100);
 
-    if (choice < 35) return generate_insert(self);
+    if (choice < 35) return perhaps_through_view(self, generate_insert(self));
     if (choice < 45) return insert(self, query_for);
-    if (choice < 99) return (random_statement){RANDOM_CHANGE, update_or_delete(self, choice >= 84)};
+    if (choice < 99)
+        return perhaps_through_view(
+            self, (random_statement){RANDOM_CHANGE, update_or_delete(self, choice >= 84)});
     return (random_statement){RANDOM_CHANGE, TEXT("truncate %s cascade", any_table(self)->name)};
 }
