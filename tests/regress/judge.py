@@ -1,8 +1,9 @@
 """Decides whether two answers agree, and if not, why.
 
 A statement that changes one database and not the other spoils the names that it defines or writes.
-A later disagreement that mentions such a name is put down to the earlier one. That is a guess, and
-it only chooses between causes: no disagreement is ever counted as an agreement.
+A later disagreement that mentions such a name, and is of a kind that this could cause, is put down
+to the earlier one. That is a guess, and it only chooses between causes: no disagreement is
+ever counted as an agreement.
 """
 
 import re
@@ -56,15 +57,32 @@ NOT_NAMES = {
     "no",
     "all",
 }
-# The settings that show in results.
+# The settings that show in results, with the OIDs of the types that they affect, and of text.
 SETTINGS = {
-    "datestyle",
-    "intervalstyle",
-    "extra_float_digits",
-    "bytea_output",
-    "role",
-    "authorization",
+    "datestyle": {1082, 1114, 1184, 25},
+    "intervalstyle": {1186, 25},
+    "extra_float_digits": {700, 701, 1021, 1022},
+    "bytea_output": {17},
 }
+# What an object that is missing or left over, or rows that differ, can make Tenon answer.
+AFTERMATH = (
+    "23",
+    "25P02",
+    "26000",
+    "2BP01",
+    "34000",
+    "3F000",
+    "42501",
+    "42701",
+    "42703",
+    "42704",
+    "42710",
+    "42723",
+    "42809",
+    "42883",
+    "42P01",
+    "42P07",
+)
 # Tenon answers so for what it has never heard of.
 UNKNOWN = {"42883", "42704"}
 ORDER_ENDS = {"limit", "offset", "fetch", "for"}
@@ -159,6 +177,7 @@ class Judge:
         # These map each spoiled name, and each setting that differs, to what first went wrong.
         self.spoiled = {}
         self.settings = {}
+        self.in_transaction = []  # what has gone wrong since the last `begin`
 
     def verdict(self, statement, theirs, ours):
         """The cause of a disagreement, and a few words on it or on what it follows from."""
@@ -168,18 +187,33 @@ class Judge:
         if not theirs.state and not ours.state:
             self.forget(parts, text)
         origins = [self.spoiled[name] for name in re.findall(r"\w+", text) if name in self.spoiled]
-        if cause != AGREES and ours.state != "0A000":
-            earlier = origins + list(self.settings.values() if cause != REFUSED else [])
-            if earlier or ours.state == "25P02":
-                cause, detail = FOLLOWS, earlier[0] if earlier else ours.message
+        if cause != AGREES and (earlier := self.explanations(parts, origins, detail, theirs, ours)):
+            cause, detail = FOLLOWS, earlier[0]
+        if parts[:1] in (["begin"], ["start"]):
+            self.in_transaction.clear()
+        elif cause != AGREES:
+            self.in_transaction.append(detail)
         if bool(theirs.state) != bool(ours.state) or theirs.tag != ours.tag:
             origin = detail if cause == FOLLOWS else ours.message or detail
             self.spoiled = dict.fromkeys(targets(text), origin) | self.spoiled
             if parts[0] == "set":
-                self.settings |= dict.fromkeys(SETTINGS.intersection(parts[1:3]), origin)
+                self.settings |= dict.fromkeys(SETTINGS.keys() & parts[1:3], origin)
         elif origins and not theirs.state:
             self.spoiled = dict.fromkeys(targets(text), origins[0]) | self.spoiled
         return cause, detail
+
+    def explanations(self, parts, origins, detail, theirs, ours):
+        """The earlier disagreements that could have caused this one."""
+        if ours.state and not ours.state.startswith(AFTERMATH):
+            return []
+        if ours.state == "25P02" or theirs.state == "25P02" or parts[0] in ("commit", "end"):
+            return self.in_transaction
+        shown = [
+            origin for name, origin in self.settings.items() if SETTINGS[name] & set(ours.types)
+        ]
+        return (
+            origins + shown if detail == "rows" else [] if detail in ("types", "order") else origins
+        )
 
     def forget(self, parts, text):
         """A name that both have just created, or a setting that both have set, is sound again."""

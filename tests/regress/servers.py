@@ -153,7 +153,18 @@ class Tenon:
         self.timeout_s = timeout_s
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (stop closes it)
         self.process = subprocess.Popen(
-            [program, "serve", "--port", "0", "--name", "regression", "--jit", "tcc", "--memory-limit", "1024"],
+            [
+                program,
+                "serve",
+                "--port",
+                "0",
+                "--name",
+                "regression",
+                "--jit",
+                "tcc",
+                "--memory-limit",
+                "1024",
+            ],
             env=os.environ | {"TENON_PASSWORD": (password := secrets.token_hex())},
             stdout=subprocess.PIPE,
             stderr=self.log,

@@ -25,10 +25,10 @@ select count(*) from (select id, unnest(uses) u from part) a left join kit b on 
     join (select id, unnest(uses) u from kit where kind <> 1) c on c.id = b.id
     join (select id, unnest(uses) u from part where kind <> 2) d on d.u = c.id where c.u = any(b.uses); --> (0)
 
--- timeline: rows are locked beside a subquery that reads no table
+-- timeline: rows are locked beside a subquery
 select t.id from tag t join (select unnest('{2,9}'::int[]) id) s using (id) for update; --> (2)
 select t.id from tag t join (values (1), (9)) v (id) using (id) for update skip locked; --> (1)
-select t.id from tag t join (select id from post) s using (id) for update; --> error feature_not_supported
+select t.id from tag t join (select id from post) s using (id) for update; --> (1), (2), (3), (4)
 
 -- timeline: a literal in a default or a view is the same instant in every zone
 set timezone = 'America/New_York';

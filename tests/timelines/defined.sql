@@ -29,7 +29,7 @@ select a.id from unit_price a join unit_price b on a.price = 2 * b.price and a.i
 with line as (select 1) select count(*) from unit_price; --> (3)
 select * from recent;                   --> (1, true)
 call cheapest();                        --> (0)
-update unit_price set price = 1;        --> error wrong_object_type
+update unit_price set price = 1;        --> error feature_not_supported
 
 -- timeline: a stored view can read one that is not
 select * from dear;                     --> (7)
