@@ -44,8 +44,10 @@ CLI_OPTION(OPTION_PORT, "--port", "N", "the port to listen on; 0 takes any that 
 CLI_OPTION(OPTION_ALLOW_PLAINTEXT, "--allow-plaintext", NULL,
            "admit clients without TLS, even beyond loopback")
 CLI_OPTION(OPTION_MAX_CONNECTIONS, "--max-connections", "N", "the most clients at once (2000)")
-CLI_OPTION(OPTION_METRICS_PORT, "--metrics-port", "N", "where to answer Prometheus; 0 for any free port")
-CLI_OPTION(OPTION_LOG_SLOW, "--log-slow", "MS", "log statements that take this long (1000); 0 for none")
+CLI_OPTION(OPTION_METRICS_PORT, "--metrics-port", "N",
+           "where to answer Prometheus; 0 for any free port")
+CLI_OPTION(OPTION_LOG_SLOW, "--log-slow", "MS",
+           "log statements that take this long (1000); 0 for none")
 CLI_OPTION(OPTION_SERVER, "--server", "URL", "the NATS server; several, with commas between")
 CLI_OPTION(OPTION_STREAM, "--stream", "NAME", "the JetStream stream")
 CLI_OPTION(OPTION_UNTIL, "--until", "POSITION", "stop there; or with end, once it has caught up")
@@ -63,7 +65,8 @@ CLI_OPTION(OPTION_BROKER_KEY, "--broker-key", "FILE", "that certificate's key")
 CLI_OPTION(OPTION_DB, "--db", "DIR", "the database's directory")
 CLI_OPTION(OPTION_DURABILITY, "--durability", "sync|async|off",
            "when a commit is on the disk: as it returns, soon after, or at the end")
-CLI_OPTION(OPTION_KEEP_LOG, "--keep-log", "PERIOD", "how far back a restore can go, such as 7d; or none")
+CLI_OPTION(OPTION_KEEP_LOG, "--keep-log", "PERIOD",
+           "how far back a restore can go, such as 7d; or none")
 CLI_OPTION(OPTION_MEMORY_LIMIT, "--memory-limit", "MIB", "the most memory for rows and statements")
 CLI_OPTION(OPTION_JIT, "--jit", "auto|tcc|llvm",
            "the compiler; auto moves hot code from tcc to llvm")

@@ -66,7 +66,8 @@ bool define_tune(definer *in, define_relation found, const PgQuery__AlterTableCm
 /* The first two add only operator classes, for indexes that are not built. */
 bool define_is_built_in_extension(const char *name)
 {
-    return has_word(" btree_gin pg_stat_statements btree_gist citext pgcrypto plpgsql uuid-ossp ", name, strlen(name));
+    return has_word(" btree_gin pg_stat_statements btree_gist citext pgcrypto plpgsql uuid-ossp ",
+                    name, strlen(name));
 }
 
 bool define_extension(definer *in, const PgQuery__CreateExtensionStmt *statement)

@@ -88,7 +88,7 @@ tenon_status tenon_system_cursor_value(tenon_connection *conn, const tenon_value
     if (!host)
         return tenon_raise(conn, TENON_INVALID_CURSOR_NAME, "cursor \"%s\" does not exist", name);
     TENON_TRY(system_run(conn, hash_table_name, 0, &arguments[1], &table));
-    host_origin column = {(uint32_t)table.as.integer, (int16_t)arguments[2].as.integer, true};
+    host_origin column = {(uint32_t)table.as.integer, (int16_t)arguments[2].as.integer, true, 0};
 
     return host->read_cursor(host, name, column, &result->as.text);
 }
