@@ -44,5 +44,6 @@ void case_tpcc(const case_options *options);
 void case_copy(const case_options *options);
 void case_triggers(const case_options *options);
 void case_idle(const case_options *options);
+void case_churn(const case_options *options);
 
 #endif

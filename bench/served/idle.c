@@ -67,7 +67,7 @@ static void compare_rates(const twins *servers, const case_options *options, con
         crowded[round] = run_alone(&servers->crowded, &servers->plain, option);
     }
     bench_record_ratio(crowded + 1, plain + 1, rounds, BENCH_AT_LEAST(0.95),
-                       "Served, 1,000 idle connections: %s over with none", title);
+                       "Served, 1,000 idle connections: the others' rate of %s", title);
 }
 
 static void record_memory(const served *server, bench_target target, const char *title)

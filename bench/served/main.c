@@ -11,7 +11,7 @@ static const struct {
     void (*run)(const case_options *options);
 } cases[] = {{"select", case_select},     {"tpcb", case_tpcb}, {"pipeline", case_pipeline},
              {"orders", case_orders},     {"tpcc", case_tpcc}, {"copy", case_copy},
-             {"triggers", case_triggers}, {"idle", case_idle}};
+             {"triggers", case_triggers}, {"idle", case_idle}, {"churn", case_churn}};
 
 static _Noreturn void refuse(void)
 {

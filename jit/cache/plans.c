@@ -282,6 +282,15 @@ static bool start_worker(jit_plans *plans)
     return plans->has_worker;
 }
 
+/* Plans can get hot far faster than clang compiles them. One that finds the queue full starts over.
+ */
+static void cool(jit_plan *plan)
+{
+    atomic_store_explicit(&plan->runs, 0, memory_order_relaxed);
+    atomic_store_explicit(&plan->spent_ns, 0, memory_order_relaxed);
+    atomic_store_explicit(&plan->warming, true, memory_order_relaxed);
+}
+
 static void queue_hot(jit_plan *plan)
 {
     jit_plans *plans = plan->owner;
@@ -289,7 +298,9 @@ static void queue_hot(jit_plan *plan)
     if (!atomic_exchange_explicit(&plan->warming, false, memory_order_relaxed)) return;
     pthread_mutex_lock(&plans->lock);
     bool working = plans->has_worker || start_worker(plans);
-    if (working) {
+    if (plans->unfinished >= JIT_HOT_PLANS) {
+        cool(plan);
+    } else if (working) {
         plan->holders++;
         plans->unfinished++;
         TAILQ_INSERT_TAIL(&plans->hot, plan, in_queue);

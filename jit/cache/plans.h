@@ -9,6 +9,7 @@
 enum {
     JIT_IDLE_PLANS = 512,       /* those that nobody holds are kept up to this number, */
     JIT_IDLE_BYTES = 32 << 20,  /* and up to this much C text */
+    JIT_HOT_PLANS = 128,        /* the most that wait for LLVM */
     JIT_HOT_RUNS = 500,         /* a plan is hot after this many runs, */
     JIT_HOT_NS = 20000000,      /* or once they have taken this long, */
     JIT_LONG_RUN_NS = 50000000, /* or as soon as one has lasted this long */

@@ -8,6 +8,7 @@ static void deliver(void *context, tenon_status outcome)
 {
     held_answer *self = context;
 
+    atomic_fetch_sub_explicit(self->waiting, 1, memory_order_relaxed);
     if (outcome == TENON_OK) {
         ssize_t taken = self->way->methods->write(self->way, self->bytes.data, self->bytes.size);
 
@@ -23,7 +24,9 @@ bool held_send(held_answer *self, tenon_connection *conn)
     assert(!self->is_held && !self->sent && self->position <= tenon_commit_position(conn));
     self->is_held = true;
     sem_init(&self->returned, 0, 0);
+    atomic_fetch_add_explicit(self->waiting, 1, memory_order_relaxed);
     if (tenon_when_durable(conn, deliver, self) == TENON_OK) return true;
+    atomic_fetch_sub_explicit(self->waiting, 1, memory_order_relaxed);
     sem_post(&self->returned);
     return false;
 }

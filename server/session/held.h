@@ -9,13 +9,15 @@
 #include "server/wire/transport.h"
 
 #include <semaphore.h>
+#include <stdatomic.h>
 
 /* All zero is empty. While it is held, only the log's thread touches the other members. */
 typedef struct held_answer {
     bool is_held;
     wire_buffer bytes;
-    uint64_t position; /* of the log, which must be durable first */
-    transport *way;    /* which must allow a write during a read */
+    uint64_t position;      /* of the log, which must be durable first */
+    transport *way;         /* which must allow a write during a read */
+    atomic_size_t *waiting; /* counts it while it waits */
     size_t sent;
     sem_t returned;
 } held_answer;

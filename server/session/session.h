@@ -39,6 +39,7 @@ struct tenon_server {
     _Atomic uint64_t wakes_ns;      /* …before this time */
     _Atomic uint64_t stops_ns;      /* 0, or when open transactions are given up */
     atomic_size_t logged_in;        /* sessions */
+    atomic_size_t waiting;          /* answers, for the log */
     pthread_mutex_t mutex;          /* guards the list, which only the supervisor changes */
     TAILQ_HEAD(, session) sessions; /* the oldest first */
     int32_t last_process_id;

@@ -45,9 +45,12 @@ static bool await_log(session *self, uint64_t position)
 {
     tenon_error error;
 
-    if (!position || position <= tenon_durable_position(self->server->db) ||
-        tenon_wait_durable(self->server->db, position, &error) == TENON_OK)
-        return true;
+    if (!position || position <= tenon_durable_position(self->server->db)) return true;
+    atomic_fetch_add_explicit(&self->server->waiting, 1, memory_order_relaxed);
+    tenon_status status = tenon_wait_durable(self->server->db, position, &error);
+
+    atomic_fetch_sub_explicit(&self->server->waiting, 1, memory_order_relaxed);
+    if (status == TENON_OK) return true;
     self->out.size = self->owed_position = 0;
     return stream_fail(self, error.status, "%s", error.message);
 }
@@ -79,12 +82,16 @@ bool stream_flush(session *self)
     return !self->is_lost;
 }
 
-/* TLS cannot write during a read, and a long answer would hold up the others. */
+/*
+ * TLS cannot write during a read, and a long answer would hold up the others. A session that waits
+ * alone is quicker if it syncs the log itself.
+ */
 static bool can_hold(const session *self)
 {
     return self->owed_position && self->owed_position <= tenon_commit_position(self->conn) &&
            self->out.size && self->out.size <= MOST_HELD_BYTES && !self->out.failed &&
-           !self->is_encrypted && self->owed_position > tenon_durable_position(self->server->db);
+           !self->is_encrypted && self->owed_position > tenon_durable_position(self->server->db) &&
+           atomic_load_explicit(&self->server->waiting, memory_order_relaxed);
 }
 
 bool stream_answer(session *self)
@@ -93,8 +100,10 @@ bool stream_answer(session *self)
     if (self->is_lost || !can_hold(self)) return stream_flush(self);
     wire_buffer spare = self->held.bytes;
 
-    self->held =
-        (held_answer){.bytes = self->out, .position = self->owed_position, .way = &self->transport};
+    self->held = (held_answer){.bytes = self->out,
+                               .position = self->owed_position,
+                               .way = &self->transport,
+                               .waiting = &self->server->waiting};
     self->out = spare;
     self->owed_position = 0;
     if (!held_send(&self->held, self->conn)) stream_settle(self);

@@ -211,6 +211,24 @@ static void closing_ends_a_compile_that_never_would(void **state)
     assert_int_equal(notice_count, 0);
 }
 
+static void a_slow_compiler_keeps_only_so_many_plans_waiting(void **state)
+{
+    const char *path = write_scratch("clang", "#!/bin/sh\nexec sleep 100000\n");
+
+    (void)state;
+    chmod(path, 0700);
+    setenv("TENON_CLANG", path, 1);
+    jit_plans *plans = open_plans(TENON_JIT_AUTO);
+    for (int i = 0; i < JIT_IDLE_PLANS + JIT_HOT_PLANS + 10; i++) {
+        jit_plan *plan = acquire(plans, i, false);
+
+        heat(plan);
+        jit_plan_release(plan);
+    }
+    assert_int_equal(jit_plans_count(plans, TENON_JIT_PLANS), JIT_IDLE_PLANS + JIT_HOT_PLANS);
+    jit_plans_destroy(plans);
+}
+
 static void a_bad_unit_is_an_error_in_both_back_ends(void **state)
 {
     const char *const units[] = {"not C", "int absent(void); void *const tenon_unit = absent;"};
@@ -278,6 +296,7 @@ int main(void)
         SCRATCH_TEST(without_a_working_clang_auto_says_so_once),
         SCRATCH_TEST(without_clang_llvm_mode_is_refused),
         SCRATCH_TEST(closing_ends_a_compile_that_never_would),
+        SCRATCH_TEST(a_slow_compiler_keeps_only_so_many_plans_waiting),
         SCRATCH_TEST(a_bad_unit_is_an_error_in_both_back_ends),
         SCRATCH_TEST(a_refusal_among_labels_leaves_tinycc_sound),
         SCRATCH_TEST(no_page_is_writable_and_executable),

@@ -62,12 +62,14 @@ static void expect_silence(const scene *self)
     assert_int_equal(poll(sockets, CLIENTS, SILENCE_MS), 0);
 }
 
+/* The first session waits for the log itself, and the others leave their answers with it. */
 static void commit_on_a_stalled_disk(const scene *self)
 {
     sync_stalls = true;
-    for (size_t i = 0; i < CLIENTS; i++)
+    for (size_t i = 0; i < CLIENTS; i++) {
         assert_true(PQsendQuery(self->clients[i], "update counter set n = n + 1"));
-    expect_silence(self);
+        if (i == 0 || i == CLIENTS - 1) expect_silence(self);
+    }
 }
 
 static void no_commit_is_acknowledged_before_its_sync(void **state)
@@ -115,6 +117,8 @@ static void a_later_answer_does_not_overtake_one_that_waits(void **state)
     (void)state;
     assert_true(PQenterPipelineMode(conn));
     sync_stalls = true;
+    assert_true(PQsendQuery(self.clients[1], "update counter set n = 6")); /* for company */
+    expect_silence(&self);
     send_in_pipeline(conn, "update counter set n = 7");
     expect_silence(&self);
     send_in_pipeline(conn, "select nonsense");
@@ -132,8 +136,10 @@ static void a_client_may_leave_while_its_answer_waits(void **state)
 
     (void)state;
     commit_on_a_stalled_disk(&self);
-    PQfinish(self.clients[0]);
-    self.clients[0] = served_connect(&self.server);
+    for (size_t i = 0; i < CLIENTS; i++) {
+        PQfinish(self.clients[i]);
+        self.clients[i] = served_connect(&self.server);
+    }
     sync_stalls = false;
     EXPECT(self.clients[0], "select min(id) from counter", "1");
     close_scene(&self);
