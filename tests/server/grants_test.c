@@ -75,8 +75,8 @@ static const char *const changes[] = {
     "alter function %h security definer",
     "alter function %h security invoker",
     "alter function s.f rename to renamed; alter function s.renamed rename to f",
-    "set session authorization tenon; create trigger fires before insert on %t for each row"
-    " execute function s.fire()",
+    ("set session authorization tenon; create trigger fires before insert on %t for each row"
+     " execute function s.fire()"),
     "drop trigger fires on %t",
     "alter view public.v set (security_invoker = true)",
     "alter view public.v reset (security_invoker)",
