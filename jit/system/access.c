@@ -20,6 +20,11 @@ static guard guard_of(arena *memory, const system_object *object)
     if (!object) return (guard){ACCESS_KEY_OF_DATABASE, {.class = ACCESS_DATABASE}};
     if (object->class == CLASS_SCHEMA)
         return (guard){arena_format(memory, "schema %s", object->name), {.class = ACCESS_SCHEMA}};
+    if (object->class == CLASS_ROUTINE && object->routine)
+        return (guard){
+            catalog_key(memory,
+                        (catalog_declaration){DECLARED_ROUTINE, .object = (void *)object->routine}),
+            {.class = ACCESS_ROUTINE}};
     bool is_sequence = object->class == CLASS_RELATION && object->kind == 'S';
 
     /* An index, an identity, a row type and an array have none of their own. */

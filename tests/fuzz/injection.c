@@ -215,7 +215,7 @@ static bool run_statement(const fuzz_database *database, const char *sql, const 
 static const char *run_script(arena *memory, const char *text)
 {
     buffer seen = {.memory = arena_create()}; /* other threads may compile */
-    fuzz_database database;
+    fuzz_database database = {0};
     tenon_jit *jit;
     bool is_accepted = true;
 

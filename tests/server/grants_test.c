@@ -168,6 +168,7 @@ static const char *const uses[] = {
     "select has_column_privilege('%v', '%c', 'update'), has_any_column_privilege('%r', '%v', "
     "'insert')",
     "select has_sequence_privilege('%q', 'usage'), has_schema_privilege('%r', '%n', 'create')",
+    "select has_function_privilege('%r', '%h(int)', 'execute')",
     "select pg_has_role('%r', '%r', 'usage'), pg_has_role('%r', 'member with admin option')",
     "select table_name from information_schema.tables where table_name in ('t', 'u', 'v', 'w')",
     "select grantor, grantee, privilege_type, is_grantable from information_schema.table_privileges"
@@ -187,6 +188,8 @@ static const char *const looks[] = {
     "select nspname, pg_get_userbyid(nspowner), nspacl from pg_namespace where nspname in ('s', "
     "'public')",
     "select pg_get_userbyid(typowner), typacl from pg_type where typname = 'shade'",
+    "select proname, pg_get_userbyid(proowner), prosecdef, proacl from pg_proc"
+    " where proname in ('f', 'g', 'h', 'fire')",
     "select datacl from pg_database where datname = 'tenon'",
     "select roleid::regrole, member::regrole, admin_option from pg_auth_members where member >= "
     "16384",
@@ -276,7 +279,7 @@ static bool take_step(pair *self)
 
     expand(self, pattern, strlen(pattern), (const char * [COUNT_OF(choices)]){0}, &sql);
     compare(self, become);
-    bool succeeded = compare(self, sql.data);
+    bool succeeded = compare(self, buffer_string(&sql));
 
     if (is_change && succeeded) buffer_printf(&self->script, "%s; %s;\n", become, sql.data);
     return succeeded;

@@ -21,6 +21,10 @@ grant update (total), references (id) on shop.sale to "Bob ""B"", jr" with grant
 grant all on shop.sale_n_seq, shop.sale_id_seq to staff;
 grant insert on shop.sale to staff with grant option;
 grant usage on type shop.state to staff;
+create function shop.total(n integer) returns integer language sql security definer as 'select n';
+revoke execute on function shop.total from public;
+grant execute on all functions in schema shop to staff with grant option;
+create procedure shop.idle() language sql as 'select 1';
 set role staff;
 grant insert on shop.sale to public;
 reset role;

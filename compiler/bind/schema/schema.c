@@ -233,8 +233,10 @@ const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *dec
         LIST_PUSH(bind->memory, pending->path, declared->name.text);
         *procedure = ARENA_MAKE(bind->memory, sql_procedure, .declared = declared);
         inner.rights.demands = &(*procedure)->demands;
-        rights_borrow(&inner,
-                      (catalog_declaration){DECLARED_PROCEDURE, .object = (void *)declared});
+        inner.rights.as = NULL;
+        if (!declared->entry_stem)
+            rights_borrow(&inner,
+                          (catalog_declaration){DECLARED_PROCEDURE, .object = (void *)declared});
         *state = bind_procedure(&inner, *procedure) ? BOUND : FAILED;
         pending->path.count--;
     }

@@ -297,7 +297,7 @@ bool role_configure(definer *in, const PgQuery__RoleSpec *spec, const char *data
     const define_session *session = in->around->session;
     const catalog_role *known =
         spec ? role_to_alter(in, spec) : access_role(SOURCE(in), ROLE_PUBLIC);
-    sql_command command = {0};
+    sql_command command = {.name = ""};
     string_list kept = {0};
 
     if (!known || !may_set_for(in, known, database) || !read_setting(in, &command)) return false;

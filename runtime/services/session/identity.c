@@ -100,7 +100,7 @@ static tenon_status find_role(connection *self, const char *name, bool is_sessio
 tenon_status identity_read(connection *self, const setting *definition, setting_value *value)
 {
     bool is_session = definition == setting_authorization;
-    tenon_role role;
+    tenon_role role = {0};
 
     if (self->session->actor.id)
         return tenon_raise(&self->hot, TENON_INSUFFICIENT_PRIVILEGE,
