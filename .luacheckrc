@@ -11,7 +11,7 @@ read_globals = {
   "citext", "enum", "enum_of", "domain", "domain_of", "system_type",
   "timetz", "cidr", "macaddr", "schema",
   "rowversion",
-  "primary_key", "unique", "index", "check", "foreign_key",
+  "primary_key", "unique", "index", "check", "foreign_key", "trigger",
   "params", "rows", "let", "each", "when", "fail", "result",
   "setup", "mix",
 }

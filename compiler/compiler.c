@@ -230,10 +230,12 @@ const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *sc
 }
 
 const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
-                                           compiler_service service)
+                                           compiler_service service, const char *search_path)
 {
     unit *owner = link_unit(memory, schema);
     planner quiet = quiet_planner(memory, schema);
+
+    quiet.search_path = search_path;
     const char *body = emit_service(owner, planner_service(&quiet, service));
 
     return body ? finish(owner, describe_routine(owner, "service", body, NULL, NULL, "0",
@@ -242,11 +244,14 @@ const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema 
 }
 
 const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
-                                   const compiler_load_target *targets, size_t count)
+                                   const compiler_load_target *targets, size_t count,
+                                   const char *search_path)
 {
     unit *owner = link_unit(memory, schema);
     planner quiet = quiet_planner(memory, schema);
     plan_firings firings = {0};
+
+    quiet.search_path = search_path;
     const plan_pipeline *pipeline = planner_load(&quiet, targets, count, &firings);
     const char *body = emit_load(owner, targets, &firings, pipeline);
 

@@ -98,8 +98,9 @@ const compiler_unit *compiler_late(arena *memory, const compiler_schema *schema,
  */
 const char *compiler_functions(arena *memory, const compiler_schema *schema);
 
+/* Here and below, `search_path` is what triggers run under. */
 const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
-                                           compiler_service service);
+                                           compiler_service service, const char *search_path);
 
 /* What a subscription to a query needs besides its statement, whose arguments it takes. */
 typedef struct compiler_watch {
@@ -112,7 +113,8 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
 
 /* Its routine's arguments are a tenon_load. Identities move past the values that it loads. */
 const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
-                                   const compiler_load_target *targets, size_t count);
+                                   const compiler_load_target *targets, size_t count,
+                                   const char *search_path);
 
 typedef enum compiler_format { EXPLAIN_TEXT, EXPLAIN_DOT, EXPLAIN_C } compiler_format;
 

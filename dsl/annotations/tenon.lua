@@ -28,6 +28,7 @@
 ---@field match? "simple"|"full" With `full`, the key's columns must be all null or none.
 ---@field deferred? boolean Check at commit, and not after each statement.
 ---@field deferrable? boolean Let `set constraints` choose when it is checked.
+---@field once_enabled? "immediate"|"deferrable" Its timing before `disable trigger all` deferred it.
 ---@field index? boolean With `false` the child gets no index, and changing a parent's key scans it.
 ---@field valid? boolean With `false`, only rows that are written later must have a parent.
 ---@field comment? string
@@ -334,6 +335,30 @@ function check(condition) end
 ---@param key tenon.ForeignKey
 ---@return tenon.Constraint
 function foreign_key(key) end
+
+---@alias tenon.Event "insert"|"update"|"delete"|"truncate"
+
+---@class tenon.Trigger
+---@field before? tenon.Event|tenon.Event[]
+---@field after? tenon.Event|tenon.Event[]
+---@field instead_of? tenon.Event|tenon.Event[] Only for a view that is not stored.
+---@field execute string The name of a function that returns `trigger`.
+---@field arguments? string[]
+---@field for_each? "row"|"statement" By default it fires for each row.
+---@field columns? string[] An update fires it only if it names one of these.
+---@field when? tenon.SQL A condition over `old` and `new`.
+---@field old_table? string The name of a transition table.
+---@field new_table? string The name of a transition table.
+---@field constraint? boolean
+---@field deferred? boolean Fire at commit, and not after each statement.
+---@field deferrable? boolean Let `set constraints` choose when it fires.
+---@field enabled? "origin"|"replica"|"always"|"never"
+---@field comment? string
+
+---A trigger of a table or a view: `trigger "name" { ... }`.
+---@param name string
+---@return fun(trigger: tenon.Trigger): tenon.Constraint
+function trigger(name) end
 
 ---@alias tenon.TableItem tenon.Column|tenon.Constraint|tenon.TableItem[]
 

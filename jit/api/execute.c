@@ -392,6 +392,7 @@ typedef struct load_request {
     const compiler_load_target *targets;
     size_t count;
     bool heavy;
+    const char *search_path;
     jit_plan *plan;
 } load_request;
 
@@ -401,8 +402,8 @@ static tenon_status compile_load(void *context, diagnostics *found, tenon_error 
     const jit_schema *schema = jit_version_schema(request->version);
 
     if (!schema) return jit_out_of_memory(error);
-    const compiler_unit *unit =
-        compiler_load(found->memory, schema->planned, request->targets, request->count);
+    const compiler_unit *unit = compiler_load(found->memory, schema->planned, request->targets,
+                                              request->count, request->search_path);
 
     return jit_plan_acquire(request->jit->plans, unit->source,
                             request->heavy ? JIT_FOR_LONG_RUN : JIT_FOR_RUNS, &request->plan,
@@ -419,9 +420,9 @@ static bool load_holds(tenon_validity *validity, tenon_connection *conn)
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load)
 {
-    load_request request = {{load_holds}, jit,   jit_version_acquire(jit_version_on(jit, conn)),
-                            targets,      count, heavy,
-                            NULL};
+    load_request request = {
+        {load_holds}, jit,   jit_version_acquire(jit_version_on(jit, conn)), targets,
+        count,        heavy, .search_path = tenon_search_path(conn)};
     tenon_status status = jit_run_job(NULL, compile_load, &request, tenon_error_of(conn), NULL);
 
     conn->validity = &request.validity;

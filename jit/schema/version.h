@@ -43,8 +43,9 @@ typedef struct jit_version {
     tenon_keeper *retained; /* which has `plans`; NULL if that holds this version itself */
     /* Each is NULL until its first use, and then held for good. */
     _Atomic(jit_plan *) services[JIT_SERVICE_COUNT];
-    _Atomic(jit_plan *) *deferred_checks;    /* for each relation, if it checks them one by one */
-    _Atomic(version_annex *) system_catalog; /* NULL until a statement needs it */
+    _Atomic(jit_plan *) *deferred_checks; /* for each relation, if it checks them one by one */
+    _Atomic(struct trigger_service *) deferred_triggers; /* a list, which only grows */
+    _Atomic(version_annex *) system_catalog;             /* NULL until a statement needs it */
 } jit_version;
 
 /* Both on any thread. The first returns its argument, and the second ignores NULL. */

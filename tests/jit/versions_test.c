@@ -389,11 +389,14 @@ TEST(a_changed_schema_has_its_services)
     begin();
     change("create materialized view worded as select words, max(shop) from sign group by words");
     change("create table till (shop bigint references shop initially deferred)");
+    change("create function nod() returns trigger language plpgsql as 'begin return new; end'");
+    change("create constraint trigger nod after insert on region deferrable"
+           " for each row execute function nod()");
     change("alter table region add motto text default 'ever on'");
     const compiler_schema *planned = jit_version_schema(version)->planned;
 
     for (compiler_service kind = 0; kind <= SERVICE_VERIFY; kind++)
-        compile(compiler_service_unit(memory, planned, kind)->source);
+        compile(compiler_service_unit(memory, planned, kind, NULL)->source);
     LIST_EACH (table, jit_version_schema(version)->model->tables) {
         const char *source = compiler_deferred_checks(memory, planned, table->id.number);
         const char *name = table->name.text;
@@ -401,7 +404,7 @@ TEST(a_changed_schema_has_its_services)
         assert_int_equal(source != NULL, has_word(" shop sign till ", name, strlen(name)));
         if (source) compile(source);
     }
-    assert_int_equal(version->own.timing_count, 2);
+    assert_int_equal(version->own.timing_count, 3);
 }
 
 TEST(a_broken_procedure_fails_only_its_calls)

@@ -217,3 +217,15 @@ create view reds as select id, points, team from doubled where team = 1;
 insert into reds values (4, 8, 1), (5, null, 1) returning points + 1; --> (9), (null)
 select points from player where id > 3 order by id;       --> (4), (0)
 delete from reds where id = 5;                            --> 1 row
+
+-- timeline: a trigger runs under the search path of its session, even when it is deferred
+create schema other;
+create table other.log (what text);
+create constraint trigger late after insert on player initially deferred
+  for each row execute function note();
+create trigger soon after insert on player for each row execute function note();
+a: set search_path = other, public;
+a: insert into player values (4, 1);
+insert into player values (5, 1);
+select what from other.log order by 1;                    --> ('late INSERT 4'), ('soon INSERT 4')
+select what from log order by 1;                          --> ('late INSERT 5'), ('soon INSERT 5')
