@@ -99,7 +99,7 @@ const char *system_show_trigger(const system_call *call, const system_object *ob
     trigger_spelling spelling = {
         sql_quote_if_needed, string_of,
         (is_pretty ? system_spell : system_spell_in_full)(call, object->parent),
-        object->row_type ? system_spell(call, object->row_type) : trigger->function.text,
+        system_spell(call, object->row_type),
         trigger->when.text ? system_show_expression(call, trigger->when.text, scope) : NULL};
 
     return catalog_trigger_definition(call->memory, trigger, spelling);
