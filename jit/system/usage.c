@@ -121,9 +121,10 @@ void system_fill_health(system_rows *rows)
 
     tenon_get_health(db, &now);
     tenon_replica_get_state(db, &replica);
-    ADD_ROW(rows, count(rows, now.memory_used_bytes), count(rows, now.memory_held_bytes),
-            unless_zero(rows, now.memory_limit_bytes), count(rows, now.log_position),
-            count(rows, now.durable_position), count(rows, now.log_bytes),
+    ADD_ROW(rows, count(rows, now.memory_used_bytes), count(rows, now.memory_peak_bytes),
+            count(rows, now.memory_held_bytes), unless_zero(rows, now.memory_limit_bytes),
+            count(rows, now.log_position), count(rows, now.durable_position),
+            count(rows, now.log_bytes),
             system_text(now.log_failure ? tenon_status_name(now.log_failure) : NULL),
             count(rows, now.checkpoint_position), count(rows, now.checkpoint_bytes),
             unless_zero(rows, (uint64_t)now.checkpoint_time),

@@ -12,8 +12,9 @@ extern "C" {
 #endif
 
 typedef struct tenon_health {
-    uint64_t memory_used_bytes;  /* those that count towards the limit */
-    uint64_t memory_held_bytes;  /* those, and free ones that the system does not have back */
+    uint64_t memory_used_bytes; /* those that count towards the limit */
+    uint64_t memory_peak_bytes; /* the most of those since it was opened */
+    uint64_t memory_held_bytes; /* those in use, and free ones that the system does not have back */
     uint64_t memory_limit_bytes; /* 0 for none */
     /* The rest are 0 without a directory. */
     uint64_t log_position, durable_position, checkpoint_position;
@@ -21,7 +22,7 @@ typedef struct tenon_health {
     uint64_t checkpoint_bytes; /* of the latest that was completed… */
     int64_t checkpoint_time;   /* …and when it began, as a timestamptz; 0 if that is not known */
     tenon_status log_failure;  /* why it takes no more writes, or TENON_OK */
-    uint64_t reserved[22];
+    uint64_t reserved[21];
 } tenon_health;
 
 /* Any thread may ask. */

@@ -9,12 +9,13 @@ create view pg_stat_sizes as
     from pg_catalog.tenon_sizes;
 
 create table tenon_health ( -- 11921
-    used text, held text, memory_limit text, appended text, durable text, log_bytes text,
-    failure text, checkpoint text, checkpoint_bytes text, checkpoint_time text, applied text,
-    heard text, delay text);
+    used text, peak text, held text, memory_limit text, appended text, durable text,
+    log_bytes text, failure text, checkpoint text, checkpoint_bytes text, checkpoint_time text,
+    applied text, heard text, delay text);
 
 create view pg_stat_memory as
-    select used::int8 as used_bytes, held::int8 as held_bytes, memory_limit::int8 as limit_bytes
+    select used::int8 as used_bytes, peak::int8 as peak_bytes, held::int8 as held_bytes,
+           memory_limit::int8 as limit_bytes
     from pg_catalog.tenon_health;
 
 create view pg_stat_log as

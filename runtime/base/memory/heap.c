@@ -65,9 +65,10 @@ typedef struct whole_cache {
 } whole_cache;
 
 struct heap {
-    platform_mutex mutex; /* guards all but `used` */
+    platform_mutex mutex; /* guards all but the atomics */
     size_t limit_bytes;
     _Atomic int64_t used; /* caches report late, so this may dip below 0 */
+    _Atomic int64_t peak;
     size_t large_bytes;
     LIST_HEAD(, large_block) large_blocks;
     whole_cache *caches;
@@ -114,7 +115,11 @@ static size_t span_pages(size_t bytes)
 
 static void count_use(heap *memory, int64_t change)
 {
-    atomic_fetch_add_explicit(&memory->used, change, memory_order_relaxed);
+    int64_t used = atomic_fetch_add_explicit(&memory->used, change, memory_order_relaxed) + change;
+
+    /* A peak that two threads raise at once may miss one's small change. */
+    if (used > atomic_load_explicit(&memory->peak, memory_order_relaxed))
+        atomic_store_explicit(&memory->peak, used, memory_order_relaxed);
 }
 
 bool heap_has_limit(const heap_cache *cache)
@@ -452,6 +457,16 @@ size_t heap_footprint(heap *memory)
         (pool->taken + pool->idle + pool->active_chunks) * PAGE_BYTES + memory->large_bytes;
     platform_unlock(&memory->mutex);
     return bytes;
+}
+
+size_t heap_peak(const heap *memory)
+{
+    return (size_t)atomic_load_explicit(&memory->peak, memory_order_relaxed);
+}
+
+void heap_forget_peak(heap *memory)
+{
+    atomic_store_explicit(&memory->peak, (int64_t)heap_used(memory), memory_order_relaxed);
 }
 
 size_t heap_used(const heap *memory)

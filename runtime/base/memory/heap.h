@@ -14,6 +14,9 @@ void heap_destroy(heap *memory);       /* frees every block and cache */
 size_t heap_footprint(heap *memory);   /* the bytes that it has used and not returned */
 size_t heap_used(const heap *memory);  /* those that count towards the limit */
 
+size_t heap_peak(const heap *memory); /* the most that heap_used has been, since: */
+void heap_forget_peak(heap *memory);
+
 /* Whether a thread has the system back new address space with pages, before they are used. */
 void heap_prefault(heap *memory, bool wanted);
 

@@ -7,6 +7,7 @@ void tenon_get_health(tenon_db *db, tenon_health *health)
     redo_log *log = db->log;
 
     *health = (tenon_health){.memory_used_bytes = heap_used(db->storage.memory),
+                             .memory_peak_bytes = heap_peak(db->storage.memory),
                              .memory_held_bytes = heap_footprint(db->storage.memory),
                              .memory_limit_bytes = db->storage.memory_limit};
     if (!log) return;
