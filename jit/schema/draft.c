@@ -32,20 +32,17 @@ typedef struct draft {
 /* A statement about a schema concerns all that is in it, or that a new one would take in. */
 static void add_members_of_schemas(schema_slice *slice, const word_set *words)
 {
-    bool names_public = words_have(words, word_of_name(CATALOG_PUBLIC, strlen(CATALOG_PUBLIC)));
-    schema_entries entries = names_public
-                                 ? jit_version_entries(slice->memory, slice->base)
-                                 : jit_version_mentioning(slice->memory, slice->base, words);
+    roster entries = slice->base->entries;
 
-    LIST_EACH (entry, entries) {
-        if (entry->piece.declared.kind == DECLARED_C ||
-            catalog_is_access(entry->piece.declared.kind))
-            continue;
-        const char *name = entry->piece.declared.name->text, *dot = strchr(name, '.');
+    LIST_EACH (prefix, words->sorted)
+        ROSTER_EACH (item, entries, ROSTER_PREFIXES, prefix)
+            slice_add(slice, item->entry, SLICE_CHANGED);
+    if (!words_have(words, word_of_name(CATALOG_PUBLIC, strlen(CATALOG_PUBLIC)))) return;
+    ROSTER_EACH (item, entries, ROSTER_ALL, 0) {
+        catalog_kind kind = item->entry->piece.declared.kind;
 
-        if ((names_public && !entry->mentions.schema) ||
-            (dot && words_have(words, word_of_name(name, (size_t)(dot - name)))))
-            slice_add(slice, entry, SLICE_CHANGED);
+        if (kind != DECLARED_C && !catalog_is_access(kind) && !item->entry->mentions.schema)
+            slice_add(slice, item->entry, SLICE_CHANGED);
     }
 }
 

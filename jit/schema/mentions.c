@@ -115,8 +115,8 @@ schema_mentions mentions_of(arena *memory, const catalog *model, catalog_declara
 
     made.is_temporary = catalog_is_temporary(name);
     if (dot) words_add_bytes(memory, &made.inner, name, (size_t)(dot - name));
-    if (!made.is_temporary && catalog_bare_name(model, name) != name)
-        made.schema = word_of_name(name, (size_t)(dot - name));
+    if (dot) made.prefix = word_of_name(name, (size_t)(dot - name));
+    if (!made.is_temporary && catalog_bare_name(model, name) != name) made.schema = made.prefix;
     LIST_PUSH(memory, inner, name);
     LIST_EACH (own, inner) {
         const char *bare = catalog_bare_name(model, own);

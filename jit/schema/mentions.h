@@ -7,6 +7,7 @@
 
 typedef struct schema_mentions {
     word schema;    /* that whoever names it must mention too; or 0 */
+    word prefix;    /* before a dot in its name, whether or not that is a schema yet; or 0 */
     word_set names; /* its own, and those of its indexes and identities */
     word_set all;
     word_set inner; /* without a table's parents, its triggers and the query that refreshes it */

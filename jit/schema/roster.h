@@ -13,6 +13,7 @@ typedef enum roster_list {
     ROSTER_KINDS,     /* by catalog_kind */
     ROSTER_NAMES,     /* by each word of its names */
     ROSTER_MENTIONS,  /* by each word that it mentions */
+    ROSTER_PREFIXES,  /* by its prefix, if it has one */
     ROSTER_RELATIONS, /* by the id of each of its relations */
     ROSTER_TIMINGS,   /* by catalog_timing_limit, unless that is 0 */
     ROSTER_TEMPORARY,

@@ -182,6 +182,7 @@ static void file(filing job)
 
     LIST_EACH (name, entry->mentions.names.sorted) file_under(&job, ROSTER_NAMES, name);
     LIST_EACH (name, entry->mentions.all.sorted) file_under(&job, ROSTER_MENTIONS, name);
+    if (entry->mentions.prefix) file_under(&job, ROSTER_PREFIXES, entry->mentions.prefix);
     LIST_EACH (relation, entry->piece.relations) file_under(&job, ROSTER_RELATIONS, relation->id);
     if (declared.kind == DECLARED_TABLE) file_timings(&job, declared.table);
     if (entry->mentions.is_temporary) file_under(&job, ROSTER_TEMPORARY, 0);

@@ -23,7 +23,8 @@ typedef struct meter_tally {
 } meter_tally;
 
 typedef struct meter_user {
-    meter *running; /* or NULL */
+    meter *running;   /* or NULL */
+    const char *tier; /* of the call that is being timed */
     meter_tally tallies[METER_TALLIES];
 } meter_user;
 

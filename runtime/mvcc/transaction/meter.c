@@ -121,9 +121,9 @@ int64_t meter_start_slowly(connection *self, const tenon_routine *routine, meter
     ADD(owner->calls, 1);
     arm(tally, skipped ? skipped - 1 : weight - 1);
     if (skipped) return 0;
-    STORE(owner->tier, schema_origin_has(&self->db->schema, routine) ? "ahead of time"
-                       : routine == caption->quick                   ? "tcc"
-                                                                     : "llvm");
+    self->meters.tier = schema_origin_has(&self->db->schema, routine) ? "ahead of time"
+                        : routine == caption->quick                   ? "tcc"
+                                                                      : "llvm";
     return platform_monotonic_ns();
 }
 
@@ -141,6 +141,7 @@ void meter_end(connection *self, int64_t began_ns, tenon_status status)
     uint64_t calls = ADD(running->timed_calls, weight) + weight;
     uint64_t total_ns = ADD(running->timed_ns, weight * took_ns) + weight * took_ns;
 
+    STORE(running->tier, self->meters.tier);
     STORE(running->weight,
           calls >= CALLS_PER_SAMPLE && total_ns / calls < QUICK_NS ? CALLS_PER_SAMPLE : 1);
 }
