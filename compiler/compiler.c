@@ -7,6 +7,7 @@
 #include "compiler/explanation.h"
 #include "compiler/link.h"
 #include "compiler/planner/planner.h"
+#include "compiler/subscription.h"
 #include "compiler/views/view.h"
 
 #include <string.h>
@@ -275,6 +276,20 @@ static const char *render(outline lines, compiler_format format, const char *tit
     return format == EXPLAIN_DOT ? outline_dot(&lines, title) : outline_text(&lines);
 }
 
+static void explain_subscription(statement_job *job, explanation explained)
+{
+    arena *memory = job->planner.memory;
+    const plan_live *plan = subscription_explained(&job->planner, job->text, &job->made);
+
+    if (!plan) return;
+    outline lines = explain_live(memory, job->schema, plan);
+
+    if (job->format == EXPLAIN_C)
+        explanation_show(memory, job->schema, explained, &lines, plan->query, &job->made);
+    else
+        job->made.source = render(lines, job->format, explain_on_one_line(memory, job->text));
+}
+
 /* One plan gives the statement's C, its explanation or its picture. */
 static void run_statement_job(void *context)
 {
@@ -289,6 +304,10 @@ static void run_statement_job(void *context)
         explained = explanation_begin(memory, job->text, found);
         if (!explained.options) return;
         job->text = &explained.options->statement;
+        if (explained.options->live) {
+            explain_subscription(job, explained);
+            return;
+        }
     }
     sql_trace *trace = job->shape ? trace_create(memory, job->shape) : NULL;
 

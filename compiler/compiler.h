@@ -71,6 +71,8 @@ typedef struct compiler_unit {
     const struct plan_relation *const *read; /* by its plain scans */
     size_t read_count;
     sql_recipe recipe; /* of a template */
+    /* Of a live query. A plan can take over from one for another schema if they agree on this. */
+    const char *meaning;
 } compiler_unit;
 
 const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema);
@@ -102,14 +104,13 @@ const char *compiler_functions(arena *memory, const compiler_schema *schema);
 const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
                                            compiler_service service, const char *search_path);
 
-/* What a subscription to a query needs besides its statement, whose arguments it takes. */
-typedef struct compiler_watch {
-    size_list relations;    /* that it reads */
-    const char *projection; /* a unit that takes a tenon_projection; NULL if none can serve */
-} compiler_watch;
-
-const compiler_watch *compiler_subscription(arena *memory, const compiler_schema *schema,
-                                            const sql_text *text, diagnostics *found);
+/*
+ * The unit of a live query, as compiler_template makes that of a statement. Its routine takes a
+ * tenon_live_task, and its `literals` are only those that vary. `shape` may be NULL.
+ */
+const compiler_unit *compiler_live(arena *memory, const compiler_schema *schema,
+                                   const sql_text *text, const sql_shape *shape,
+                                   diagnostics *found);
 
 /* Its routine's arguments are a tenon_load. Identities move past the values that it loads. */
 const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,

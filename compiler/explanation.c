@@ -26,20 +26,38 @@ explanation explanation_begin(arena *memory, const sql_text *text, diagnostics *
     return (explanation){options, now_ns()};
 }
 
-void explanation_finish(arena *memory, const compiler_schema *schema, explanation self,
-                        const plan_statement *plan, compiler_unit *made)
+static unit *start_unit(arena *memory, const compiler_schema *schema, explanation self,
+                        compiler_unit *made)
 {
     /* As a literal, the time leaves the source the same for each run of one plan. */
     sql_literal planning = {.type = PLAIN_TYPE(TYPE_BIGINT),
                             .constant.integer = now_ns() - self.began_ns};
     unit *owner = link_unit(memory, schema);
+
+    owner->counters = ARENA_NEW(memory, report_counters);
+    LIST_PUSH(memory, made->literals, planning);
+    return owner;
+}
+
+void explanation_show(arena *memory, const compiler_schema *schema, explanation self,
+                      const outline *lines, const plan_node *root, compiler_unit *made)
+{
+    unit *owner = start_unit(memory, schema, self, made);
+    report_pieces pieces = report_outline(lines, root, self.options, owner->counters);
+
+    made->source =
+        native_unit(owner, explain_routine(owner, NULL, NULL, &pieces, made->parameters.count));
+}
+
+void explanation_finish(arena *memory, const compiler_schema *schema, explanation self,
+                        const plan_statement *plan, compiler_unit *made)
+{
+    unit *owner = start_unit(memory, schema, self, made);
     const char *body = NULL;
 
     /* Estimates need statistics even where the plan does not. */
     made->sized = (size_list){0};
     LIST_EACH (relation, schema->plan->relations) LIST_PUSH(memory, made->sized, relation->id);
-    owner->counters = ARENA_NEW(memory, report_counters);
-    LIST_PUSH(memory, made->literals, planning);
     if (self.options->analyze)
         body = statement_body(owner, plan, &made->parameters, &made->literals).name;
     outline lines = explain_statement(memory, schema, plan);

@@ -52,6 +52,10 @@ sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const
 sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sql_text *text,
                                sql_trace *trace, sql_variables *parameters, diagnostics *found);
 
+/* The same for a query that is to be maintained: what a stored view refuses is a mistake. */
+sql_statement *sql_bind_live(arena *memory, const sql_schema *schema, const sql_text *text,
+                             sql_trace *trace, sql_variables *parameters, diagnostics *found);
+
 /*
  * A column's value from `row`, the former row of its table: by `fill` or, if that has no text, from
  * the column at `source`. It adds to `demands`, unless that is NULL.

@@ -42,6 +42,7 @@ typedef struct binder {
     binder_purpose purpose;
     bool is_sent;         /* the text is a statement, and not SQL that the catalog holds */
     bool is_plain_view;   /* the text is one, which is bound for its user's purpose */
+    bool is_live;         /* the statement is a query that is to be maintained as a view is */
     const char *computes; /* what the text is for, if it is bound as a check or a default is */
     size_t depth;
     struct {
@@ -82,6 +83,11 @@ typedef struct binder {
     sql_statements writes;                     /* those, as they are written */
     sql_statement *statement;                  /* the one of them being bound, or the whole */
 } binder;
+
+static inline bool binder_is_for_view(const binder *bind)
+{
+    return bind->purpose == BIND_VIEW || bind->is_live;
+}
 
 /* ---- binder.c ---- */
 

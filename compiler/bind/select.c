@@ -369,7 +369,7 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
         !bind_row_count(bind, in, select->limit_offset, "OFFSET", &query->offset) ||
         !bind_ties(bind, select, query))
         return NULL;
-    if (bind->purpose == BIND_VIEW && !sql_takes_first_rows(query) &&
+    if (binder_is_for_view(bind) && !sql_takes_first_rows(query) &&
         select->sort_clause != bind->array_order)
         query->order.count = 0;
     return query;

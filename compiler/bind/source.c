@@ -129,7 +129,7 @@ static bool share_rows(binder *bind, scope *level, sql_query *query, size_t rand
     if (!first) level->with_used = query;
     if (!first && is_recursive(query)) return true;
     draw_rows_once(bind, level->outer, random_calls, query, named);
-    if (is_materialized && bind->purpose != BIND_VIEW && !tree_is_correlated(bind->memory, query))
+    if (is_materialized && !binder_is_for_view(bind) && !tree_is_correlated(bind->memory, query))
         query->sample = named;
     if (!first) return true;
     first->sample = query->sample;

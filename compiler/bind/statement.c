@@ -235,27 +235,49 @@ sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const
     return sql_bind_traced(memory, schema, text, NULL, parameters, found);
 }
 
+static binder statement_binder(arena *memory, const sql_schema *schema, sql_trace *trace,
+                               sql_variables *parameters, diagnostics *found)
+{
+    return (binder){.memory = memory,
+                    .found = found,
+                    .typing = {.memory = memory, .found = found},
+                    .trace = trace,
+                    .schema = schema,
+                    .purpose = BIND_STATEMENT,
+                    .is_sent = true,
+                    .rights.demands = ARENA_NEW(memory, access_demands),
+                    .parameters = parameters};
+}
+
+static sql_statement *bind_whole(binder *bind, const sql_text *text)
+{
+    *bind->parameters = given_parameters(bind->memory, text->parameter_kinds);
+    sql_statement *made = bind_open_statement(bind, arena_copy(bind->memory, text, sizeof *text));
+
+    if (made && statement_settle(bind, made) && settle_parameters(bind) &&
+        round_results(bind, made)) {
+        made->demands = *bind->rights.demands;
+        return made;
+    }
+    *bind->parameters = (sql_variables){0};
+    return NULL;
+}
+
 sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sql_text *text,
                                sql_trace *trace, sql_variables *parameters, diagnostics *found)
 {
-    access_demands demands = {0};
-    binder bind = {.memory = memory,
-                   .found = found,
-                   .typing = {.memory = memory, .found = found},
-                   .trace = trace,
-                   .schema = schema,
-                   .purpose = BIND_STATEMENT,
-                   .is_sent = true,
-                   .rights.demands = &demands,
-                   .parameters = parameters};
+    binder bind = statement_binder(memory, schema, trace, parameters, found);
 
-    *parameters = given_parameters(memory, text->parameter_kinds);
-    sql_statement *made = bind_open_statement(&bind, arena_copy(memory, text, sizeof *text));
-    if (made && statement_settle(&bind, made) && settle_parameters(&bind) &&
-        round_results(&bind, made)) {
-        made->demands = demands;
-        return made;
-    }
-    *parameters = (sql_variables){0};
-    return NULL;
+    return bind_whole(&bind, text);
+}
+
+sql_statement *sql_bind_live(arena *memory, const sql_schema *schema, const sql_text *text,
+                             sql_trace *trace, sql_variables *parameters, diagnostics *found)
+{
+    binder bind = statement_binder(memory, schema, trace, parameters, found);
+
+    bind.is_live = true;
+    sql_statement *made = bind_whole(&bind, text);
+
+    return made && (made->kind != STATEMENT_SELECT || ties_break(&bind, made->query)) ? made : NULL;
 }

@@ -3,11 +3,13 @@
 #define COMPILER_EXPLAIN_EXPLAIN_H
 
 #include "compiler/explain/outline.h"
+#include "compiler/plan/live.h"
 
 outline explain_statement(arena *memory, const compiler_schema *schema,
                           const plan_statement *statement);
 outline explain_procedure(arena *memory, const compiler_schema *schema,
                           const catalog_procedure *procedure);
+outline explain_live(arena *memory, const compiler_schema *schema, const plan_live *plan);
 const char *explain_on_one_line(arena *memory, const sql_text *sql);
 
 /* ---- describe.c ---- */

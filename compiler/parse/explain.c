@@ -123,7 +123,7 @@ static bool read_other(const option_reader *in)
 {
     static const char *const names[] = {"buffers",  "generic_plan", "memory",  "serialize",
                                         "settings", "timing",       "verbose", "wal"};
-    static const char hint[] = "the options are analyze, costs, summary and format";
+    static const char hint[] = "the options are analyze, costs, live, summary and format";
     const char *name = in->option->defname;
     bool is_on;
 
@@ -142,6 +142,7 @@ static bool read_options(option_reader in, const PgQuery__ExplainStmt *node, sql
         const char *name = in.option->defname;
         bool *chosen = strcmp(name, "analyze") == 0   ? &made->analyze
                        : strcmp(name, "costs") == 0   ? &made->costs
+                       : strcmp(name, "live") == 0    ? &made->live
                        : strcmp(name, "summary") == 0 ? &made->summary
                                                       : NULL;
 
@@ -152,7 +153,9 @@ static bool read_options(option_reader in, const PgQuery__ExplainStmt *node, sql
             return false;
     }
     if (!has_summary) made->summary = made->analyze;
-    return true;
+    made->costs &= !made->live;
+    return !(made->live && made->analyze) ||
+           refuse(&in, "0A000", "EXPLAIN cannot analyze a live query", NULL);
 }
 
 /* Without a statement, the grammar gets the text as it is, and reports that. */

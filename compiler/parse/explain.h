@@ -8,6 +8,7 @@ typedef struct sql_explain {
     bool analyze; /* it runs the statement */
     bool costs;   /* it shows estimates */
     bool summary; /* it shows times */
+    bool live;    /* it shows how a subscription would follow the query */
     bool as_json;
     /* The same text with blanks in place of `explain` and its options, so that places hold. */
     sql_text statement;

@@ -212,7 +212,7 @@ const char *meaning_of_view(arena *memory, const plan_relations *relations)
             spell_type(&self, column.type);
             SPELL(&self, "%d", column.nullable);
         }
-        spell_index(&self, relation->indexes.items[0]);
+        if (relation->indexes.count) spell_index(&self, relation->indexes.items[0]);
         LIST_EACH (branch, relation->branches) spell_branch(&self, branch);
         LIST_EACH (extreme, relation->extremes) spell_extreme(&self, &extreme);
         if (relation->ranking) spell_ranking(&self, relation->ranking);

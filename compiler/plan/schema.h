@@ -26,6 +26,7 @@ typedef struct plan_index {
     bool unique;  /* at all times: a deferrable key is not */
     bool partial; /* its first part is its condition, and it has no entries where that is false */
     bool wide;    /* a flagged scan needs it, and so it is likely to be written more than read */
+    bool is_private; /* a live query keeps it, and the database does not have it */
     const catalog_index *declared;
     const char *added_for; /* the key or view whose scan it serves, if the planner added it */
 } plan_index;
@@ -67,6 +68,8 @@ typedef struct plan_ranking {
     uint64_t count;
     size_t rank_column;
     bool is_numbered; /* something reads that column; otherwise it is not maintained */
+    /* In a live query, these decide the rows instead of `count`, which is then only a bound. */
+    sql_expr *limit, *offset;
 } plan_ranking;
 
 typedef struct plan_sequence {

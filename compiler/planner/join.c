@@ -434,7 +434,8 @@ static planned_join build_join(const planner *self, const join_request *request)
         settle_scan(&leaves[number_at]->access, number_at == 0, limited, request->first_row);
         if (!limited && !request->first_row && exceeds_cache(self, leaves[number_at]))
             prefetch_own_rows(&leaves[number_at]->access);
-        if (!limited && !request->items.items[number].outer)
+        if (!limited && !request->items.items[number].outer &&
+            !leaves[number_at]->access.index->is_private)
             leaves[number_at]->access.prefetches = prefetches_of(
                 self, leaves + number_at, reaching + number_at, order.items.count - number_at);
     }

@@ -27,6 +27,9 @@ typedef struct join_request {
 /* The request for a normal select's `from` and `where`. */
 join_request join_request_for(arena *memory, const sql_query *query);
 
+/* The one for the sources that a changed row is joined with. */
+join_request maintenance_request(arena *memory, const plan_driver *from);
+
 typedef struct planned_join {
     const plan_node *root;
     sql_sources locked; /* its sources whose rows are to be locked, in the order of the join */

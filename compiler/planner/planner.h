@@ -179,6 +179,23 @@ void firings_order(const planner *self, plan_pipeline *pipeline);
 
 /* ---- maintenance.c ---- */
 
+/* A source whose changes matter to a branch, and the join that leads from it to the tuples. */
+typedef struct plan_driver {
+    sql_source *source;
+    const sql_expr *exists; /* the branch's subquery that has it, or NULL */
+    sql_sources joined;     /* perhaps with itself */
+    sql_exprs conjuncts;
+} plan_driver;
+
+typedef LIST(plan_driver) plan_drivers;
+
+plan_drivers maintenance_drivers(arena *memory, const plan_branch *branch); /* its own come first */
+sql_exprs maintenance_computed(arena *memory, const plan_branch *branch);
+
+/* A delta whose scans are not flagged. The caller says which sources are to be unchanged. */
+plan_delta *maintenance_plain_delta(const planner *self, const plan_relation *view,
+                                    const plan_branch *branch, plan_driver from);
+
 /* Marks the relations that `view` reads, and adds the indexes that its scans need. */
 void maintenance_prepare(arena *memory, plan_relation *view);
 plan_deltas maintenance_deltas(const planner *self, const plan_relation *view,

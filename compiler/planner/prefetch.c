@@ -138,7 +138,7 @@ static void add_probe(prefetch_search *self, const plan_index *index, const sql_
 {
     plan_prefetch probe = {.index = index, .text_bytes = text_bytes(index->relation, read)};
 
-    if (!find_key(self, &probe, key)) return;
+    if (index->is_private || !find_key(self, &probe, key)) return;
     LIST_EACH (entry, self->inserted)
         if (same_probe(&entry, &probe)) return;
     for (size_t i = 0; i < self->found.count; i++) {

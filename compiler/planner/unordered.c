@@ -51,7 +51,7 @@ static bool groups_ignore_order(const plan_aggregate *groups)
 static bool may_read_pages(const plan_access *scan)
 {
     return scan->is_exhaustive && !scan->is_flagged && scan->nulls == PLAN_NULLS_IN_PLACE &&
-           scan->index == scan->source->relation->indexes.items[0] &&
+           scan->index == scan->source->relation->indexes.items[0] && !scan->index->is_private &&
            scan->source->relation->kind != RELATION_COMMUTING;
 }
 

@@ -18,6 +18,7 @@ typedef struct rank_planner {
     size_t partition_parts;
     uint64_t count;
     bool has_rank;
+    sql_expr *limit, *offset; /* of a live query */
 } rank_planner;
 
 /* With one row for each partition, that is what identifies it, so a new first row is an update. */
@@ -30,7 +31,7 @@ static plan_relation *add_first_rows(const rank_planner *self, const plan_index 
     first->columns = order->relation->columns;
     first->shown_count = order->relation->shown_count;
     first->ranking = ARENA_MAKE(self->memory, plan_ranking, order, self->partition_parts,
-                                self->count, rank_column, false);
+                                self->count, rank_column, false, self->limit, self->offset);
     if (self->count == 1 && self->partition_parts) parts.count = self->partition_parts;
     plan_add_index(self->memory, first, arena_format(self->memory, "%s_first", first->name), parts,
                    true);
@@ -118,17 +119,34 @@ static uint64_t row_count(view_planner *view, const sql_expr *count)
     return 0;
 }
 
+/* A live query finds a row by its rank, so it stores only the page, whose bounds may vary. */
+static sql_query *store_page(rank_planner *self, const sql_query *query)
+{
+    const sql_expr *limit = query->limit;
+    bool is_fixed = limit && limit->kind == SQL_CONSTANT && !limit->constant.null;
+
+    if ((limit && !tree_is_given(self->memory, query->limit)) ||
+        (query->offset && !tree_is_given(self->memory, query->offset)))
+        view_refuse(self->view, query->at, "its LIMIT and OFFSET must not read any row");
+    self->count = is_fixed ? (uint64_t)limit->constant.integer : INT64_MAX;
+    self->limit = query->limit;
+    self->offset = query->offset;
+    return store_ranks(self, query->outputs.count, NULL);
+}
+
 /* The rows that an offset skips are stored too, and are told by their ranks. */
 static sql_query *store_limit(view_planner *view, const sql_query *query)
 {
     arena *memory = view->memory;
     sql_query *rows = arena_copy(memory, query, sizeof *query);
-    uint64_t skipped = row_count(view, query->offset);
     sql_expr *rank = NULL;
 
     if (!query->limit) view_refuse(view, query->offset->at, "its OFFSET needs a LIMIT");
     rows->limit = rows->offset = NULL;
     rank_planner self = start(view, rows, 0);
+    if (view->is_live) return store_page(&self, query);
+
+    uint64_t skipped = row_count(view, query->offset);
     self.count = row_count(view, query->limit) + skipped;
     self.has_rank = skipped > 0;
 

@@ -1,21 +1,27 @@
 /* A view as a whole: its relations of rows, its subqueries and its indexes. */
 #include "compiler/views/view.h"
 
+#include "compiler/planner/planner.h"
+
 enum { MAX_OPERATIONS = 20000, MAX_STORED_COLUMNS = 4000 };
 
 void view_refuse(view_planner *self, sql_place at, const char *reason)
 {
     if (self->refused) return;
     self->refused = true;
+    if (!self->is_live)
+        reason = arena_format(self->memory, "%s \"%s\" cannot be maintained: %s",
+                              self->view->assertion ? "assertion" : "view", self->view->name.text,
+                              reason);
     diagnose_sql(self->rewrite.found, at.text ? at.text : &self->view->query,
-                 at.text ? at.offset : 0, "0A000", "%s \"%s\" cannot be maintained: %s",
-                 self->view->assertion ? "assertion" : "view", self->view->name.text, reason);
+                 at.text ? at.offset : 0, "0A000", "%s", reason);
 }
 
 plan_relation *view_add_relation(view_planner *self, plan_relation_kind kind)
 {
-    plan_relation *relation =
-        plan_add_relation(self->memory, self->schema, self->view->name.text, kind);
+    const char *name = self->is_live ? arena_format(self->memory, "helper_%zu", ++self->live_count)
+                                     : self->view->name.text;
+    plan_relation *relation = plan_add_relation(self->memory, self->schema, name, kind);
 
     relation->view = self->view;
     return relation;
@@ -107,13 +113,28 @@ static sql_query *store_untied(view_planner *self, const sql_query *query)
     return reading;
 }
 
-static sql_query *store_query(rewriter *rewrite, sql_query *query)
+static void check_limits(view_planner *self, const sql_query *query)
 {
-    view_planner *self = (view_planner *)rewrite;
     view_visitor check = {{check_operation, check_source}, self};
 
     self->source_count = self->operation_count = 0;
     tree_visit_query(&check.visitor, query);
+}
+
+static void add_helpers(view_planner *self, sql_query *query)
+{
+    size_t first_helper = self->schema->relations.count;
+
+    view_drop_rank_bounds(self->memory, query);
+    if (!self->refused) view_key_expressions(self, query);
+    if (!self->refused) view_store_filters(self, query, first_helper);
+}
+
+static sql_query *store_query(rewriter *rewrite, sql_query *query)
+{
+    view_planner *self = (view_planner *)rewrite;
+
+    check_limits(self, query);
     if (tree_is_correlated(self->memory, query)) {
         sql_query *lookup =
             query->group ? correlate_groups(rewrite, query) : store_untied(self, query);
@@ -128,10 +149,7 @@ static sql_query *store_query(rewriter *rewrite, sql_query *query)
                   "so "
                   "other than by equalities");
     }
-    size_t first_helper = self->schema->relations.count;
-    view_drop_rank_bounds(self->memory, query);
-    if (!self->refused) view_key_expressions(self, query);
-    if (!self->refused) view_store_filters(self, query, first_helper);
+    add_helpers(self, query);
     return query->group ? view_store_groups(self, query) : view_store_rows(self, query);
 }
 
@@ -260,13 +278,19 @@ static bool shows_first_rows(const view_planner *self, const sql_query *query)
     return true;
 }
 
+static view_planner start_view(arena *memory, plan_schema *schema, const catalog_view *view,
+                               diagnostics *found)
+{
+    return (view_planner){{memory, schema, found, store_query, .subquery = simplify_subquery,
+                           .first_rows = view_store_first_rows, .elements = view_store_elements},
+                          .memory = memory,
+                          .schema = schema,
+                          .view = view};
+}
+
 void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found)
 {
-    view_planner self = {{memory, schema, found, store_query, .subquery = simplify_subquery,
-                          .first_rows = view_store_first_rows, .elements = view_store_elements},
-                         .memory = memory,
-                         .schema = schema,
-                         .view = view->declared};
+    view_planner self = start_view(memory, schema, view->declared, found);
     view_visitor search = {{NULL, plan_if_view}, &self};
 
     if (*plan_reading(schema, view->declared)) return;
@@ -284,4 +308,34 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
     reading->at = view->query->at;
     add_indexes(&self, reading);
     *plan_reading(schema, view->declared) = reading;
+}
+
+/* ---- Live queries ---- */
+
+typedef struct live_job {
+    view_planner planner;
+    const sql_query *query;
+} live_job;
+
+static void run_live_job(void *context)
+{
+    view_planner *self = &((live_job *)context)->planner;
+    sql_query *normal = rewrite_query(&self->rewrite, ((live_job *)context)->query);
+    plan_branches branches = {0};
+
+    check_limits(self, normal);
+    add_helpers(self, normal);
+    add_union(self, &branches, normal);
+    view_add_relation(self, RELATION_ROWS)->branches = branches;
+}
+
+const char *plan_live_view(arena *memory, plan_schema *schema, const catalog_view *own,
+                           const sql_query *query)
+{
+    diagnostics *found = ARENA_MAKE(memory, diagnostics, .memory = memory);
+    live_job job = {start_view(memory, schema, own, found), query};
+
+    job.planner.is_live = true;
+    budget_run(memory, &own->query, found, run_live_job, &job);
+    return found->error_count ? found->all.items[0]->message : NULL;
 }

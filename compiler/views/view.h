@@ -30,6 +30,8 @@ typedef struct view_planner {
     size_t source_count, operation_count; /* of the query being stored */
     bool is_read;                         /* by another view, so that its groups cannot commute */
     plan_relation *unit;                  /* one row, for a branch that reads no table */
+    bool is_live;
+    size_t live_count; /* of its relations so far, which are named by their numbers */
     bool refused;
 } view_planner;
 
@@ -42,6 +44,13 @@ plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnost
 
 /* Gives the view, and first those that it reads, their relations and their reading. */
 void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found);
+
+/*
+ * The same for a live query, which `own` stands for. Its last relation is the result, which has
+ * branches but is not stored. Returns NULL, or why the query cannot be maintained.
+ */
+const char *plan_live_view(arena *memory, plan_schema *schema, const catalog_view *own,
+                           const sql_query *query);
 
 void view_refuse(view_planner *self, sql_place at, const char *reason); /* the first counts */
 plan_relation *view_add_relation(view_planner *self, plan_relation_kind kind);

@@ -209,7 +209,7 @@ static void keep_needs(const preparation *work)
     if (!work->unit || statement->version == statement->jit->keeper.origin) return;
     for (size_t i = 0; i < work->unit->read_count; i++)
         LIST_EACH (index, work->unit->read[i]->indexes)
-            if (!index_at || !is_too_young(work->reader, index->id))
+            if (!index->is_private && (!index_at || !is_too_young(work->reader, index->id)))
                 LIST_PUSH(statement->memory, scans,
                           (jit_scan){(uint32_t)index->relation->id, (uint32_t)index->id});
     statement->scans = scans.items;

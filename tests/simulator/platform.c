@@ -119,6 +119,14 @@ static void release(platform_mutex *mutex)
     scheduler_wake(mutex);
 }
 
+bool platform_try_lock(platform_mutex *mutex)
+{
+    pass_barrier(__LINE__);
+    if (*owner_of(mutex)) return false;
+    *owner_of(mutex) = scheduler_current();
+    return true;
+}
+
 void platform_unlock(platform_mutex *mutex)
 {
     release(mutex);

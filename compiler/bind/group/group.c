@@ -186,7 +186,7 @@ sql_expr *group_place_aggregate(binder *bind, scope *in, const PgQuery__FuncCall
 {
     if (call->over) return window_add_aggregate(bind, in, call, made, name);
     sql_place at = binder_place(bind, call->location);
-    if (bind->purpose == BIND_VIEW && sql_aggregate_folds(made.kind))
+    if (binder_is_for_view(bind) && sql_aggregate_folds(made.kind))
         return binder_error(bind, at, "0A000",
                             "a view cannot use %s%s: a row cannot be taken out of it again", name,
                             made.kind == AGGREGATE_MOMENTS ? " of floats" : "");

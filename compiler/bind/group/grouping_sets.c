@@ -185,7 +185,7 @@ bool bind_grouping_sets(binder *bind, scope *in, const PgQuery__SelectStmt *sele
         tabulate(bind->memory, &listed, in->query->keys.count, select->group_distinct);
 
     if (sets->all.count == 1) return true;
-    if (bind->purpose == BIND_VIEW) {
+    if (binder_is_for_view(bind)) {
         binder_error(bind, binder_place_of(bind, select->group_clause[0]), "0A000",
                      "a view cannot use ROLLUP, CUBE or GROUPING SETS");
         return binder_hint(bind, "write a UNION ALL with one grouped query for each set");

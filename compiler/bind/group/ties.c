@@ -38,23 +38,25 @@ static bool order_aggregate(binder *bind, sql_aggregate *aggregate)
 
 /* ---- Row numbers ---- */
 
-/* Follows a column down through the subqueries that only pass it on. */
-static void bound_column(const sql_source *source, size_t column, uint64_t most)
+/* Follows a column down through the subqueries that only pass it on, perhaps to a row number. */
+static bool bound_column(const sql_source *source, size_t column, uint64_t most)
 {
     const sql_query *query = source->query;
 
-    if (!query) return;
+    if (!query) return false;
     if (query->kind == QUERY_WINDOW && column == query->left->columns.count) {
         sql_window *window = query->window;
 
         if (!window->is_bounded || most < window->rows_kept) window->rows_kept = most;
         window->is_bounded = true;
+        return true;
     }
     if (query->kind != QUERY_SELECT || query->group || !query->from || sql_takes_first_rows(query))
-        return;
+        return false;
     const sql_expr *output = query->outputs.items[column];
-    if (output->kind == SQL_COLUMN && tree_has_source(query->from, output->source))
-        bound_column(output->source, output->column, most);
+
+    return output->kind == SQL_COLUMN && tree_has_source(query->from, output->source) &&
+           bound_column(output->source, output->column, most);
 }
 
 /* `condition` drops the rows of `from` that fail it. */
@@ -65,8 +67,9 @@ static void find_bounds(arena *memory, const sql_from *from, sql_expr *condition
     LIST_EACH (conjunct, conjuncts) {
         sql_rank_bound bound = sql_rank_bound_of(conjunct);
 
-        if (bound.column && tree_has_source(from, bound.column->source))
-            bound_column(bound.column->source, bound.column->column, bound.most);
+        if (bound.column && tree_has_source(from, bound.column->source) &&
+            bound_column(bound.column->source, bound.column->column, bound.most))
+            sql_value_of(conjunct->args.items[conjunct->args.items[0] == bound.column]);
     }
 }
 

@@ -43,7 +43,7 @@ sql_source *recursion_read(binder *bind, const scope *level, sql_place at)
     /* One place in the text may be bound several times. */
     if (self->is_read && self->read_at.offset != at.offset)
         return recursion_misplaced(bind, self, at, "more than once");
-    if (bind->purpose == BIND_VIEW)
+    if (binder_is_for_view(bind))
         return binder_error(bind, at, "0A000",
                             "a view cannot use a recursive query: a change to one row could reach "
                             "any number of others");

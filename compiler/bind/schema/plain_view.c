@@ -15,6 +15,7 @@ static binder binder_of_view(const binder *user)
         .is_plain_view = true,
         .rights = user->rights,
         .met = user->met,
+        .is_live = user->is_live,
         .depth = user->depth + DECLARATION_DEPTH};
 }
 

@@ -74,6 +74,22 @@ static const char *start_scan(const nest *loops, const plan_access *access, cons
                                   note_scan(loops, access, range, null, reached, next));
 }
 
+/* A live query's own index has no hash table, and nobody validates what it reads. */
+static const char *start_in_private_index(const nest *loops, const plan_access *access,
+                                          const c_value *equal, const char *null, stepper *rows)
+{
+    emitter *e = loops->e;
+    scan_range range = emit_range(loops, access, equal, &null);
+
+    rows->cursor = local(e, "%s_cursor", access->source->alias);
+    line(e->out, "tenon_live_cursor %s;", rows->cursor);
+    line(e->out, "tenon_live_seek(%s, &%s, %s, %s, %s, %s);", e->live, rows->cursor,
+         unit_index(e->unit, access->index), key_words(e, range.low), key_words(e, range.high),
+         c_boolean(access->backward));
+    return expression_unless_null(
+        &e->eval, null, text(e, "tenon_live_next(conn, &%s, &%s)", rows->cursor, rows->image));
+}
+
 /* One that may stop early notes how far it has read, which only key order can tell. */
 static const char *start_in_storage_order(const nest *loops, const plan_access *access,
                                           stepper *rows)
@@ -104,7 +120,9 @@ stepper step_through_relation(const nest *loops, const plan_node *leaf)
         values[equal_at] = emit_key_value(e, access, equal, equal_at,
                                           plan_part_type(access->index, equal_at), &null);
     line(e->out, "tenon_image %s;", rows.image);
-    if (leaf->kind == PLAN_PROBE) {
+    if (access->index->is_private) {
+        rows.first = rows.next = start_in_private_index(loops, access, values, null, &rows);
+    } else if (leaf->kind == PLAN_PROBE) {
         rows.first = key_find(e, access->index, values, rows.image, columns_compared(e, access));
         rows.first = expression_unless_null(&e->eval, null, rows.first);
         rows.first = note_probe(e, access, values, null, rows.image, rows.first);

@@ -5,22 +5,20 @@
  */
 #include "compiler/emit/program/program.h"
 
-/* Hands the runtime the tuple's row, or what it adds to its group. */
-static void yield_tuple(emitter *e, const plan_delta *delta)
+const char *emit_tuple(emitter *e, const plan_delta *delta, const char *adding)
 {
     const plan_relation *view = delta->view;
-    const c_relation *names = unit_relation(e->unit, view);
     const char *room = local(e, "room"), *row = local(e, "row");
     bool is_group = view->kind != RELATION_ROWS;
 
     e->eval.omission.is_admitted = true;
     const c_value *values = is_group ? emit_group_key(e, delta) : emit_values(e, &delta->values);
-    line(e->out, "%s %s, *%s = tenon_blank_row(&%s, sizeof %s);", names->row.type, room, row, room,
-         room);
+    line(e->out, "%s %s, *%s = tenon_blank_row(&%s, sizeof %s);", row_type(e, view), room, row,
+         room, room);
     emit_fill(e, view, row, values, "tenon_scratch_texts");
-    if (is_group) emit_group_totals(e, delta, row, C_TRUE);
-    line(e->out, "TENON_TRY(fill->take(conn, %s, %s));", names->number, row);
+    if (is_group) emit_group_totals(e, delta, row, adding);
     e->eval.temporaries++; /* the row's texts, and long keys */
+    return row;
 }
 
 /* Opens a loop over the rows of the delta's source, and binds them. */
@@ -51,7 +49,8 @@ static const char *define_branch(unit *owner, const plan_delta *delta)
     open_source(&tuples, delta);
     open_operator(&tuples, delta->join);
     open_operator(&tuples, delta->sink);
-    yield_tuple(e, delta);
+    const char *row = emit_tuple(e, delta, C_TRUE);
+    line(e->out, "TENON_TRY(fill->take(conn, %s, %s));", relation_id(e, delta->view), row);
     nest_close(&tuples);
     function_end_ok(e, NULL, name, "const tenon_fill *fill");
     return name;

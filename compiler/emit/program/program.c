@@ -9,8 +9,7 @@
 /* The TENON_ABI_VERSION that this emitter writes for. */
 enum { ABI_VERSION = 2 };
 
-/* Declares a constant array, and returns "name, count"; C has no empty ones. */
-static const char *emit_array(unit *owner, const char *type, const char *stem,
+const char *emit_array(unit *owner, const char *type, const char *stem,
                               const string_list *items, const char **declared)
 {
     writer *out = &owner->functions;
@@ -115,7 +114,7 @@ static void set_item(arena *memory, string_list *items, size_t id, const char *i
     items->items[id] = item;
 }
 
-static const char *describe_relation(unit *owner, const plan_relation *relation)
+const char *describe_relation(unit *owner, const plan_relation *relation)
 {
     static const char *const kinds[] = {"TABLE", "ROWS", "GROUPS", "COMMUTING"};
     arena *memory = owner->memory;

@@ -5,6 +5,7 @@
 #include "compiler/emit/c/output.h"
 #include "compiler/emit/unit/routine.h"
 #include "compiler/emit/write/write.h"
+#include "compiler/plan/live.h"
 
 /* What a tenon_routine says of writing. With the last, each step of a function checks for itself.
  */
@@ -21,6 +22,11 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
 /* Defines one that has only these, in this order. */
 void emit_storage(unit *owner, const char *name, const plan_relations *relations,
                   const plan_sequences *sequences);
+
+/* Declares a constant array, and returns "name, count"; C has no empty ones. `declared` may be NULL. */
+const char *emit_array(unit *owner, const char *type, const char *stem, const string_list *items,
+                       const char **declared);
+const char *describe_relation(unit *owner, const plan_relation *relation); /* as an initialiser */
 
 /* A hash of all that the layout of the relations and their indexes depends on. */
 uint64_t program_fingerprint(arena *memory, const plan_schema *plan);
@@ -123,6 +129,9 @@ const char *emit_service(unit *owner, const plan_service *service);
 const char *emit_load(unit *owner, const compiler_load_target *targets, const plan_firings *firings,
                       const plan_pipeline *pipeline);
 
+/* Declares the tuple's row, or what it adds to its group, and returns its name. */
+const char *emit_tuple(emitter *e, const plan_delta *delta, const char *adding);
+
 /* fill.c and verify.c write the code of tenon_program.fill_views and tenon_program.verify. */
 void emit_fill_views(emitter *e, const plan_service *service);
 void emit_verify(emitter *e, const plan_service *service);
@@ -138,13 +147,19 @@ void emit_row_tests(emitter *e, const plan_revision *revision);
 
 /* ---- projection.c ---- */
 
-/* Both return the body's name. The second is NULL for a schema without views. */
-const char *emit_projection(unit *owner, const plan_projection *plan,
-                            const sql_variables *parameters);
+/* Returns the name of the body; NULL for a schema without views. */
 const char *emit_view_projections(unit *owner, const plan_service *service);
+
+/* Returns "name, count" for an array of tenon_field without offsets. */
+const char *describe_columns(unit *owner, const char *stem, const sql_columns *columns);
 
 /* The initialisers of the program's tenon_views, whose columns it declares. */
 string_list describe_views(unit *owner);
+
+/* ---- live.c ---- */
+
+/* Returns the initialiser of a routine that takes a tenon_live_task. */
+const char *live_routine(unit *owner, const plan_live *plan);
 
 /* ---- native.c ---- */
 

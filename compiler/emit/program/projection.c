@@ -18,8 +18,7 @@ static void emit_boxed_row(emitter *e, const sql_query *query, c_value *values, 
         emit_box(&e->eval, text(e, "%s[%zu]", boxed, i), kept[i]);
 }
 
-const char *emit_projection(unit *owner, const plan_projection *plan,
-                            const sql_variables *parameters)
+static const char *emit_projection(unit *owner, const plan_projection *plan)
 {
     const sql_source *source = plan->query->from->source;
     const char *name = fresh_name(owner->names, "project_%s", plan->name);
@@ -29,7 +28,6 @@ const char *emit_projection(unit *owner, const plan_projection *plan,
 
     line(&e->head, "const tenon_projection *%s = arguments;", given);
     line(&e->head, "tenon_list %s = {0};", result);
-    provide_parameters(e, parameters, text(e, "%s->arguments", given));
     nest rows = nest_open(e);
     nest_loop(&rows, "for (size_t %s = 0; %s < %s->count; %s++)", at, at, given, at);
     line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];", row_type(e, source->relation), row,
@@ -50,7 +48,7 @@ const char *emit_view_projections(unit *owner, const plan_service *service)
     open_block(e->out, "switch (((const tenon_projection *)arguments)->view)");
     LIST_EACH (plan, service->projections)
         line(e->out, "case %zu: return %s(conn, arguments);", plan_at,
-             emit_projection(owner, &plan, &(sql_variables){0}));
+             emit_projection(owner, &plan));
     close_block(e->out);
 
     const char *name = fresh_name(owner->names, "project_view");
@@ -59,20 +57,24 @@ const char *emit_view_projections(unit *owner, const plan_service *service)
     return name;
 }
 
+const char *describe_columns(unit *owner, const char *stem, const sql_columns *columns)
+{
+    string_list fields = {0};
+
+    LIST_EACH (column, *columns)
+        LIST_PUSH(owner->memory, fields,
+                  text(owner, "{.name = %s, .type = {%s, %d, %d}}", quoted(owner, column.name),
+                       c_kind(type_shown(column.type)), column.type.precision, column.type.scale));
+    return emit_array(owner, "tenon_field", stem, &fields, NULL);
+}
+
 static const char *describe_view(unit *owner, const char *name, const sql_query *reading)
 {
-    const char *columns = fresh_name(owner->names, "%s_view_columns", name);
-    writer *out = &owner->functions;
+    const char *columns =
+        describe_columns(owner, text(owner, "%s_view_columns", name), &reading->columns);
 
-    blank_line(out);
-    open_block(out, "static const tenon_field %s[] =", columns);
-    LIST_EACH (column, reading->columns)
-        line(out, "{.name = %s, .type = {%s, %d, %d}},", quoted(owner, column.name),
-             c_kind(type_shown(column.type)), column.type.precision, column.type.scale);
-    close_block_with(out, ";");
-    return text(owner, "{%s, %s, %s, %zu}", quoted(owner, name),
-                unit_relation(owner, reading->from->source->relation)->number, columns,
-                reading->columns.count);
+    return text(owner, "{%s, %s, %s}", quoted(owner, name),
+                unit_relation(owner, reading->from->source->relation)->number, columns);
 }
 
 string_list describe_views(unit *owner)

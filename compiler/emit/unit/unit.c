@@ -107,6 +107,17 @@ const char *unit_define(unit *self, const char *key, const char *stem)
     return name;
 }
 
+const char *unit_number(unit *self, const char *key, const char *stem)
+{
+    const char *name = unit_find(self, key);
+
+    if (name) return name;
+    name = unit_define(self, key, stem);
+    blank_line(&self->types);
+    line(&self->types, "enum { %s = %zu };", name, self->definitions.count);
+    return name;
+}
+
 const char *unit_columns(unit *self, const plan_relation *relation, const bool *chosen)
 {
     buffer numbers = {.memory = self->memory}, stem = {.memory = self->memory};

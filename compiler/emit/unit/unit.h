@@ -53,6 +53,9 @@ const char *unit_index(unit *self, const plan_index *index);
 const char *unit_find(const unit *self, const char *key);
 const char *unit_define(unit *self, const char *key, const char *stem);
 
+/* The name of a constant that no other `key` has. */
+const char *unit_number(unit *self, const char *key, const char *stem);
+
 /* A tenon_columns of those that `chosen` marks, and a tenon_sink. */
 const char *unit_columns(unit *self, const plan_relation *relation, const bool *chosen);
 const char *unit_sink(unit *self, const char *kind, const char *sink);
@@ -122,6 +125,7 @@ struct emitter {
     LIST(open_loop) loops;
     bool holds; /* it takes memory from `conn->held` */
     const char *as_of;
+    const char *live; /* in a live query, its tenon_live */
     flagged_scan flagged;
     const sql_function *sole_call; /* that is all that the running step does; or NULL */
 };

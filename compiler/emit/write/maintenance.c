@@ -219,15 +219,10 @@ static void require_first_visit(const delta_writer *self, nest *tuples, const ch
 {
     emitter *e = self->e;
     const char *first = local(e, "first_visit");
-    /* The unit numbers the places, so that they can share one spool. */
-    const char *name = unit_find(e->unit, place);
+    /* The places are numbered, so that they can share one spool. */
+    const char *name = unit_number(e->unit, place, "VISIT");
     c_key_parts key = {0};
 
-    if (!name) {
-        name = unit_define(e->unit, place, "VISIT");
-        blank_line(&e->unit->types);
-        line(&e->unit->types, "enum { %s = %zu };", name, e->unit->definitions.count);
-    }
     LIST_PUSH(e->memory, key, (c_key_part){.value = c_variable(name, NULL, BIGINT)});
     LIST_EACH (part, parts) LIST_PUSH(e->memory, key, part);
     const char *packed = emit_key(e, "visit", &key);
@@ -276,6 +271,18 @@ static void take_shortcut(const delta_writer *self, nest *tuples)
     require_flip(e, tuples, delta->shortcut, true);
 }
 
+c_key_parts emit_tuple_identity(emitter *e, const plan_branch *branch)
+{
+    c_key_parts records = {0};
+
+    LIST_EACH (source, branch->sources)
+        LIST_PUSH(e->memory, records,
+                  (c_key_part){.value = c_variable(text(e, "(int64_t)(uintptr_t)%s.record",
+                                                        binding_of(e, source)->image),
+                                                   NULL, BIGINT)});
+    return records;
+}
+
 static void sink_flipped(const delta_writer *self, nest *tuples)
 {
     emitter *e = self->e;
@@ -283,13 +290,8 @@ static void sink_flipped(const delta_writer *self, nest *tuples)
     /* An unstable tuple is never counted, but each of its images must reach the sink. */
     const char *unstable =
         e->flagged.bits ? text(e, "(%s != TENON_STABLE)", e->flagged.bits) : NULL;
-    c_key_parts records = {0};
+    c_key_parts records = emit_tuple_identity(e, delta->branch);
 
-    LIST_EACH (source, delta->branch->sources)
-        LIST_PUSH(e->memory, records,
-                  (c_key_part){.value = c_variable(text(e, "(int64_t)(uintptr_t)%s.record",
-                                                        binding_of(e, source)->image),
-                                                   NULL, BIGINT)});
     require_first_visit(self, tuples, place_of(self, "exists"), records, unstable);
     if (delta->flip) require_flip(e, tuples, delta->flip, false);
     require_first_visit(self, tuples, text(e, "branch %p", (const void *)delta->branch), records,

@@ -53,6 +53,9 @@ typedef struct view_spools {
     const char *changes, *visited;
 } view_spools;
 
+/* A key of the records of the branch's sources, which have all been scanned. */
+c_key_parts emit_tuple_identity(emitter *e, const plan_branch *branch);
+
 void emit_delta(emitter *e, const plan_delta *delta, const plan_effect *effect,
                 const view_spools *spools);
 

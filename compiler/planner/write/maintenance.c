@@ -24,17 +24,7 @@
 
 #include "compiler/functions/implication.h"
 
-/* A source whose changes matter to a branch, and the join that leads from it to the tuples. */
-typedef struct driver {
-    sql_source *source;
-    const sql_expr *exists;
-    sql_sources joined;
-    sql_exprs conjuncts;
-} driver;
-
-typedef LIST(driver) drivers;
-
-static sql_exprs computed_by(arena *memory, const plan_branch *branch)
+sql_exprs maintenance_computed(arena *memory, const plan_branch *branch)
 {
     sql_exprs all = {0};
 
@@ -56,10 +46,10 @@ static bool has_failing_search(arena *memory, sql_expr *expr)
 }
 
 /* A driver runs a subquery's conditions on outer rows, so any that may fail needs its guards. */
-static driver with_guards(arena *memory, const driver *around, const sql_expr *expr, size_t arg)
+static plan_driver with_guards(arena *memory, const plan_driver *around, const sql_expr *expr, size_t arg)
 {
     sql_expr *operand = expr->args.items[arg];
-    driver guarded = *around;
+    plan_driver guarded = *around;
 
     if (!arg || !tree_has_subquery(operand) || !has_failing_search(memory, operand)) return guarded;
     sql_exprs guards = tree_guards_of(memory, expr, arg);
@@ -70,19 +60,19 @@ static driver with_guards(arena *memory, const driver *around, const sql_expr *e
 }
 
 /* Adds a driver for each source of each subquery in `expr`, which `around` encloses. */
-static void find_inner_drivers(arena *memory, const sql_expr *expr, const driver *around,
-                               drivers *found)
+static void find_inner_drivers(arena *memory, const sql_expr *expr, const plan_driver *around,
+                               plan_drivers *found)
 {
     if (!expr) return;
     LIST_EACH (arg, expr->args) {
-        driver guarded = with_guards(memory, around, expr, arg_at);
+        plan_driver guarded = with_guards(memory, around, expr, arg_at);
 
         find_inner_drivers(memory, arg, &guarded, found);
     }
     if (!expr->query) return;
 
     join_request query = join_request_for(memory, expr->query);
-    driver inner = {.exists = around->exists ? around->exists : expr};
+    plan_driver inner = {.exists = around->exists ? around->exists : expr};
     LIST_EACH (source, around->joined) LIST_PUSH(memory, inner.joined, source);
     LIST_EACH (item, query.items) LIST_PUSH(memory, inner.joined, item.source);
     tree_append(memory, &inner.conjuncts, &around->conjuncts);
@@ -155,11 +145,11 @@ static sql_sources children_first(arena *memory, const plan_branch *branch)
     return ordered;
 }
 
-static drivers find_drivers(arena *memory, const plan_branch *branch)
+plan_drivers maintenance_drivers(arena *memory, const plan_branch *branch)
 {
     sql_sources sources = children_first(memory, branch);
-    driver own = {.joined = branch->sources, .conjuncts = branch->conjuncts};
-    drivers found = {0};
+    plan_driver own = {.joined = branch->sources, .conjuncts = branch->conjuncts};
+    plan_drivers found = {0};
 
     LIST_EACH (source, sources) {
         own.source = source;
@@ -170,7 +160,7 @@ static drivers find_drivers(arena *memory, const plan_branch *branch)
     return found;
 }
 
-static join_request request_for(arena *memory, const driver *from)
+join_request maintenance_request(arena *memory, const plan_driver *from)
 {
     join_request request = {.conjuncts = from->conjuncts, .flagged = true, .repeated = true};
 
@@ -185,12 +175,12 @@ void maintenance_prepare(arena *memory, plan_relation *view)
 {
 
     LIST_EACH (branch, view->branches) {
-        drivers found = find_drivers(memory, branch);
-        tree_parts computed = tree_parts_in(memory, computed_by(memory, branch));
+        plan_drivers found = maintenance_drivers(memory, branch);
+        tree_parts computed = tree_parts_in(memory, maintenance_computed(memory, branch));
 
         plan_note_ranks(&computed.exprs);
         LIST_EACH (from, found) {
-            join_request request = request_for(memory, &from);
+            join_request request = maintenance_request(memory, &from);
 
             from.source->relation->must_be_current = true;
             LIST_PUSH(memory, view->inputs, from.source->relation);
@@ -217,7 +207,7 @@ static bool may_change(arena *memory, const plan_effect *effects, const sql_expr
     return tree_reads_marked(memory, computed, source, effect->sets);
 }
 
-static bool needs_old_child(const plan_branch *branch, const driver *from, const sql_sources *later)
+static bool needs_old_child(const plan_branch *branch, const plan_driver *from, const sql_sources *later)
 {
     if (from->exists) return false;
     LIST_EACH (child, branch->sources)
@@ -265,10 +255,10 @@ static void add_shortcut(arena *memory, plan_delta *delta)
 }
 
 /* `self` says whether its scans are flagged. */
-static plan_delta *make_delta(const planner *self, const plan_delta *common, const driver *from)
+static plan_delta *make_delta(const planner *self, const plan_delta *common, const plan_driver *from)
 {
     plan_delta *delta = arena_copy(self->memory, common, sizeof *common);
-    join_request request = request_for(self->memory, from);
+    join_request request = maintenance_request(self->memory, from);
 
     request.uses = common->computed;
     planned_join join = join_plan(self, &request);
@@ -281,7 +271,7 @@ static plan_delta *make_delta(const planner *self, const plan_delta *common, con
     if (!join.single) add_shortcut(self->memory, delta);
     sql_expr *shortcut = (sql_expr *)delta->shortcut;
     sql_exprs computed = {&shortcut, 1, 1};
-    planner flagged = planner_flagged(self, &computed);
+    planner flagged = planner_flagged(self, self->computed ? &computed : NULL);
     delta->shortcut = planner_expr(&flagged, shortcut);
     return delta;
 }
@@ -308,7 +298,7 @@ static planner start_branch(const planner *self, plan_delta *common, bool is_fla
     const plan_branch *branch = common->branch;
     planner inner = planner_flagged(self, is_flagged ? &common->computed : NULL);
 
-    common->computed = computed_by(self->memory, branch);
+    common->computed = maintenance_computed(self->memory, branch);
     common->sink = planner_filter(&inner, elements_of(self, branch), branch->guards);
     if (is_flagged) common->sink = planner_node(self, PLAN_CHECK_BITS, common->sink);
     common->values = planner_exprs(&inner, branch->values);
@@ -321,7 +311,7 @@ static void add_deltas(const planner *self, plan_delta common, const plan_effect
 {
     arena *memory = self->memory;
     planner flagged = start_branch(self, &common, true);
-    drivers found = find_drivers(memory, common.branch);
+    plan_drivers found = maintenance_drivers(memory, common.branch);
     sql_sources changed = {0};
 
     LIST_EACH (from, found)
@@ -363,6 +353,15 @@ plan_deltas maintenance_deltas(const planner *self, const plan_relation *view,
     return deltas;
 }
 
+plan_delta *maintenance_plain_delta(const planner *self, const plan_relation *view,
+                                    const plan_branch *branch, plan_driver from)
+{
+    plan_delta common = {view, .branch = branch};
+    planner plain = start_branch(self, &common, false);
+
+    return make_delta(&plain, &common, &from);
+}
+
 /* ---- Filling ---- */
 
 /*
@@ -390,12 +389,10 @@ plan_fill maintenance_fill(const planner *self, const plan_relation *view,
     plan_fill fill = {.view = view};
 
     LIST_EACH (branch, view->branches) {
-        plan_delta common = {view, .branch = branch};
-        planner plain = start_branch(self, &common, false);
+        plan_driver first = maintenance_drivers(self->memory, branch).items[0];
 
-        LIST_PUSH(self->memory, fill.branches,
-                  make_delta(&plain, &common, find_drivers(self->memory, branch).items));
-        if (common.shares_sink) add_trials(self, &fill, branch, effects);
+        LIST_PUSH(self->memory, fill.branches, maintenance_plain_delta(self, view, branch, first));
+        if (has_subquery(branch)) add_trials(self, &fill, branch, effects);
     }
     return fill;
 }

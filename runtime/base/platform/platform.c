@@ -198,6 +198,11 @@ void platform_lock(platform_mutex *mutex)
     pthread_mutex_lock(mutex);
 }
 
+bool platform_try_lock(platform_mutex *mutex)
+{
+    return pthread_mutex_trylock(mutex) == 0;
+}
+
 void platform_unlock(platform_mutex *mutex)
 {
     pthread_mutex_unlock(mutex);

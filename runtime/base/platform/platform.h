@@ -76,6 +76,7 @@ typedef pthread_cond_t platform_condition;
 void platform_mutex_init(platform_mutex *mutex);
 void platform_mutex_destroy(platform_mutex *mutex);
 void platform_lock(platform_mutex *mutex);
+bool platform_try_lock(platform_mutex *mutex); /* false if another thread has it */
 void platform_unlock(platform_mutex *mutex);
 
 void platform_condition_init(platform_condition *condition);

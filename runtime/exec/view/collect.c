@@ -31,21 +31,16 @@ static void add_row(collector *self, const void *row)
 }
 
 tenon_status view_collect(connection *self, const tenon_collection *collection,
-                          tenon_cursor *values, tenon_value *result)
+                          const stored_index *order, view_values *values, tenon_value *result)
 {
     tenon_connection *conn = &self->hot;
-    const stored_index *order = index_of(self, collection->index);
     value_context context = value_context_of(conn);
     collector all = {collection, order->relation->row.fields, .built.context = &context};
-    const void *previous = NULL;
-    tenon_image image;
 
-    while (tenon_next_row(conn, values, TENON_NOW, &image)) {
+    for (const void *row, *previous = NULL; (row = values->next(values)); previous = row)
         if (!previous || !collection->distinct_parts ||
-            !view_share_prefix(conn, order, collection->distinct_parts, previous, image.row))
-            add_row(&all, image.row);
-        previous = image.row;
-    }
+            !view_share_prefix(conn, order, collection->distinct_parts, previous, row))
+            add_row(&all, row);
     *result = (tenon_value){.null = !all.count};
     TENON_TRY(value_built(&all.built, &result->as.text));
     if (!all.count || collection->separator_column != TENON_END) return TENON_OK;

@@ -42,47 +42,82 @@ bool view_cancels(const tenon_relation *relation, const void *group, const void 
     return true;
 }
 
-/* A scan of the values that one group has for an extreme. */
-typedef struct value_scan {
-    tenon_cursor cursor;
+/* The keys between which a helper has the values of one group. */
+typedef struct value_range {
     row_key low, high;
-} value_scan;
+} value_range;
 
-static bool seek_values(connection *self, const tenon_relation *relation, const void *group,
-                        const tenon_extreme *extreme, value_scan *scan)
+static bool find_range(connection *self, const stored_index *keys, const void *group,
+                       value_range *range)
 {
-    const tenon_key *low = &scan->low.packed, *high = &scan->high.packed;
-
-    if (!view_pack_key(self, relation, group, &scan->low) ||
-        !view_pack_key(self, relation, group, &scan->high))
+    if (!row_pack(&self->hot, keys, group, &range->low) ||
+        !row_pack(&self->hot, keys, group, &range->high))
         return false;
-    tenon_key_pad(&scan->high.packed);
-    uint32_t index = extreme->collection ? extreme->collection->index
-                                         : relation_of(self, extreme->relation)->first_index;
-    tenon_seek(&self->hot, &scan->cursor, index, low->words, low->count, high->words, high->count,
-               extreme->greatest, extreme->collection ? 0 : 1);
+    tenon_key_pad(&range->high.packed);
     return true;
 }
 
-static tenon_status find_extreme(connection *self, const tenon_relation *relation,
-                                 const void *group, const tenon_extreme *extreme,
+typedef struct stored_values {
+    view_values face;
+    connection *reader;
+    tenon_cursor cursor;
+} stored_values;
+
+static const stored_index *seek_stored(view_values *face, const tenon_extreme *extreme,
+                                       const tenon_key *low, const tenon_key *high)
+{
+    stored_values *self = (stored_values *)face;
+    uint32_t index = extreme->collection ? extreme->collection->index
+                                         : relation_of(self->reader, extreme->relation)->first_index;
+
+    tenon_seek(&self->reader->hot, &self->cursor, index, low->words, low->count, high->words,
+               high->count, extreme->greatest, extreme->collection ? 0 : 1);
+    return index_of(self->reader, index);
+}
+
+static const void *next_stored(view_values *face)
+{
+    stored_values *self = (stored_values *)face;
+    tenon_image image;
+
+    return tenon_next_row(&self->reader->hot, &self->cursor, TENON_NOW, &image) ? image.row : NULL;
+}
+
+static void open_stored(stored_values *values, connection *reader)
+{
+    values->face = (view_values){seek_stored, next_stored};
+    values->reader = reader;
+}
+
+static tenon_status find_extreme(connection *self, const stored_index *keys, const void *group,
+                                 const tenon_extreme *extreme, view_values *values,
                                  tenon_value *value)
 {
-    const tenon_relation *values = relation_of(self, extreme->relation);
-    size_t parts = relation->indexes[0].part_count;
-    tenon_image image;
-    value_scan scan;
+    value_range range;
 
-    if (!seek_values(self, relation, group, extreme, &scan)) return TENON_OUT_OF_MEMORY;
-    if (extreme->collection) return view_collect(self, extreme->collection, &scan.cursor, value);
-    *value = tenon_next_row(&self->hot, &scan.cursor, TENON_NOW, &image)
-                 ? row_get(&values->row.fields[parts], image.row)
-                 : (tenon_value){.null = true};
+    if (!find_range(self, keys, group, &range)) return TENON_OUT_OF_MEMORY;
+    const stored_index *order = values->seek(values, extreme, &range.low.packed, &range.high.packed);
+
+    if (extreme->collection) return view_collect(self, extreme->collection, order, values, value);
+    const void *first = values->next(values);
+
+    *value = first ? row_get(&order->relation->row.fields[keys->declared->part_count], first)
+                   : (tenon_value){.null = true};
     return TENON_OK;
 }
 
 tenon_status view_set_extremes(connection *self, const tenon_relation *relation, void *group)
 {
+    stored_values values;
+
+    open_stored(&values, self);
+    return view_set_extremes_from(self, index_of(self, relation->first_index), group, &values.face);
+}
+
+tenon_status view_set_extremes_from(connection *self, const stored_index *keys, void *group,
+                                    view_values *values)
+{
+    const tenon_relation *relation = keys->relation;
     tenon_text *texts = tenon_scratch(&self->hot, relation->text_count * sizeof *texts);
 
     if (!texts) return TENON_OUT_OF_MEMORY;
@@ -91,7 +126,7 @@ tenon_status view_set_extremes(connection *self, const tenon_relation *relation,
         const tenon_field *field = &relation->row.fields[relation->extremes[i].column];
         tenon_value value;
 
-        TENON_TRY(find_extreme(self, relation, group, &relation->extremes[i], &value));
+        TENON_TRY(find_extreme(self, keys, group, &relation->extremes[i], values, &value));
         if (row_field_is_text(field)) {
             row_set_null(field, group, value.null);
             texts[field->text_number] = value.null ? (tenon_text){0} : value.as.text;
@@ -110,10 +145,14 @@ tenon_status view_set_extremes(connection *self, const tenon_relation *relation,
 static bool spares_extremes(connection *self, const tenon_relation *relation, const void *group)
 {
     for (uint32_t i = 0; i < relation->extreme_count; i++) {
-        value_scan scan;
+        stored_values scan;
+        value_range range;
 
-        if (!self->prepared || !seek_values(self, relation, group, &relation->extremes[i], &scan))
+        if (!self->prepared ||
+            !find_range(self, index_of(self, relation->first_index), group, &range))
             return false;
+        open_stored(&scan, self);
+        seek_stored(&scan.face, &relation->extremes[i], &range.low.packed, &range.high.packed);
         for (const tenon_record *value; (value = index_next_record(self, &scan.cursor));)
             if (tenon_written_since(&self->hot, value, 0)) return false;
     }

@@ -97,9 +97,17 @@ tenon_status view_fill_ranks(connection *self, const tenon_fill *fill);
 
 /* ---- collect.c ---- */
 
-/* Puts together, in scratch memory, the values of the rows that a cursor on its index yields. */
+/* Where a group's extremes and collections find their values. */
+typedef struct view_values {
+    /* Starts a scan of the extreme's helper between two keys, and returns the index that it reads. */
+    const stored_index *(*seek)(struct view_values *self, const tenon_extreme *extreme,
+                                const tenon_key *low, const tenon_key *high);
+    const void *(*next)(struct view_values *self); /* NULL after the last row */
+} view_values;
+
+/* Puts together, in scratch memory, the values of the rows that a scan of `order` yields. */
 tenon_status view_collect(connection *self, const tenon_collection *collection,
-                          tenon_cursor *values, tenon_value *result);
+                          const stored_index *order, view_values *values, tenon_value *result);
 
 /* ---- omit.c ---- */
 
@@ -137,6 +145,10 @@ static inline size_t view_sum_words(const tenon_field *field)
 
 /* Looks up the group's minima, maxima and collections. Its texts are then in scratch memory. */
 tenon_status view_set_extremes(connection *self, const tenon_relation *relation, void *group);
+
+/* The same for groups that are stored elsewhere, whose first index is `keys`. */
+tenon_status view_set_extremes_from(connection *self, const stored_index *keys, void *group,
+                                    view_values *values);
 
 /* Adds the counts and sums of `delta` to those of `group`. */
 void view_add_delta(const tenon_relation *relation, void *group, const void *delta);

@@ -8,6 +8,7 @@
 #include "explain.h"
 #include "isolation.h"
 #include "key.h"
+#include "live.h"
 #include "moment.h"
 #include "nested.h"
 #include "numeric.h"

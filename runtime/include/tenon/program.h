@@ -194,8 +194,6 @@ typedef struct tenon_projection {
     const void *const *rows;
     size_t count;
     uint32_t view;
-    const tenon_value *arguments; /* a query's */
-    void *context;
 } tenon_projection;
 
 /* A table, a view, a procedure or the like, as a database stores it. */

@@ -212,10 +212,10 @@ typedef struct tenon_keeper {
     tenon_status (*follow)(struct tenon_keeper *self, tenon_connection *conn,
                            const tenon_logged_revision *logged, tenon_revision **revision);
 
-    /* Replaces `watched` by one for a table or a view of the connection's program. It keeps the
-     * columns that `watched` has, if any. */
+    /* Compiles a table or a view of the connection's program: these columns, or else all. */
     tenon_status (*watch)(struct tenon_keeper *self, tenon_connection *conn, const char *name,
-                          struct tenon_watched *watched);
+                          const tenon_field *columns, size_t column_count,
+                          struct tenon_watched **watched);
 
     /* As tenon_run, for a procedure that was compiled ahead of time for another schema. */
     tenon_status (*run)(struct tenon_keeper *self, tenon_connection *conn,

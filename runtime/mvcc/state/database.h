@@ -293,6 +293,7 @@ struct connection {
     garbage_state garbage;
     struct view_user *views;
     struct log_user *log;
+    uint64_t untold_writes; /* which subscribers' backlogs have yet to count */
     struct tenon_attachment *attachments;
     struct prepared *prepared; /* the transaction in doubt that it holds, or NULL */
     bool keeps_error;          /* it tidies up after a statement, and can do without memory */

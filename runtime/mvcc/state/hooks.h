@@ -57,10 +57,13 @@ typedef struct prepared_hooks {
 /* They are called while there are subscribers, and neither fail nor wait for one. */
 typedef struct subscriber_hooks {
     _Atomic uint32_t count;
-    /* A commit notes its changes before it stamps them, and posts the note afterwards. */
-    struct commit_note *(*note)(connection *self, uint64_t commit);
-    /* A rollback posts NULL, since a subscriber's backlog holds back its garbage too. */
-    void (*post)(tenon_db *db, struct commit_note *note, size_t writes);
+    /*
+     * A commit notes its changes before it stamps them. A rollback gives no stamp, but counts too,
+     * since a backlog holds back its garbage. Unless the result is 0, it then goes to `attend`, once
+     * nobody can be waiting for the commit.
+     */
+    uint64_t (*note)(connection *self, uint64_t commit, size_t writes);
+    void (*attend)(tenon_db *db, uint64_t duties);
     void (*wake)(tenon_db *db); /* after a change of schema */
     /* A build beside writers counts as a subscriber, and hears of the writes once they are stamped.
      */

@@ -8,7 +8,7 @@
  * 4. validates its reads (validate.c), and checks its writes against the reads that prepared
  *    transactions hold. If one is in its way, it waits for that and starts again;
  * 5. copies its record to that place, and shows its stamp in `commit_stamp`. It can no longer fail;
- * 6. stamps its versions, tells subscribers, clears `commit_stamp`, and releases its locks.
+ * 6. tells subscribers, stamps its versions, clears `commit_stamp`, and releases its locks.
  *
  * Its caller then waits for the log. Views, the log, prepared transactions and subscribers take
  * part through the hooks in state/hooks.h.
@@ -147,14 +147,12 @@ static void stamp_writes(connection *self, uint64_t commit)
 {
     const subscriber_hooks *subscribers = &self->db->hooks.subscribers;
     bool notifies = database_has_subscribers(self->db);
-    struct commit_note *note = notifies ? subscribers->note(self, commit) : NULL;
+    uint64_t duties = notifies ? subscribers->note(self, commit, self->hot.write_count) : 0;
 
     stamp_versions(self, 0, commit);
-    if (notifies) {
-        subscribers->post(self->db, note, self->hot.write_count);
-        subscribers->tell_builds(self);
-    }
+    if (notifies) subscribers->tell_builds(self);
     atomic_store_explicit(&self->shared.commit_stamp, 0, memory_order_release);
+    if (duties) subscribers->attend(self->db, duties);
 }
 
 static TENON_ALWAYS_INLINE tenon_status try_to_publish(connection *self, bool revises)

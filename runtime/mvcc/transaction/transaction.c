@@ -138,8 +138,11 @@ void transaction_rollback(connection *self, tenon_status cause)
     if (cause != TENON_OK) activity_count_abort(self, cause);
     retry_note_end(self, cause);
     transaction_undo(self, (transaction_mark){0});
-    if (writes && database_has_subscribers(self->db))
-        self->db->hooks.subscribers.post(self->db, NULL, writes);
+    if (writes && database_has_subscribers(self->db)) {
+        uint64_t duties = self->db->hooks.subscribers.note(self, 0, writes);
+
+        if (duties) self->db->hooks.subscribers.attend(self->db, duties);
+    }
     /* Someone may wait for a write that an earlier restart undid. */
     transaction_end(self, writes + 1);
 }

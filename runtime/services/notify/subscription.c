@@ -1,320 +1,344 @@
-/* A subscription's life, and its notifications. A callback is a thread that asks for each in turn.
+/*
+ * The lives of subscriptions and subscribers. A subscription that names no subscriber gets one of
+ * its own. A callback is a thread that asks for each notification in turn.
  */
-#include "runtime/log/state.h"
-#include "runtime/services/notify/result.h"
+#include "runtime/log/folder.h"
+#include "runtime/services/notify/hub.h"
 
-enum { DEFAULT_BACKLOG_ROWS = 1000000, KEPT_VALUE_BYTES = 64 << 10 };
+enum { DEFAULT_BACKLOG_ROWS = 1000000 };
 
-struct tenon_subscription {
-    hub_member member; /* first: the hub's leftovers are subscriptions */
-    tenon_db *db;
-    tenon_subscribe_options options;
-    watched_result result;
-    bool joined;
-    bool ends_itself; /* its callback has unsubscribed */
-    bool ready;       /* `news` has yet to be given */
-    platform_thread thread;
-    tenon_notification news;
-    byte_buffer values;
-    tenon_field
-        *fields; /* one block with the columns of the result, those of the news, and their names */
-    char name[];
-};
+/* ---- Subscriptions, with their subscriber's mutex ---- */
 
-/* ---- Notifications ---- */
-
-static void fail(tenon_subscription *self)
+void subscription_free(tenon_subscription *subscription)
 {
-    self->news.kind = TENON_NOTIFY_FAILED;
-    self->news.removed_count = self->news.added_count = 0;
-    self->news.error = tenon_last_error(self->result.conn);
-    /* A query that unsubscribing has cancelled is no news. */
-    self->ready = hub_leave(self->db, &self->member);
+    subscription->wish->release(subscription->wish);
+    columns_release(subscription->columns);
+    queue_free_error(subscription->error);
+    platform_free(subscription);
 }
 
-/* Makes the result's difference the news. */
-static tenon_status compose(tenon_subscription *self, tenon_notification_kind kind,
-                            uint64_t position)
+static void end_subscription(tenon_subscription *subscription)
 {
-    const row_bag *difference = &self->result.difference;
-    tenon_notification *news = &self->news;
+    tenon_subscriber *self = subscription->subscriber;
 
-    bytes_clear(&self->values, KEPT_VALUE_BYTES);
-    if (!bytes_reserve(&self->values, 1) ||
-        !bag_list(difference, -1, &self->values, &news->removed_count) ||
-        !bag_list(difference, 1, &self->values, &news->added_count))
-        return folder_no_memory(tenon_error_of(self->result.conn));
-    news->kind = kind;
-    news->clock = self->result.stamp;
-    news->position = position;
-    news->removed = (const tenon_value *)self->values.data;
-    news->added = news->removed + news->removed_count * news->column_count;
-    self->ready = kind != TENON_NOTIFY_CHANGE || news->removed_count || news->added_count;
-    return TENON_OK;
+    plan_leave(subscription);
+    platform_lock(&self->db->hub->mutex);
+    queue_forget(subscription);
+    platform_unlock(&self->db->hub->mutex);
+    LIST_REMOVE(subscription, in_subscriber);
+    if (self->current == subscription)
+        self->has_current_ended = true;
+    else
+        subscription_free(subscription);
 }
 
-static tenon_status start(tenon_subscription *self, tenon_notification_kind kind)
+static tenon_status begin_subscription(tenon_subscription *subscription, tenon_error *error)
 {
-    TENON_TRY(result_start(&self->result));
-    if (!self->db->log) return compose(self, kind, 0);
+    tenon_subscriber *self = subscription->subscriber;
 
-    /* A commit that the snapshot has may still be on its way to a position. */
-    platform_lock(&self->db->log->mutex);
-    uint64_t position = log_close_window(self->db->log);
-    log_open_window(self->db->log);
-    platform_unlock(&self->db->log->mutex);
-    return compose(self, kind, position);
+    LIST_INSERT_HEAD(&self->subscriptions, subscription, in_subscriber);
+    TENON_TRY(plan_join(subscription, error));
+    subscriber_start(subscription);
+    /* Its subscriber may be asleep, and deaf to the commits of this plan. */
+    sleeper_ring(self->db->hub, &self->sleeper);
+    platform_lock(&self->db->hub->mutex);
+    const tenon_error *failure = subscription->is_listening ? NULL : subscription->error;
+
+    platform_unlock(&self->db->hub->mutex);
+    return failure ? error_hand_over(failure->status, failure, error) : TENON_OK;
 }
 
-static tenon_status follow(tenon_subscription *self)
-{
-    uint64_t position = self->member.taken->position;
-    tenon_status status = result_follow(&self->result, self->member.taken);
+/* ---- Subscribers ---- */
 
-    hub_finish(self->db, &self->member);
-    return status == TENON_OK ? compose(self, TENON_NOTIFY_CHANGE, position) : status;
+static bool is_own_thread(const tenon_subscriber *self)
+{
+    return self->notify && platform_thread_is_current(&self->thread);
 }
 
-static const tenon_notification *next(tenon_subscription *self, int64_t deadline_ns)
+static void end_subscriptions(tenon_subscriber *self)
 {
-    uint64_t asked_at = atomic_load_explicit(&self->db->clock.value, memory_order_relaxed);
+    platform_lock(&self->db->hub->mutex);
+    queue_drop(self);
+    platform_unlock(&self->db->hub->mutex);
+    self->ready.size = self->ready_at = 0;
+    while (!LIST_EMPTY(&self->subscriptions)) end_subscription(LIST_FIRST(&self->subscriptions));
+}
 
-    while (!self->ready) {
-        tenon_status status = TENON_OK;
+static void destroy(tenon_subscriber *self)
+{
+    notify_hub *hub = self->db->hub;
 
-        /* Commits that change nothing may come for ever. */
-        if (deadline_ns && self->result.stamp > asked_at && platform_monotonic_ns() >= deadline_ns)
-            return NULL;
-        if (!deadline_ns) hub_linger(&self->member);
-        switch (hub_take(self->db, &self->member)) {
-        case HUB_NOTE: status = follow(self); break;
-        case HUB_BEHIND: status = start(self, TENON_NOTIFY_RESTART); break;
-        case HUB_REVISED: status = result_renew(&self->result); break;
-        case HUB_LEFT: return NULL;
-        case HUB_NOTHING:
-            if (!hub_wait(&self->member, deadline_ns)) return NULL;
-        }
-        if (status == TENON_RESTART) status = start(self, TENON_NOTIFY_RESTART);
-        if (status != TENON_OK) fail(self);
+    atomic_store_explicit(&self->is_closing, true, memory_order_relaxed);
+    sleeper_ring(hub, &self->sleeper);
+    platform_thread_join(&self->thread);
+    end_subscriptions(self);
+    subscriber_end_news(self);
+    platform_lock(&hub->mutex);
+    LIST_REMOVE(self, link);
+    platform_unlock(&hub->mutex);
+    sleeper_end(hub, &self->sleeper);
+    if (self->sleeper.bell >= 0 && !self->is_served) platform_bell_close(self->sleeper.bell);
+    bytes_free(&self->ready);
+    bytes_free(&self->values);
+    platform_condition_destroy(&self->returns);
+    platform_mutex_destroy(&self->mutex);
+    platform_free(self);
+}
+
+/* One that its callback has closed, or else `any`; or NULL. */
+static tenon_subscriber *claim_leftover(notify_hub *hub, bool any)
+{
+    tenon_subscriber *found = NULL;
+
+    platform_lock(&hub->mutex);
+    if (any || hub->abandoned_count)
+        LIST_FOREACH (found, &hub->subscribers, link)
+            if (any || found->is_abandoned) break;
+    if (found && found->is_abandoned) {
+        found->is_abandoned = false;
+        hub->abandoned_count--;
     }
-    if (self->news.error) return &self->news;
-    self->ready = false;
-    if (tenon_wait_durable(self->db, self->news.position, tenon_error_of(self->result.conn)) !=
-        TENON_OK)
-        fail(self);
-    return &self->news;
-}
-
-const tenon_notification *tenon_subscription_next(tenon_subscription *subscription,
-                                                  int64_t timeout_ms)
-{
-    return subscription->options.notify ? NULL
-                                        : next(subscription, platform_deadline_ns(timeout_ms));
-}
-
-int tenon_subscription_descriptor(const tenon_subscription *subscription)
-{
-    return subscription->options.notify ? -1 : subscription->member.bell;
+    platform_unlock(&hub->mutex);
+    return found;
 }
 
 static void *serve(void *context)
 {
-    tenon_subscription *self = context;
+    tenon_subscriber *self = context;
+    notify_hub *hub = self->db->hub;
     const tenon_notification *news;
 
-    /* Once it has the mutex, `thread` is set. */
-    platform_lock(&self->db->hub->mutex);
-    platform_unlock(&self->db->hub->mutex);
-    do {
-        news = next(self, 0);
-        if (news) self->options.notify(self->options.context, news);
-    } while (news && !news->error);
-    if (self->ends_itself) hub_abandon(self->db, &self->member);
+    platform_lock(&self->mutex); /* and then `thread` is set */
+    while ((news = subscriber_next(self, 0))) {
+        platform_unlock(&self->mutex);
+        self->notify(self->context, news);
+        platform_lock(&self->mutex);
+        self->calls_ended++;
+        platform_broadcast(&self->returns);
+    }
+    platform_unlock(&self->mutex);
+    if (!self->ends_itself) return NULL;
+    platform_lock(&hub->mutex);
+    self->is_abandoned = true;
+    hub->abandoned_count++;
+    platform_unlock(&hub->mutex);
     return NULL;
 }
 
-/* ---- Ending ---- */
-
-static void destroy(tenon_subscription *self)
+static tenon_subscriber *create(tenon_db *db, tenon_subscriber_options options)
 {
-    const tenon_watched *source = &self->result.source;
+    for (tenon_subscriber *left; (left = claim_leftover(db->hub, false));) destroy(left);
+    tenon_subscriber *self = platform_alloc(sizeof *self);
 
-    if (self->joined) {
-        hub_leave(self->db, &self->member);
-        tenon_cancel(self->result.conn);
-        platform_thread_join(&self->thread);
-        hub_remove(self->db, &self->member);
+    if (!self) return NULL;
+    *self = (tenon_subscriber){db, options.notify, options.context, .stop = &self->is_closing};
+    sleeper_init(&self->sleeper);
+    TAILQ_INIT(&self->failures);
+    platform_mutex_init(&self->mutex);
+    platform_condition_init(&self->returns);
+    platform_lock(&db->hub->mutex);
+    LIST_INSERT_HEAD(&db->hub->subscribers, self, link);
+    platform_unlock(&db->hub->mutex);
+    return self;
+}
+
+static tenon_status start_thread(tenon_subscriber *self, tenon_error *error)
+{
+    platform_lock(&self->mutex);
+    bool has_started = !self->notify || platform_thread_start(&self->thread, serve, self);
+
+    platform_unlock(&self->mutex);
+    if (has_started) return TENON_OK;
+    return tenon_error_set(error, TENON_OUT_OF_MEMORY, "cannot start a thread for a subscription");
+}
+
+tenon_status tenon_subscriber_open(tenon_db *db, const tenon_subscriber_options *options,
+                                   tenon_subscriber **subscriber, tenon_error *error)
+{
+    *subscriber = NULL;
+    if (options) TENON_TRY(ERROR_CHECK_RESERVED(options, error));
+    tenon_subscriber *self = create(db, options ? *options : (tenon_subscriber_options){0});
+    tenon_status status = self ? start_thread(self, error) : folder_no_memory(error);
+
+    if (status == TENON_OK)
+        *subscriber = self;
+    else if (self)
+        destroy(self);
+    return status;
+}
+
+void tenon_subscriber_close(tenon_subscriber *subscriber)
+{
+    if (!subscriber) return;
+    if (!is_own_thread(subscriber)) {
+        destroy(subscriber);
+        return;
     }
-    tenon_disconnect(self->result.conn);
-    if (source->release) source->release(source->context);
-    bag_free(&self->result.difference);
-    bag_free(&self->result.rows);
-    bytes_free(&self->values);
-    platform_free(self->fields);
-    platform_free(self);
+    /* A thread cannot wait for itself: the next to subscribe or to close does that. */
+    platform_lock(&subscriber->mutex);
+    subscriber->ends_itself = true;
+    atomic_store_explicit(&subscriber->is_closing, true, memory_order_relaxed);
+    end_subscriptions(subscriber);
+    platform_unlock(&subscriber->mutex);
+}
+
+const tenon_notification *tenon_subscriber_next(tenon_subscriber *subscriber, int64_t timeout_ms)
+{
+    if (subscriber->notify) return NULL;
+    platform_lock(&subscriber->mutex);
+    const tenon_notification *news = subscriber_next(subscriber, platform_deadline_ns(timeout_ms));
+
+    platform_unlock(&subscriber->mutex);
+    return news;
+}
+
+int tenon_subscriber_descriptor(tenon_subscriber *subscriber)
+{
+    notify_hub *hub = subscriber->db->hub;
+
+    if (subscriber->notify) return -1;
+    platform_lock(&subscriber->mutex);
+    if (subscriber->sleeper.bell < 0) {
+        platform_lock(&hub->sleepers_mutex);
+        subscriber->sleeper.bell = platform_bell_open();
+        subscriber->sleeper.is_rung = true;
+        platform_unlock(&hub->sleepers_mutex);
+        if (!(subscriber->is_implied && subscriber->news.error)) subscriber_arm(subscriber);
+    }
+    int bell = subscriber->sleeper.bell;
+
+    platform_unlock(&subscriber->mutex);
+    return bell;
+}
+
+/* ---- Subscribing ---- */
+
+static tenon_status check_options(const tenon_db *db, const tenon_subscribe_options *options,
+                                  tenon_error *error)
+{
+    TENON_TRY(ERROR_CHECK_RESERVED(options, error));
+    if (!options->subscriber || (!options->notify && options->subscriber->db == db)) return TENON_OK;
+    return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "%s",
+                           options->notify ? "a subscription with a subscriber has no callback"
+                                           : "the subscriber is of another database");
+}
+
+/* It takes the wish. `*made` is set before any callback. */
+static tenon_status subscribe(tenon_subscriber *self, tenon_wish *wish,
+                              const tenon_subscribe_options *options, tenon_subscription **made,
+                              tenon_error *error)
+{
+    tenon_subscription *subscription = self ? platform_alloc(sizeof *subscription) : NULL;
+    uint64_t backlog_rows = options->backlog_rows ? options->backlog_rows : DEFAULT_BACKLOG_ROWS;
+
+    if (!subscription) {
+        wish->release(wish);
+        return folder_no_memory(error);
+    }
+    *subscription = (tenon_subscription){
+        self, wish, options->context,
+        .backlog_rows = backlog_rows < MOST_BACKLOG_ROWS ? backlog_rows : MOST_BACKLOG_ROWS};
+    platform_lock(&self->mutex);
+    tenon_status status = begin_subscription(subscription, error);
+
+    if (status == TENON_OK)
+        *made = subscription;
+    else
+        end_subscription(subscription);
+    platform_unlock(&self->mutex);
+    return status;
+}
+
+tenon_status tenon_subscribe_to(tenon_db *db, tenon_wish *wish,
+                                const tenon_subscribe_options *options,
+                                tenon_subscription **subscription, tenon_error *error)
+{
+    tenon_subscribe_options given = options ? *options : (tenon_subscribe_options){0};
+    tenon_status status = check_options(db, &given, error);
+
+    *subscription = NULL;
+    if (status != TENON_OK) {
+        wish->release(wish);
+        return status;
+    }
+    if (given.subscriber) return subscribe(given.subscriber, wish, &given, subscription, error);
+    tenon_subscriber *own = create(db, (tenon_subscriber_options){given.notify, .context = given.context});
+
+    if (own) own->is_implied = true;
+    status = subscribe(own, wish, &given, subscription, error);
+    if (status == TENON_OK) status = start_thread(own, error);
+    if (status == TENON_OK) return status;
+    if (own) destroy(own);
+    *subscription = NULL;
+    return status;
 }
 
 void tenon_unsubscribe(tenon_subscription *subscription)
 {
     if (!subscription) return;
-    if (!subscription->options.notify || !platform_thread_is_current(&subscription->thread)) {
-        destroy(subscription);
+    tenon_subscriber *self = subscription->subscriber;
+
+    if (self->is_implied) {
+        tenon_subscriber_close(self);
         return;
     }
-    /* A thread cannot wait for itself: the next to subscribe or to close does that. */
-    subscription->ends_itself = true;
-    hub_leave(subscription->db, &subscription->member);
+    platform_lock(&self->mutex);
+    bool waits = self->notify && self->current == subscription && !is_own_thread(self);
+
+    end_subscription(subscription);
+    for (uint64_t calls = self->calls_ended; waits && calls == self->calls_ended;)
+        platform_wait(&self->returns, &self->mutex, 0);
+    platform_unlock(&self->mutex);
+}
+
+/* A failure is the last news, and stays. */
+const tenon_notification *tenon_subscription_next(tenon_subscription *subscription,
+                                                  int64_t timeout_ms)
+{
+    tenon_subscriber *self = subscription->subscriber;
+
+    if (!self->is_implied || self->notify) return NULL;
+    return self->news.error ? &self->news : tenon_subscriber_next(self, timeout_ms);
+}
+
+int tenon_subscription_descriptor(const tenon_subscription *subscription)
+{
+    tenon_subscriber *self = subscription->subscriber;
+
+    return self->is_implied ? tenon_subscriber_descriptor(self) : -1;
+}
+
+/* ---- Opening and closing ---- */
+
+bool notify_open(tenon_db *db)
+{
+    notify_hub *hub = db->hub = platform_alloc(sizeof *hub);
+
+    atomic_init(&db->garbage.oldest_note.value, UINT64_MAX);
+    if (!hub) return false;
+    platform_mutex_init(&hub->mutex);
+    platform_mutex_init(&hub->sleepers_mutex);
+    TAILQ_INIT(&hub->batches);
+    TAILQ_INIT(&hub->plans);
+    for (size_t i = 0; i < 2; i++) {
+        hub->workers[i] = (plan_worker){db, .drives_reruns = i};
+        sleeper_init(&hub->workers[i].sleeper);
+    }
+    inbox_open(db);
+    return true;
 }
 
 void notify_close(tenon_db *db)
 {
-    if (!db->hub) return;
-    for (hub_member *left; (left = hub_claim_leftover(db, true));)
-        destroy((tenon_subscription *)left);
-    platform_mutex_destroy(&db->hub->mutex);
-    platform_free(db->hub);
-}
+    notify_hub *hub = db->hub;
 
-/* ---- Subscribing ---- */
-
-/* The source's own go when it is renewed. */
-static bool keep_columns(tenon_subscription *self)
-{
-    const tenon_watched *source = &self->result.source;
-    size_t count = source->column_count, names = 0;
-
-    for (size_t i = 0; i < count; i++) names += strlen(source->columns[i].name) + 1;
-    self->fields = platform_alloc(
-        count * (sizeof(tenon_field) + sizeof(tenon_notification_column)) + names + 1);
-    if (!self->fields) return false;
-    tenon_notification_column *columns = (tenon_notification_column *)(self->fields + count);
-    char *name = (char *)(columns + count);
-
-    for (size_t i = 0; i < count; i++) {
-        self->fields[i] = (tenon_field){name, .type = source->columns[i].type};
-        columns[i] = (tenon_notification_column){name, .type = source->columns[i].type};
-        name = stpcpy(name, source->columns[i].name) + 1;
-    }
-    self->result.difference = self->result.rows =
-        (row_bag){.columns = self->fields, .column_count = count};
-    self->news = (tenon_notification){.columns = columns, .column_count = count};
-    return true;
-}
-
-static tenon_subscription *create(tenon_db *db, const tenon_watched *watched, const char *name,
-                                  const tenon_subscribe_options *options)
-{
-    tenon_subscription *self = platform_alloc(sizeof *self + strlen(name) + 1);
-
-    if (!self) return NULL;
-    self->db = db;
-    if (options) self->options = *options;
-    self->result = (watched_result){*watched, memcpy(self->name, name, strlen(name) + 1),
-                                    .member = &self->member};
-    if (!watched->relations)
-        self->result.source.relations = &self->result.source.view; /* a table */
-    self->member.backlog_rows =
-        self->options.backlog_rows ? self->options.backlog_rows : DEFAULT_BACKLOG_ROWS;
-    return self;
-}
-
-static tenon_status begin(tenon_subscription *self, tenon_error *error)
-{
-    TENON_TRY(ERROR_CHECK_RESERVED(&self->options, error));
-    tenon_status status = tenon_connect(self->db, &self->result.conn);
-
-    if (status != TENON_OK)
-        return tenon_error_set(error, status, "there is no connection left for a subscription");
-    tenon_set_name(self->result.conn, "subscription");
-    self->joined = hub_join(self->db, &self->member);
-    if (!self->joined)
-        return tenon_error_set(error, TENON_PROGRAM_LIMIT_EXCEEDED,
-                               "there is no file descriptor left for a subscription");
-    status = result_renew(&self->result);
-    if (status == TENON_OK || status == TENON_RESTART)
-        status = keep_columns(self) ? start(self, TENON_NOTIFY_START)
-                                    : folder_no_memory(tenon_error_of(self->result.conn));
-    if (status != TENON_OK)
-        return error_hand_over(status, tenon_last_error(self->result.conn), error);
-    if (!self->options.notify) return TENON_OK;
-
-    platform_mutex *mutex = &self->db->hub->mutex;
-    platform_lock(mutex);
-    bool started = platform_thread_start(&self->thread, serve, self);
-    platform_unlock(mutex);
-    if (started) return TENON_OK;
-    return tenon_error_set(error, TENON_OUT_OF_MEMORY, "cannot start a thread for a subscription");
-}
-
-static tenon_status subscribe(tenon_db *db, const tenon_watched *watched, const char *name,
-                              const tenon_subscribe_options *options,
-                              tenon_subscription **subscription, tenon_error *error)
-{
-    for (hub_member *left; (left = hub_claim_leftover(db, false));)
-        destroy((tenon_subscription *)left);
-
-    tenon_subscription *self = *subscription = create(db, watched, name, options);
-    if (!self) {
-        if (watched->release) watched->release(watched->context);
-        return folder_no_memory(error);
-    }
-    tenon_status status = begin(self, error);
-    if (status == TENON_OK) return status;
-    destroy(self);
-    *subscription = NULL;
-    return status;
-}
-
-tenon_status tenon_subscribe_to(tenon_db *db, const tenon_watched *watched,
-                                const tenon_subscribe_options *options,
-                                tenon_subscription **subscription, tenon_error *error)
-{
-    return subscribe(db, watched, "", options, subscription, error);
-}
-
-static bool find_relation(const tenon_program *program, const char *name, tenon_watched *watched)
-{
-    for (uint32_t i = 0; i < program->view_count; i++) {
-        const tenon_view *view = &program->views[i];
-
-        if (strcmp(view->name, name) != 0) continue;
-        *watched = (tenon_watched){program,
-                                   view->columns,
-                                   view->column_count,
-                                   &view->relation,
-                                   1,
-                                   .project = program->project_view,
-                                   .view = i};
-        return true;
-    }
-    for (uint32_t i = 0; i < program->relation_count; i++) {
-        const tenon_relation *relation = &program->relations[i];
-
-        if (relation->kind != TENON_RELATION_TABLE || strcmp(relation->name, name) != 0) continue;
-        *watched = (tenon_watched){program,
-                                   relation->row.fields,
-                                   relation->shown_count,
-                                   NULL,
-                                   1,
-                                   .project = result_project_table,
-                                   .view = i};
-        return true;
-    }
-    return false;
-}
-
-tenon_status tenon_subscribe(tenon_db *db, const char *name, const tenon_subscribe_options *options,
-                             tenon_subscription **subscription, tenon_error *error)
-{
-    tenon_watched watched = {0};
-
-    platform_lock(&db->schema.mutex);
-    bool is_revised = db->schema.program->program != db->schema.origin;
-    platform_unlock(&db->schema.mutex);
-    *subscription = NULL;
-    /* In a schema that has changed, the JIT finds it. */
-    if (name && (is_revised || find_relation(db->schema.origin, name, &watched)))
-        return subscribe(db, &watched, name, options, subscription, error);
-    return tenon_error_set(error, TENON_UNDEFINED_TABLE, "there is no table or view \"%s\"",
-                           name ? name : "");
+    if (!hub) return;
+    worker_stop_all(db);
+    for (tenon_subscriber *left; (left = claim_leftover(hub, true));) destroy(left);
+    for (size_t i = 0; i < 2; i++) sleeper_end(hub, &hub->workers[i].sleeper);
+    heap_destroy(hub->memory);
+    platform_mutex_destroy(&hub->sleepers_mutex);
+    platform_mutex_destroy(&hub->mutex);
+    platform_free(hub);
+    db->hub = NULL;
 }

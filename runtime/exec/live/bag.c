@@ -1,6 +1,6 @@
 /* A row is kept as bytes: for each value a null flag, then its own bytes, or a size, text and NUL.
  */
-#include "runtime/services/notify/bag.h"
+#include "runtime/exec/live/bag.h"
 
 #include "runtime/base/bytes/checksum.h"
 #include "runtime/storage/row/row.h"
@@ -92,7 +92,8 @@ bool bag_merge(row_bag *self, const row_bag *other, int64_t times)
         const bag_entry *entry = &entries_of(other)[i];
         size_t offset = self->bytes.size;
 
-        if (!bytes_append(&self->bytes, other->bytes.data + entry->offset, entry->size) ||
+        if (!bytes_reserve(&self->bytes, 1) ||
+            !bytes_append(&self->bytes, other->bytes.data + entry->offset, entry->size) ||
             !count_last(self, offset, times * entry->count))
             return false;
     }
@@ -109,7 +110,7 @@ static size_t fixed_size(const tenon_field *column)
                                                             : sizeof(int64_t);
 }
 
-static bool put_value(byte_buffer *out, const tenon_field *column, const tenon_value *value)
+bool bag_put_value(byte_buffer *out, const tenon_field *column, const tenon_value *value)
 {
     bool is_text = !value->null && row_field_is_text(column);
     size_t size = is_text ? value->as.text.size : value->null ? 0 : fixed_size(column);
@@ -129,12 +130,11 @@ bool bag_add(row_bag *self, const tenon_value *row, int64_t times)
     size_t offset = self->bytes.size;
 
     for (size_t i = 0; i < self->column_count; i++)
-        if (!put_value(&self->bytes, &self->columns[i], &row[i])) return false;
-    /* Even a row without columns takes a byte. */
-    return bytes_append(&self->bytes, "", 1) && count_last(self, offset, times);
+        if (!bag_put_value(&self->bytes, &self->columns[i], &row[i])) return false;
+    return bytes_reserve(&self->bytes, 1) && count_last(self, offset, times);
 }
 
-static tenon_value take_value(byte_reader *in, const tenon_field *column)
+tenon_value bag_take_value(byte_reader *in, const tenon_field *column)
 {
     tenon_value value = {.null = bytes_take_byte(in)};
 
@@ -148,22 +148,14 @@ static tenon_value take_value(byte_reader *in, const tenon_field *column)
     return value;
 }
 
-bool bag_list(const row_bag *self, int64_t sign, byte_buffer *values, size_t *rows)
+bool bag_list(const row_bag *self, int64_t sign, byte_buffer *out, size_t *rows)
 {
     *rows = 0;
     for (size_t i = 0; i < entry_count(self); i++) {
         const bag_entry *entry = &entries_of(self)[i];
-        const uint8_t *start = self->bytes.data + entry->offset;
 
-        for (int64_t left = sign * entry->count; left > 0; left--, ++*rows) {
-            byte_reader in = {start, start + entry->size, false};
-
-            for (size_t column = 0; column < self->column_count; column++) {
-                tenon_value value = take_value(&in, &self->columns[column]);
-
-                if (!bytes_append(values, &value, sizeof value)) return false;
-            }
-        }
+        for (int64_t left = sign * entry->count; left > 0; left--, ++*rows)
+            if (!bytes_append(out, self->bytes.data + entry->offset, entry->size)) return false;
     }
     return true;
 }

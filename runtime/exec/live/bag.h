@@ -1,7 +1,7 @@
 /* A multiset of rows that owns their values. A count may be negative, so it holds differences too.
  */
-#ifndef RUNTIME_SERVICES_NOTIFY_BAG_H
-#define RUNTIME_SERVICES_NOTIFY_BAG_H
+#ifndef RUNTIME_EXEC_LIVE_BAG_H
+#define RUNTIME_EXEC_LIVE_BAG_H
 
 #include "runtime/base/bytes/bytes.h"
 
@@ -23,8 +23,11 @@ void bag_free(row_bag *self);
 bool bag_add(row_bag *self, const tenon_value *row, int64_t times);
 bool bag_merge(row_bag *self, const row_bag *other, int64_t times);
 
-/* Appends the values of the rows whose counts have this `sign`, which last until the bag changes.
- */
-bool bag_list(const row_bag *self, int64_t sign, byte_buffer *values, size_t *rows);
+/* Appends the bytes of the rows whose counts have this `sign`, and counts those. */
+bool bag_list(const row_bag *self, int64_t sign, byte_buffer *out, size_t *rows);
+
+/* A value to its bytes, and back. Its text then lies among those bytes, and has a NUL. */
+bool bag_put_value(byte_buffer *out, const tenon_field *column, const tenon_value *value);
+tenon_value bag_take_value(byte_reader *in, const tenon_field *column);
 
 #endif
