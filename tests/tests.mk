@@ -13,7 +13,6 @@ $(PLANNED_TESTS): %_test: %_plans.o
 $(PLANNED_TESTS:%=%.o): %_test.o: %_plans.h
 $(PLANNED_TESTS:%=%.o): private FLAGS += -I$(@D)
 
-$(BUILD)/tests/jit/notify_test: private LDLIBS += -Wl,--wrap=tenon_subscribe_to
 $(BUILD)/tests/jit/text_test: private LDLIBS += -Wl,--wrap=pcre2_compile_8
 $(BUILD)/tests/jit/added_test: private LDLIBS += -Wl,--wrap=plan_schema_create
 $(BUILD)/tests/jit/versions_test: private LDLIBS += \

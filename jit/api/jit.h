@@ -30,6 +30,7 @@ struct tenon_jit {
     _Atomic(tenon_jit_statement *) *calls; /* one for each procedure of `schema` */
     jit_late_slot late[JIT_LATE_SLOTS];    /* see late.c */
     struct jit_kept_call *later_calls; /* for those of later versions; under the keeper's lock */
+    struct live_code *live;            /* that subscriptions may share; likewise */
 };
 
 /*

@@ -254,6 +254,7 @@ static void describe(void *context)
     if (work->unit || statement->is_call) statement->rights = rights_of(work);
     if (work->unit || statement->is_call) statement->caption = jit_make_caption(statement);
     if (!work->unit || work->variant) return;
+    statement->meaning = arena_keep_string(statement->memory, work->unit->meaning);
     if (work->shape) keep_recipe(statement, &work->unit->recipe);
     if (!work->unit->sized.count || work->reader) return;
     statement->variants = jit_variants_create(statement->memory, &work->unit->sized);
@@ -376,6 +377,26 @@ static tenon_status compile_late(void *context, diagnostics *found, tenon_error 
     return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
 }
 
+static tenon_status compile_live(void *context, diagnostics *found, tenon_error *error)
+{
+    preparation *work = context;
+    sql_command command = {0};
+
+    if (!jit_check_text(&work->sql, found)) return TENON_SYNTAX_ERROR;
+    work->schema = needs_schema(found->memory, work->statement->version, &work->sql);
+    bool is_other = define_classify(found->memory, work->sql.text, work->sql.size).tag ||
+                    sql_is_explain(&work->sql);
+
+    if (!is_other &&
+        !sql_parse_command(found->memory, work->schema->model, &work->sql, &command, found))
+        return TENON_SYNTAX_ERROR;
+    if (is_other || command.kind != COMMAND_NONE)
+        return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED, "a subscription needs a select");
+    work->unit = compiler_live(found->memory, schema_of(work, found->memory), &work->sql,
+                               work->shape, found);
+    return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
+}
+
 static tenon_status compile_call(void *context, diagnostics *found, tenon_error *error)
 {
     preparation *work = context;
@@ -454,6 +475,15 @@ tenon_status jit_compile(tenon_jit *jit, const jit_version *version, const sql_t
 {
     return prepare(jit, compile_sql, (preparation){.version = version, .sql = *sql, .shape = shape},
                    statement, error, report);
+}
+
+tenon_status jit_compile_live(tenon_jit *jit, const jit_renewal *wanted, const sql_shape *shape,
+                              tenon_jit_statement **statement, tenon_error *error, char **report)
+{
+    preparation work = {
+        .version = wanted->version, .sql = wanted->source, .shape = shape, .reader = wanted->reader};
+
+    return prepare(jit, compile_live, work, statement, error, report);
 }
 
 tenon_status jit_compile_follow_up(tenon_jit *jit, const jit_version *version, const sql_text *sql,

@@ -170,6 +170,7 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
     made->keeper.face.run = jit_keeper_run;
     made->keeper.face.run_late = jit_keeper_run_late;
     made->keeper.face.watch = jit_keeper_watch;
+    made->keeper.face.wish = jit_keeper_wish;
     made->keeper.face.assume = jit_keeper_assume;
     made->keeper.face.may_read = jit_keeper_may_read;
     made->keeper.face.authorize = jit_keeper_authorize;

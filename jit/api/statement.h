@@ -54,6 +54,8 @@ struct tenon_jit_statement {
     const jit_scan *scans; /* none in the JIT's first version, whose indexes are never young */
     size_t scan_count;
 
+    const char *meaning; /* of a live query; see compiler_unit */
+
     /* See template.c for these. */
     bool is_shareable;        /* a template of it would do just what it does */
     const sql_recipe *recipe; /* of a template */
@@ -113,7 +115,14 @@ tenon_status jit_keeper_run(tenon_keeper *keeper, tenon_connection *conn,
                             const tenon_routine *procedure, const void *arguments,
                             tenon_rows *rows);
 tenon_status jit_keeper_watch(tenon_keeper *keeper, tenon_connection *conn, const char *name,
-                              struct tenon_watched *watched);
+                              const tenon_field *columns, size_t column_count,
+                              struct tenon_watched **watched);
+tenon_status jit_keeper_wish(tenon_keeper *keeper, tenon_connection *conn, tenon_text sql,
+                             const tenon_value *texts, size_t count, struct tenon_wish **wish);
+
+/* A live query, whose routine takes a tenon_live_task. With a `shape`, it is a template. */
+tenon_status jit_compile_live(tenon_jit *jit, const jit_renewal *wanted, const sql_shape *shape,
+                              tenon_jit_statement **statement, tenon_error *error, char **report);
 
 tenon_status jit_compile_again(const tenon_jit_statement *first, const jit_renewal *renewal,
                                tenon_jit_statement **made, tenon_error *error);

@@ -1,233 +1,247 @@
-/* Subscribing to a query: its statement gives the whole result, and a second plan the changes. */
-#include "jit/api/statement.h"
-
-#include "compiler/parse/path.h"
+/*
+ * What a subscription to a query asks for: its text, its arguments and its role. It keeps those,
+ * since a change of the schema may give the same text other code.
+ */
+#include "jit/api/live.h"
+#include "jit/api/rights.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <tenon/state.h>
-#include <tenon/subscribe.h>
+#include <tenon/session.h>
 
-/* What it points to lives in the statement's arena. */
-typedef struct watched_query {
-    tenon_jit_statement *statement;
-    jit_plan *projection;
-    tenon_watched watched;
-    /* While subscribing: */
-    const sql_text *sql;
-    const compiler_watch *compiled;
-    tenon_value *arguments;
-} watched_query;
+/* One block, with the arguments, their types and all of its texts. */
+typedef struct query_wish {
+    tenon_wish face; /* first, so that a pointer to it is one to this */
+    tenon_jit *jit;
+    const char *text, *search_path;
+    size_t size;
+    bool postgresql_rules;
+    bool has_texts; /* each argument is in its text form, and suits whatever type it is given */
+    uint32_t role;
+    tenon_value *arguments; /* NULL until their types are known */
+    tenon_type *types;
+    size_t count;
+    /* Only while it is first resolved: */
+    const jit_subscription_request *request;
+    char **report;
+} query_wish;
 
-static tenon_status run_query(tenon_connection *conn, const void *arguments)
+static bool has_bytes(tenon_type type, const tenon_value *value)
 {
-    const tenon_projection *given = arguments;
-    const tenon_jit_statement *statement = ((const watched_query *)given->context)->statement;
-    const tenon_shape *shape = statement->routine->result;
+    return !value->null && type_is_bytes(jit_data_type(type));
+}
 
-    TENON_TRY(jit_plan_run_nested(statement->plan, conn, given->arguments));
-    tenon_rows rows = conn->result;
-    tenon_value *value = tenon_scratch(conn, (rows.count * shape->count + 1) * sizeof *value);
-    if (!value) return TENON_OUT_OF_MEMORY;
+/* A copy of the values with their texts, in one block that has `more` bytes after the values. */
+static tenon_value *copy_values(const tenon_value *values, const tenon_field *fields, size_t count,
+                                size_t more)
+{
+    size_t size = count * sizeof *values + more, text_bytes = 0;
 
-    conn->result.rows = value;
-    for (size_t row = 0; row < rows.count; row++)
-        for (uint32_t i = 0; i < shape->count; i++)
-            *value++ =
-                tenon_field_get(&shape->fields[i], (const char *)rows.rows + row * shape->size);
+    for (size_t i = 0; i < count; i++)
+        if (fields ? has_bytes(fields[i].type, &values[i]) : !values[i].null)
+            text_bytes += values[i].as.text.size;
+    tenon_value *copy = malloc(size + text_bytes + 1);
+    char *text = (char *)copy + size;
+
+    for (size_t i = 0; copy && i < count; i++) {
+        copy[i] = values[i];
+        if (fields ? !has_bytes(fields[i].type, &values[i]) : values[i].null) continue;
+        if (values[i].as.text.size) memcpy(text, values[i].as.text.data, values[i].as.text.size);
+        copy[i].as.text.data = text;
+        text += values[i].as.text.size;
+    }
+    return copy;
+}
+
+/* ---- Resolving ---- */
+
+static sql_text text_of(const query_wish *self)
+{
+    if (self->request) return self->request->sql;
+    return (sql_text){self->text, self->size, .postgresql_rules = self->postgresql_rules,
+                      .search_path = self->search_path};
+}
+
+static bool has_same_types(const query_wish *self, const tenon_jit_statement *statement)
+{
+    for (size_t i = 0; self->types && i < self->count && i < statement->parameter_count; i++)
+        if (!type_equal(jit_data_type(self->types[i]),
+                        jit_data_type(statement->parameters[i].shown.type)))
+            return false;
+    return true;
+}
+
+static void drop(live_found *found)
+{
+    found->code->face.release(&found->code->face);
+    free(found->steps);
+}
+
+/* The arguments were laid out for the types that they had at first. */
+static tenon_status find_code(const query_wish *self, tenon_connection *conn, live_found *found)
+{
+    sql_text sql = text_of(self);
+
+    TENON_TRY(live_find(self->jit, conn, &sql, found, self->report));
+    if (has_same_types(self, found->code->statement)) return TENON_OK;
+    drop(found);
+    char *kinds = tenon_scratch(conn, self->count + 1);
+
+    if (!kinds) return TENON_OUT_OF_MEMORY;
+    for (size_t i = 0; i < self->count; i++) kinds[i] = (char)self->types[i].kind;
+    kinds[self->count] = '\0';
+    sql.parameter_kinds = kinds;
+    TENON_TRY(live_find(self->jit, conn, &sql, found, NULL));
+    if (has_same_types(self, found->code->statement)) return TENON_OK;
+    drop(found);
+    return tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED,
+                       "cached plan must not change parameter types");
+}
+
+static tenon_status parse_arguments(const query_wish *self, const tenon_jit_statement *statement,
+                                    tenon_connection *conn, tenon_value *parsed)
+{
+    for (size_t i = 0; i < statement->parameter_count; i++) {
+        tenon_text text = self->arguments[i].as.text;
+
+        parsed[i] = self->arguments[i];
+        if (parsed[i].null) continue;
+        char *storage = tenon_scratch(conn, text.size + 1);
+
+        if (!storage) return TENON_OUT_OF_MEMORY;
+        TENON_TRY(tenon_value_parse(statement->parameters[i].shown.type, text, storage, &parsed[i],
+                                    tenon_error_of(conn)));
+    }
     return TENON_OK;
 }
 
-static tenon_status run_projection(tenon_connection *conn, const void *arguments)
+static tenon_status keep_arguments(query_wish *self, tenon_connection *conn, const live_code *code,
+                                   const tenon_value *packed)
 {
-    const tenon_projection *given = arguments;
+    size_t count = self->count = code->statement->parameter_count;
 
-    return jit_plan_run_nested(((const watched_query *)given->context)->projection, conn, given);
+    if (!count) return TENON_OK;
+    self->arguments =
+        copy_values(packed, code->face.code->variables, count, count * sizeof *self->types);
+    if (!self->arguments) return jit_out_of_memory(tenon_error_of(conn));
+    self->types = (tenon_type *)(self->arguments + count);
+    for (size_t i = 0; i < count; i++) self->types[i] = code->statement->parameters[i].shown.type;
+    return TENON_OK;
 }
 
-static void release(void *context)
+static tenon_status give_arguments(query_wish *self, tenon_connection *conn, const live_found *found,
+                                   tenon_value **arguments)
 {
-    watched_query *self = context;
+    const tenon_jit_statement *statement = found->code->statement;
+    const tenon_live_code *code = found->code->face.code;
+    const tenon_value *given = self->request ? self->request->arguments : self->arguments;
+    tenon_error *error = tenon_error_of(conn);
 
-    jit_plan_release(self->projection);
-    tenon_jit_statement_free(self->statement);
+    TENON_TRY(jit_check_count(statement, self->count, error));
+    tenon_value *packed = tenon_scratch(conn, (code->variable_count + 1) * sizeof *packed);
+
+    if (!packed) return TENON_OUT_OF_MEMORY;
+    if (self->has_texts) TENON_TRY(parse_arguments(self, statement, conn, packed));
+    TENON_TRY(jit_pack_arguments(statement, self->has_texts ? packed : given, found->steps,
+                                 (char *)packed, error));
+    if (self->request) TENON_TRY(keep_arguments(self, conn, found->code, packed));
+    *arguments = copy_values(packed, code->variables, code->variable_count, 0);
+    return *arguments ? TENON_OK : jit_out_of_memory(error);
+}
+
+static tenon_status permit(tenon_wish *face, const tenon_watched *watched, tenon_connection *conn)
+{
+    const query_wish *self = (const query_wish *)face;
+    const access_demand *unmet = jit_rights_unmet(((const live_code *)watched)->statement->rights,
+                                                  jit_version_on(self->jit, conn), self->role);
+
+    if (!unmet) return TENON_OK;
+    return tenon_raise(conn, TENON_INSUFFICIENT_PRIVILEGE, ACCESS_REFUSAL, ACCESS_REFUSAL_OF(unmet));
+}
+
+static tenon_status resolve(tenon_wish *face, tenon_connection *conn, tenon_resolution *resolution)
+{
+    query_wish *self = (query_wish *)face;
+    live_found found;
+    tenon_status status = find_code(self, conn, &found);
+
+    if (status == TENON_OK) {
+        if (self->role) status = permit(face, &found.code->face, conn);
+        if (status == TENON_OK) status = give_arguments(self, conn, &found, &resolution->arguments);
+        if (status == TENON_OK) {
+            resolution->watched = &found.code->face;
+            free(found.steps);
+        } else {
+            drop(&found);
+        }
+    }
+    self->request = NULL;
+    self->report = NULL;
+    return status;
+}
+
+/* ---- Making one ---- */
+
+static void release(tenon_wish *face)
+{
+    query_wish *self = (query_wish *)face;
+
+    self->jit->keeper.face.release(&self->jit->keeper.face);
+    free(self->arguments);
     free(self);
 }
 
-static void allocate(void *context)
+static query_wish *create(tenon_jit *jit, const sql_text *sql, size_t count)
 {
-    watched_query *self = context;
-    const tenon_jit_statement *statement = self->statement;
-    uint32_t *relations = ARENA_ARRAY(statement->memory, uint32_t, self->compiled->relations.count);
+    size_t path_size = sql->search_path ? strlen(sql->search_path) + 1 : 0;
+    query_wish *self = malloc(sizeof *self + sql->size + 1 + path_size);
 
-    LIST_EACH (relation, self->compiled->relations)
-        relations[self->watched.relation_count++] = (uint32_t)relation;
-    self->watched.relations = relations;
-    self->arguments = ARENA_ARRAY(statement->memory, tenon_value,
-                                  statement->parameter_count + statement->literal_count);
+    if (!self) return NULL;
+    char *text = (char *)(self + 1);
+
+    if (sql->size) memcpy(text, sql->text, sql->size);
+    text[sql->size] = '\0';
+    *self = (query_wish){{resolve, NULL, release},
+                         jit,
+                         text,
+                         path_size ? memcpy(text + sql->size + 1, sql->search_path, path_size) : NULL,
+                         sql->size,
+                         sql->postgresql_rules,
+                         .count = count};
+    jit->keeper.face.retain(&jit->keeper.face);
+    return self;
 }
 
-static tenon_status compile(void *context, diagnostics *found, tenon_error *error)
+tenon_status jit_keeper_wish(tenon_keeper *keeper, tenon_connection *conn, tenon_text sql,
+                             const tenon_value *texts, size_t count, tenon_wish **wish)
 {
-    watched_query *self = context;
-    tenon_jit *jit = self->statement->jit;
-    const jit_schema *schema = jit_version_schema(self->statement->version);
+    sql_text text = {sql.data, sql.size, .postgresql_rules = tenon_postgresql_rules(conn),
+                     .search_path = tenon_search_path(conn)};
+    query_wish *self = create((tenon_jit *)keeper, &text, count);
 
-    if (!schema) return jit_out_of_memory(error);
-    self->compiled = compiler_subscription(found->memory, schema->planned, self->sql, found);
-    if (!self->compiled) return TENON_FEATURE_NOT_SUPPORTED;
-    if (!arena_guard(self->statement->memory, allocate, self)) return jit_out_of_memory(error);
-    if (!self->compiled->projection) return TENON_OK;
-    return jit_plan_acquire(jit->plans, self->compiled->projection, JIT_FOR_RUNS, &self->projection,
-                            error);
-}
-
-static void copy_texts(void *context)
-{
-    const watched_query *self = context;
-    const tenon_jit_statement *statement = self->statement;
-
-    for (size_t i = 0; i < statement->parameter_count; i++) {
-        data_type type = jit_data_type(statement->parameters[i].shown.type);
-        tenon_text *text = &self->arguments[i].as.text;
-
-        if (!self->arguments[i].null && type_is_bytes(type))
-            text->data = arena_string(statement->memory, text->data, text->size);
+    if (self) self->arguments = copy_values(texts, NULL, count, 0);
+    if (!self || !self->arguments) {
+        if (self) release(&self->face);
+        return jit_out_of_memory(tenon_error_of(conn));
     }
-}
-
-static tenon_status renew(tenon_watched *watched, tenon_connection *conn);
-
-static tenon_status prepare(watched_query *self, const jit_subscription_request *request,
-                            tenon_error *error, char **report)
-{
-    const tenon_jit_statement *statement = self->statement;
-
-    if (!statement->plan)
-        return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED, "a subscription needs a select");
-    if (report) free(*report);
-    TENON_TRY(jit_run_job(NULL, compile, self, error, report));
-    TENON_TRY(jit_check_count(statement, request->count, error));
-    TENON_TRY(
-        jit_pack_arguments(statement, request->arguments, NULL, (char *)self->arguments, error));
-    if (!arena_guard(statement->memory, copy_texts, self)) return jit_out_of_memory(error);
-
-    self->watched.program = statement->version->program;
-    self->watched.columns = statement->routine->result->fields;
-    self->watched.column_count = statement->column_count;
-    self->watched.query = run_query;
-    self->watched.project = self->projection ? run_projection : NULL;
-    self->watched.arguments = self->arguments;
+    self->has_texts = true;
+    self->role = conn->role;
+    self->face.permit = conn->role ? permit : NULL;
+    *wish = &self->face;
     return TENON_OK;
-}
-
-/* It takes the statement. A success replaces `watched`, which may be all zero. */
-static tenon_status watch(tenon_jit_statement *statement, const jit_subscription_request *request,
-                          tenon_watched *watched, tenon_error *error, char **report)
-{
-    watched_query *self = malloc(sizeof *self);
-
-    if (!self) {
-        tenon_jit_statement_free(statement);
-        return jit_out_of_memory(error);
-    }
-    *self = (watched_query){statement, .sql = &request->sql,
-                            .watched = {.context = self, .release = release, .renew = renew}};
-    tenon_status status = prepare(self, request, error, report);
-
-    if (status != TENON_OK) {
-        release(self);
-        return status;
-    }
-    if (watched->release) watched->release(watched->context);
-    *watched = self->watched;
-    return TENON_OK;
-}
-
-static tenon_status renew(tenon_watched *watched, tenon_connection *conn)
-{
-    const watched_query *self = watched->context;
-    const tenon_jit_statement *first = self->statement;
-    const sql_text *source = &first->source;
-    source_file file = {JIT_SQL_PATH, source->text, source->size};
-    jit_subscription_request request = {*source, self->arguments, first->parameter_count, NULL};
-    tenon_jit_statement *made = NULL;
-
-    if (jit_serves(first, conn) && !jit_find_young(first, conn)) return TENON_OK;
-    TENON_TRY(jit_check_open(first->jit, tenon_error_of(conn)));
-    request.sql.start = (position){&file, 0};
-    tenon_status status = jit_avoid_young(first, conn, &made);
-
-    if (status == TENON_OK) return watch(made, &request, watched, tenon_error_of(conn), NULL);
-    tenon_jit_statement_free(made);
-    return status;
 }
 
 tenon_status jit_subscribe(tenon_jit *jit, tenon_db *db, const jit_subscription_request *request,
                            tenon_subscription **subscription, tenon_error *error, char **report)
 {
-    tenon_jit_statement *statement;
-    tenon_watched watched = {0};
+    query_wish *self = create(jit, &request->sql, request->count);
 
     *subscription = NULL;
-    TENON_TRY(jit_compile(jit, NULL, &request->sql, NULL, &statement, error, report));
-    TENON_TRY(watch(statement, request, &watched, error, report));
-    return tenon_subscribe_to(db, &watched, request->options, subscription, error);
-}
-
-/* ---- A table or a view of a schema that has changed ---- */
-
-typedef struct named_watch {
-    tenon_jit *jit;
-    const jit_version *version;
-    const char *name;
-    tenon_watched *watched;
-} named_watch;
-
-static tenon_status watch_by_query(void *context, diagnostics *found, tenon_error *error)
-{
-    const named_watch *self = context;
-    const jit_schema *schema = jit_version_schema(self->version);
-
-    if (!schema) return jit_out_of_memory(error);
-    const catalog *model = schema->model;
-    buffer sql = {.memory = found->memory};
-    tenon_jit_statement *statement;
-
-    if (!catalog_find_table(model, self->name) && !catalog_find_view(model, self->name))
-        return tenon_error_set(error, TENON_UNDEFINED_TABLE, "there is no table or view \"%s\"",
-                               self->name);
-    buffer_printf(&sql, "select %s", self->watched->column_count ? "" : "*");
-    for (size_t i = 0; i < self->watched->column_count; i++)
-        buffer_printf(&sql, "%s%s", i ? ", " : "",
-                      sql_quote_name(found->memory, self->watched->columns[i].name));
-    buffer_printf(&sql, " from %s", sql_spell_in_full(found->memory, model, self->name));
-    source_file file = {JIT_SQL_PATH, sql.data, sql.size};
-    jit_subscription_request request = {{sql.data, sql.size, .start = {&file, 0}}, .count = 0};
-
-    TENON_TRY(jit_compile(self->jit, self->version, &request.sql, NULL, &statement, error, NULL));
-    for (size_t i = 0; i < self->watched->column_count; i++)
-        if (!type_equal(jit_data_type(self->watched->columns[i].type),
-                        jit_data_type(statement->columns[i].shown.type))) {
-            tenon_jit_statement_free(statement);
-            return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
-                                   "cached plan must not change result type");
-        }
-    return watch(statement, &request, self->watched, error, NULL);
-}
-
-/* The query names its columns, so that it still has the same ones after others are added. */
-tenon_status jit_keeper_watch(tenon_keeper *keeper, tenon_connection *conn, const char *name,
-                              tenon_watched *watched)
-{
-    tenon_jit *jit = (tenon_jit *)keeper;
-    named_watch job = {jit, jit_version_on(jit, conn), name, watched};
-    tenon_error *error = tenon_error_of(conn);
-
-    TENON_TRY(jit_check_open(jit, error));
-    if (!watched->column_count) TENON_TRY(jit_run_job(NULL, watch_by_query, &job, error, NULL));
-    TENON_TRY(jit_run_job(NULL, watch_by_query, &job, error, NULL));
-    return renew(watched, conn);
+    if (report) *report = NULL;
+    if (!self) return jit_out_of_memory(error);
+    self->request = request;
+    self->report = report;
+    return tenon_subscribe_to(db, &self->face, request->options, subscription, error);
 }
 
 tenon_status tenon_jit_subscribe(tenon_jit *jit, tenon_db *db, const char *sql,

@@ -3,13 +3,11 @@
 #include "runtime/mvcc/transaction/transaction.h"
 #include "tests/jit/scratch.h"
 #include "tests/runtime/planned.h"
-#include "tests/simulator/wrap.h"
 
 #include "notify_plans.h"
 
 #include <poll.h>
 #include <semaphore.h>
-#include <tenon/subscribe.h>
 
 #define OK(call) assert_int_equal(call, TENON_OK)
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
@@ -158,17 +156,19 @@ static void a_query_keeps_its_own_arguments(void **state)
     assert_string_equal(next_text(), "change +|1 +|1");
 }
 
-static bool goes_row_by_row; /* the latest subscription to a query */
-
-WRAP(tenon_status, tenon_subscribe_to,
-     (tenon_db * watched_db, const tenon_watched *watched, const tenon_subscribe_options *options,
-      tenon_subscription **made, tenon_error *failure))
+static bool is_maintained(const char *sql)
 {
-    goes_row_by_row = watched->project != NULL;
-    return REAL(tenon_subscribe_to)(watched_db, watched, options, made, failure);
+    char explain[200];
+    tenon_jit_result *result;
+
+    snprintf(explain, sizeof explain, "explain (live) %s", sql);
+    OK(tenon_jit_query(jit, conn, explain, NULL, 0, &result));
+    bool is_so = !strncmp(tenon_jit_result_value(result, 0, 0).as.text.data, "maintained", 10);
+
+    tenon_jit_result_free(result);
+    return is_so;
 }
 
-/* A statement joins such a list to its table, and a join would run again for every commit. */
 static void a_list_of_keys_is_followed_row_by_row(void **state)
 {
     static const char *const queries[] = {"select id from sale where id in (1, 3, 1, null)",
@@ -179,7 +179,7 @@ static void a_list_of_keys_is_followed_row_by_row(void **state)
     run("insert into shop values (1, 'x'), (2, 'y')");
     for (size_t i = 0; i < COUNT_OF(queries); i++) {
         watch(queries[i]);
-        assert_true(goes_row_by_row);
+        assert_true(is_maintained(queries[i]));
         assert_string_equal(next_text(), "start");
         run("insert into sale values (1, 1), (2, 2)");
         assert_string_equal(next_text(), "change +|1");
@@ -188,8 +188,7 @@ static void a_list_of_keys_is_followed_row_by_row(void **state)
         run("delete from sale");
         assert_string_equal(next_text(), "change -|3");
     }
-    watch("select id from sale where shop in (select id from shop)");
-    assert_false(goes_row_by_row);
+    assert_false(is_maintained("select rank() over (order by amount) from sale"));
 }
 
 static void a_subscription_fails_only_where_its_query_does(void **state)

@@ -182,6 +182,7 @@ typedef struct tenon_logged_revision {
 } tenon_logged_revision;
 
 struct tenon_watched;
+struct tenon_wish;
 struct tenon_role;
 struct tenon_late_call;
 
@@ -216,6 +217,10 @@ typedef struct tenon_keeper {
     tenon_status (*watch)(struct tenon_keeper *self, tenon_connection *conn, const char *name,
                           const tenon_field *columns, size_t column_count,
                           struct tenon_watched **watched);
+
+    /* A query under the connection's role and settings, with its arguments in their text forms. */
+    tenon_status (*wish)(struct tenon_keeper *self, tenon_connection *conn, tenon_text sql,
+                         const tenon_value *texts, size_t count, struct tenon_wish **wish);
 
     /* As tenon_run, for a procedure that was compiled ahead of time for another schema. */
     tenon_status (*run)(struct tenon_keeper *self, tenon_connection *conn,
