@@ -92,7 +92,8 @@ const plan_live *live_plan(const planner *base, const live_query *wanted)
     tree_parts parts = tree_parts_of(memory, normal);
 
     read_copies(&self, &parts.sources, own);
-    plan->query = planner_query(base, normal, 0);
+    self.planner.veto = NULL; /* the copies lack those indexes */
+    plan->query = planner_query(&self.planner, normal, 0);
 
     plan_relations stored = store_query(&self, wanted->query, own);
     add_own(&self, &stored);

@@ -327,11 +327,9 @@ static uint64_t settled_by_now(const tenon_db *db)
 {
     /* These pair as in transaction_await_commits. */
     uint64_t settled = atomic_load(&db->clock.value);
-    size_t count = atomic_load(&db->connections.count);
 
-    for (size_t i = 0; i < count; i++) {
-        uint64_t running = atomic_load_explicit(&db->connections.items[i]->shared.commit_stamp,
-                                                memory_order_acquire);
+    EACH_AWAKE (db, other) {
+        uint64_t running = atomic_load_explicit(&other->shared.commit_stamp, memory_order_acquire);
 
         if (running == STAMP_COMMITTING) return 0;
         if (running) settled = least(settled, (running & ~STAMP_COMMITTING) - STAMP_STEP);

@@ -382,7 +382,7 @@ void worker_stop_all(tenon_db *db);
 /* ---- subscriber.c ---- */
 
 /* With its mutex: drives its plan until the subscription has its first result, or an error. */
-void subscriber_start(tenon_subscription *subscription);
+void subscriber_await_start(tenon_subscription *subscription);
 
 /* These too. The first gives it up while it waits. */
 const tenon_notification *subscriber_next(tenon_subscriber *self, int64_t deadline_ns);

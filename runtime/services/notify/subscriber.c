@@ -146,7 +146,7 @@ static bool pull(tenon_subscriber *self, bool catches_up)
     return has_worked || is_behind || had_backlog || self->ready.size || self->has_failures;
 }
 
-void subscriber_start(tenon_subscription *subscription)
+void subscriber_await_start(tenon_subscription *subscription)
 {
     tenon_subscriber *self = subscription->subscriber;
     notify_hub *hub = hub_of(self);

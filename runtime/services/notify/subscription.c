@@ -38,7 +38,7 @@ static tenon_status begin_subscription(tenon_subscription *subscription, tenon_e
 
     LIST_INSERT_HEAD(&self->subscriptions, subscription, in_subscriber);
     TENON_TRY(plan_join(subscription, error));
-    subscriber_start(subscription);
+    subscriber_await_start(subscription);
     /* Its subscriber may be asleep, and deaf to the commits of this plan. */
     sleeper_ring(self->db->hub, &self->sleeper);
     platform_lock(&self->db->hub->mutex);
