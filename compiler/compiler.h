@@ -71,7 +71,8 @@ typedef struct compiler_unit {
     const struct plan_relation *const *read; /* by its plain scans */
     size_t read_count;
     sql_recipe recipe; /* of a template */
-    /* Of a live query. A plan can take over from one for another schema if they agree on this. */
+    /* Of a live query: a plan can take over from one for another schema if they agree on this. It
+     * is NULL if the query calls a function whose body it does not show. */
     const char *meaning;
 } compiler_unit;
 

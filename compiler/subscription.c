@@ -169,6 +169,15 @@ static const char *meaning_of(arena *memory, const plan_live *plan)
     return buffer_string(&text);
 }
 
+static bool calls_routines(arena *memory, const sql_statement *statement)
+{
+    tree_parts parts = tree_parts_of(memory, statement->query);
+
+    LIST_EACH (expr, parts.exprs)
+        if (expr->kind == SQL_FUNCTION && expr->function->routine) return true;
+    return false;
+}
+
 static void compile(void *context)
 {
     subscription_job *job = context;
@@ -186,7 +195,7 @@ static void compile(void *context)
         LIST_PUSH(memory, read, plan->relations.items[i]->relation);
     job->made->read = read.items;
     job->made->read_count = read.count;
-    job->made->meaning = meaning_of(memory, plan);
+    job->made->meaning = calls_routines(memory, job->made->statement) ? NULL : meaning_of(memory, plan);
     job->made->source = native_unit(owner, live_routine(owner, plan));
 }
 

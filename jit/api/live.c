@@ -92,7 +92,8 @@ static tenon_status renew(tenon_watched *face, tenon_connection *conn, tenon_wat
                                   first->recipe ? &first->recipe->example : NULL, &made, NULL);
 
     if (status != TENON_OK) return status;
-    if (strcmp(made->statement->meaning, first->meaning) == 0) {
+    if (first->meaning && made->statement->meaning &&
+        strcmp(made->statement->meaning, first->meaning) == 0) {
         *successor = &made->face;
         return TENON_OK;
     }

@@ -410,6 +410,8 @@ static const char *describe_code(live_writer *self)
     string_list relations = {0}, scopes = {0};
     sql_columns variables = {0};
 
+    /* Before a function's body can name the database's own description of one. */
+    for (size_t i = 0; i < plan->read_count; i++) unit_relation(owner, plan->relations.items[i]->relation);
     LIST_EACH (target, plan->relations) {
         self->target = target;
         LIST_PUSH(self->memory, relations, describe_target(self, target_at >= plan->read_count));
