@@ -2,10 +2,10 @@
 
 #include "catalog/base/source.h"
 #include "cli/base/system.h"
+#include "jit/base/json.h"
 #include "jit/io/csv/writer.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <wchar.h>
@@ -186,50 +186,14 @@ void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas)
 
 /* ---- JSON ---- */
 
-static void put_json_byte(FILE *out, unsigned char byte)
-{
-    static const char special[] = "\"\\\b\f\n\r\t", letters[] = "\"\\bfnrt";
-    const char *found = byte ? strchr(special, byte) : NULL;
-
-    if (found)
-        fprintf(out, "\\%c", letters[found - special]);
-    else if (byte < ' ')
-        fprintf(out, "\\u%04x", byte);
-    else
-        fputc(byte, out);
-}
-
-/* A message may quote bytes that are not UTF-8, which JSON cannot hold. */
-static void put_json_text(FILE *out, tenon_text text)
-{
-    fputc('"', out);
-    for (size_t at = 0; at < text.size; at++) {
-        for (size_t end = at + source_valid_prefix(text.data + at, text.size - at); at < end; at++)
-            put_json_byte(out, (unsigned char)text.data[at]);
-        if (at < text.size) fputs(text.data[at] ? "\\ufffd" : "\\u0000", out);
-    }
-    fputc('"', out);
-}
-
 void format_json_string(FILE *out, const char *text)
 {
-    put_json_text(out, as_text(text));
+    jit_json_text(out, as_text(text));
 }
 
-/* A null, a boolean, an integer or a finite float: both JSON and SQL write it without quotes. */
-static bool is_bare(const cell *value)
+static void put_json_cell(FILE *out, const cell *value)
 {
-    if (value->value.null || value->type.kind == TYPE_BOOLEAN) return true;
-    if (type_is_float(value->type)) return isfinite(value->value.as.real);
-    return type_is_integer(value->type);
-}
-
-void format_json_cell(FILE *out, const cell *value)
-{
-    if (is_bare(value))
-        fputs(spelt_out(value).data, out);
-    else
-        put_json_text(out, value->text);
+    jit_json_value(out, jit_type(value->type), &value->value, value->text);
 }
 
 void format_json(FILE *out, const tenon_jit_result *result)
@@ -237,12 +201,12 @@ void format_json(FILE *out, const tenon_jit_result *result)
     fputs("\"columns\":[", out);
     for (size_t column = 0; column < tenon_jit_result_column_count(result); column++) {
         if (column) fputc(',', out);
-        put_json_text(out, column_name(result, column));
+        jit_json_text(out, column_name(result, column));
     }
     fputs("],\"rows\":[", out);
     for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
         fputs(row ? ",[" : "[", out);
-        put_cells(out, result, row, ",", format_json_cell);
+        put_cells(out, result, row, ",", put_json_cell);
         fputc(']', out);
     }
     fputc(']', out);
@@ -254,7 +218,7 @@ void format_literal(FILE *out, const cell *value)
 {
     text_stream quoted;
 
-    if (is_bare(value) || type_has_scale(value->type)) {
+    if (jit_json_is_bare(jit_type(value->type), &value->value) || type_has_scale(value->type)) {
         fputs(spelt_out(value).data, out);
         return;
     }

@@ -25,7 +25,6 @@ void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas);
 void format_csv_rows(FILE *out, const tenon_jit_result *result,
                      bool guard_formulas);                   /* no header */
 void format_json(FILE *out, const tenon_jit_result *result); /* `"columns":[…],"rows":[…]` */
-void format_json_cell(FILE *out, const cell *value);
 void format_json_string(FILE *out, const char *text);
 
 void format_literal(FILE *out, const cell *value); /* as in SQL, but for control characters */

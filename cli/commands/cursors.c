@@ -13,8 +13,9 @@ static void print_cursor(void *context, const tenon_feed_info *cursor)
     if (cursor->lost)
         printf("lost: %s\n", cursor->lost);
     else
-        printf("keeps %.1f of at most %.1f MiB\n", (double)cursor->kept_bytes / mebibyte,
-               (double)cursor->limit_bytes / mebibyte);
+        printf("keeps %.1f of at most %.1f MiB%s\n", (double)cursor->kept_bytes / mebibyte,
+               (double)cursor->limit_bytes / mebibyte,
+               cursor->wants_details ? ", and asks for details" : "");
 }
 
 static cli_exit cursors(const cli_arguments *given)

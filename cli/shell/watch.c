@@ -2,49 +2,35 @@
 
 #include "cli/base/format.h"
 #include "cli/base/system.h"
+#include "jit/base/json.h"
 
 #include <stdlib.h>
 
-static void print_row(const watch_list *self, const tenon_notification *news,
-                      const tenon_value *row)
+static void print_rows(const watch_list *self, const tenon_notification *news, bool added)
 {
+    const tenon_value *next = added ? news->added : news->removed;
     cell value = {0};
 
-    for (size_t i = 0; i < news->column_count; i++) {
-        if (i) fputs(self->as_json ? "," : ", ", self->out);
-        cell_set(&value, news->columns[i].type, row[i]);
-        (self->as_json ? format_json_cell : format_literal)(self->out, &value);
+    for (size_t row = 0; row < (added ? news->added_count : news->removed_count); row++) {
+        fputs(added ? "+ (" : "- (", self->out);
+        for (size_t i = 0; i < news->column_count; i++) {
+            if (i) fputs(", ", self->out);
+            cell_set(&value, news->columns[i].type, *next++);
+            format_literal(self->out, &value);
+        }
+        fputs(")\n", self->out);
     }
     free(value.storage.data);
 }
 
-static void print_rows(const watch_list *self, const tenon_notification *news, bool added)
-{
-    const tenon_value *rows = added ? news->added : news->removed;
-
-    for (size_t i = 0; i < (added ? news->added_count : news->removed_count); i++) {
-        fputs(self->as_json ? (i ? ",[" : "[") : (added ? "+ (" : "- ("), self->out);
-        print_row(self, news, rows + i * news->column_count);
-        fputs(self->as_json ? "]" : ")\n", self->out);
-    }
-}
-
 static void print_json(const watch_list *self, size_t number, const tenon_notification *news)
 {
-    static const char *const kinds[] = {[TENON_NOTIFY_START] = "start",
-                                        [TENON_NOTIFY_CHANGE] = "change",
-                                        [TENON_NOTIFY_RESTART] = "restart"};
+    jit_text_buffer room = {0};
 
-    fprintf(self->out, "{\"watch\":%zu,\"kind\":\"%s\",\"columns\":[", number, kinds[news->kind]);
-    for (size_t i = 0; i < news->column_count; i++) {
-        if (i) fputc(',', self->out);
-        format_json_string(self->out, news->columns[i].name);
-    }
-    fputs("],\"removed\":[", self->out);
-    print_rows(self, news, false);
-    fputs("],\"added\":[", self->out);
-    print_rows(self, news, true);
-    fputs("]}\n", self->out);
+    fprintf(self->out, "{\"watch\":%zu,\"kind\":\"%s\",", number, jit_json_kind(news->kind));
+    if (!jit_json_rows(self->out, news, &room)) cli_out_of_memory();
+    fputs("}\n", self->out);
+    free(room.data);
 }
 
 static void print_text(const watch_list *self, size_t number, const tenon_notification *news)

@@ -5,15 +5,17 @@
 #include "jit/api/live.h"
 #include "jit/api/rights.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/routine.h>
 #include <tenon/session.h>
 
 /* One block, with the arguments, their types and all of its texts. */
 typedef struct query_wish {
     tenon_wish face; /* first, so that a pointer to it is one to this */
     tenon_jit *jit;
-    const char *text, *search_path;
+    const char *text, *search_path, *role_name;
     size_t size;
     bool postgresql_rules;
     bool has_texts; /* each argument is in its text form, and suits whatever type it is given */
@@ -159,6 +161,19 @@ static tenon_status permit(tenon_wish *face, const tenon_watched *watched, tenon
     return tenon_raise(conn, TENON_INSUFFICIENT_PRIVILEGE, ACCESS_REFUSAL, ACCESS_REFUSAL_OF(unmet));
 }
 
+/* A function's body checks privileges as it runs, so such a plan must run as the role. */
+static tenon_status take_role(const query_wish *self, const live_code *code, tenon_connection *conn)
+{
+    tenon_role role = {.id = self->role};
+
+    TENON_TRY(permit((tenon_wish *)self, &code->face, conn));
+    if (code->statement->meaning) return TENON_OK;
+    TENON_TRY(tenon_set_setting(conn, "application_name", "subscription", TENON_AS_DEFAULT));
+    snprintf(role.name, sizeof role.name, "%s", self->role_name);
+    tenon_act_as(conn, &role);
+    return TENON_OK;
+}
+
 static tenon_status resolve(tenon_wish *face, tenon_connection *conn, tenon_resolution *resolution)
 {
     query_wish *self = (query_wish *)face;
@@ -166,7 +181,7 @@ static tenon_status resolve(tenon_wish *face, tenon_connection *conn, tenon_reso
     tenon_status status = find_code(self, conn, &found);
 
     if (status == TENON_OK) {
-        if (self->role) status = permit(face, &found.code->face, conn);
+        if (self->role) status = take_role(self, found.code, conn);
         if (status == TENON_OK) status = give_arguments(self, conn, &found, &resolution->arguments);
         if (status == TENON_OK) {
             resolution->watched = &found.code->face;
@@ -191,23 +206,30 @@ static void release(tenon_wish *face)
     free(self);
 }
 
-static query_wish *create(tenon_jit *jit, const sql_text *sql, size_t count)
+static const char *put_text(char **room, const char *text, size_t size)
 {
-    size_t path_size = sql->search_path ? strlen(sql->search_path) + 1 : 0;
-    query_wish *self = malloc(sizeof *self + sql->size + 1 + path_size);
+    char *copy = *room;
+
+    if (!text) return NULL;
+    memcpy(copy, text, size);
+    copy[size] = '\0';
+    *room += size + 1;
+    return copy;
+}
+
+static query_wish *create(tenon_jit *jit, const sql_text *sql, size_t count, const char *role_name)
+{
+    size_t path_size = sql->search_path ? strlen(sql->search_path) : 0;
+    query_wish *self = malloc(sizeof *self + sql->size + path_size + strlen(role_name) + 3);
 
     if (!self) return NULL;
-    char *text = (char *)(self + 1);
+    char *room = (char *)(self + 1);
 
-    if (sql->size) memcpy(text, sql->text, sql->size);
-    text[sql->size] = '\0';
-    *self = (query_wish){{resolve, NULL, release},
-                         jit,
-                         text,
-                         path_size ? memcpy(text + sql->size + 1, sql->search_path, path_size) : NULL,
-                         sql->size,
-                         sql->postgresql_rules,
-                         .count = count};
+    *self = (query_wish){{resolve, NULL, release}, jit, .size = sql->size,
+                         .postgresql_rules = sql->postgresql_rules, .count = count};
+    self->text = put_text(&room, sql->size ? sql->text : "", sql->size);
+    self->search_path = put_text(&room, sql->search_path, path_size);
+    self->role_name = put_text(&room, role_name, strlen(role_name));
     jit->keeper.face.retain(&jit->keeper.face);
     return self;
 }
@@ -217,7 +239,9 @@ tenon_status jit_keeper_wish(tenon_keeper *keeper, tenon_connection *conn, tenon
 {
     sql_text text = {sql.data, sql.size, .postgresql_rules = tenon_postgresql_rules(conn),
                      .search_path = tenon_search_path(conn)};
-    query_wish *self = create((tenon_jit *)keeper, &text, count);
+    char room[TENON_FORMAT_SIZE];
+    query_wish *self =
+        create((tenon_jit *)keeper, &text, count, tenon_get_setting(conn, "tenon.user", room));
 
     if (self) self->arguments = copy_values(texts, NULL, count, 0);
     if (!self || !self->arguments) {
@@ -234,7 +258,7 @@ tenon_status jit_keeper_wish(tenon_keeper *keeper, tenon_connection *conn, tenon
 tenon_status jit_subscribe(tenon_jit *jit, tenon_db *db, const jit_subscription_request *request,
                            tenon_subscription **subscription, tenon_error *error, char **report)
 {
-    query_wish *self = create(jit, &request->sql, request->count);
+    query_wish *self = create(jit, &request->sql, request->count, "");
 
     *subscription = NULL;
     if (report) *report = NULL;

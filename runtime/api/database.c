@@ -15,7 +15,7 @@
 #include "runtime/services/notify/hub.h"
 #include "runtime/services/prepared/prepared.h"
 #include "runtime/services/replica/replica.h"
-#include "runtime/services/session/session.h"
+#include "runtime/services/session/setting.h"
 
 #include <tenon_replica.h>
 
@@ -104,7 +104,9 @@ static tenon_status open_log(tenon_db *db, const tenon_options *options, tenon_e
                        .encode_prepared = prepared_encode_commit,
                        .turn = &db->prepared->turn,
                        .at_checkpoint = prepared_copy_records,
-                       .retain = retention_bound};
+                       .retain = retention_bound,
+                       .heed_cursors = retention_heed_cursors,
+                       .role_of = identity_user_name};
 
     return log_open(db, options, &hooks, error);
 }

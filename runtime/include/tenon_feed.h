@@ -40,6 +40,7 @@ typedef struct tenon_feed_info {
     uint64_t position;
     uint64_t kept_bytes, limit_bytes;
     const char *lost; /* why it is; or NULL */
+    bool wants_details;
 } tenon_feed_info;
 
 /* Calls `visit` for each cursor, in order of name. `info` lasts for that call. */
@@ -76,6 +77,22 @@ TENON_API tenon_status tenon_feed_read(tenon_feed *feed, int64_t timeout_ms, uin
  */
 TENON_API bool tenon_feed_changes_schema(const tenon_feed *feed);
 
+/*
+ * Durably has the cursor ask for details: each commit's time and role, and the old values of its
+ * rows. Commits record those only while some cursor asks. On a feed from tenon_feed_open, that holds
+ * for those that begin after this call; otherwise, from the database's next checkpoint or opening.
+ */
+TENON_API tenon_status tenon_feed_want_details(tenon_feed *feed, bool wanted, tenon_error *error);
+
+/* Later versions add members. */
+typedef struct tenon_feed_details {
+    int64_t time;     /* as a timestamptz, by the system's clock while it committed */
+    const char *role; /* `current_user` at that time */
+} tenon_feed_details;
+
+/* Those of the commit in hand, which last as it does. NULL if it has none, or the cursor asks not. */
+TENON_API const tenon_feed_details *tenon_feed_get_details(tenon_feed *feed);
+
 typedef enum tenon_feed_operation {
     TENON_FEED_INSERT = 1,
     TENON_FEED_UPDATE,
@@ -103,6 +120,9 @@ typedef struct tenon_feed_change {
     size_t key_count;
     const tenon_feed_value *values; /* the other columns of an insert; what an update changed */
     size_t value_count;
+    /* With details: the other columns of a deleted or updated row, all as they were. Or NULL. */
+    const tenon_feed_value *old_values;
+    size_t old_value_count;
 } tenon_feed_change;
 
 /* The commit's next change, deletes first; NULL after the last. It lasts until the next call. */

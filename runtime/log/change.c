@@ -341,6 +341,32 @@ bool change_encode_delete(connection *self, const tenon_relation *table, const v
                                 : put_flat(self, table, (tenon_change){.before = row}, out, out);
 }
 
+/* It encodes each change again, to see whether the log has that as a delete or as an update. */
+bool change_encode_old_rows(connection *self, const bool *skipped, change_list *out)
+{
+    const tenon_connection *conn = &self->hot;
+    byte_buffer deletion = {0}, other = {0};
+    bool done = true;
+
+    for (size_t at = 0, count = conn->write_count; done && at < count; at++) {
+        uint32_t id = conn->writes[at].relation;
+        const tenon_relation *table = relation_of(self, id);
+        tenon_change change;
+
+        if (!edition_of(table)->logged || (skipped && skipped[id]) ||
+            !tenon_net_change(conn, at, 0, count, &change) || !change.before)
+            continue;
+        deletion.size = other.size = 0;
+        done = put_flat(self, table, change, &deletion, &other) &&
+               (!(deletion.size || other.size) ||
+                change_encode_insert(self, table, change.before,
+                                     deletion.size ? &out->deleted : &out->updated));
+    }
+    bytes_free(&deletion);
+    bytes_free(&other);
+    return done;
+}
+
 bool change_encode_transaction(connection *self, const bool *skipped, change_list *out)
 {
     const tenon_connection *conn = &self->hot;
@@ -359,21 +385,10 @@ bool change_encode_transaction(connection *self, const bool *skipped, change_lis
                   : put_flat(self, &edition->declared, change, &out->deletions, &out->others)))
             return false;
     }
-    return true;
+    return TENON_LIKELY(!out->wants_old_rows) || change_encode_old_rows(self, skipped, out);
 }
 
 /* ---- Decoding ---- */
-
-byte_reader change_take_preface(byte_reader *commit)
-{
-    uint8_t head = commit->at < commit->end ? *commit->at : 0;
-
-    if (TENON_LIKELY(head != CHANGE_LABEL && head != CHANGE_REVISION)) return (byte_reader){0};
-    commit->at++;
-    byte_reader text = bytes_take_text(commit);
-
-    return head == CHANGE_REVISION ? text : (byte_reader){0};
-}
 
 uint64_t change_read_head(byte_reader *in, change_kind *kind)
 {

@@ -13,6 +13,8 @@
 /* A commit as the log takes it. Deletions go first, to free the keys that other rows take. */
 typedef struct change_list {
     byte_buffer deletions, others;
+    bool wants_old_rows;
+    byte_buffer deleted, updated; /* then, each row as it was, as an insert */
 } change_list;
 
 typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_kind;
@@ -21,7 +23,15 @@ typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_
 enum {
     CHANGE_LABEL = 3,    /* the id of a prepared transaction */
     CHANGE_REVISION = 7, /* see revision.h */
+    CHANGE_DETAILS = 11, /* it may follow either of those: see change_details */
 };
+
+/* What a commit records only while a cursor of the feed asks for it. */
+typedef struct change_details {
+    int64_t time_us;
+    byte_reader role;
+    byte_reader deleted, updated; /* in the order of their changes */
+} change_details;
 
 typedef struct change_cell {
     uint32_t word;       /* the offset of eight bytes that hold it */
@@ -57,12 +67,20 @@ static inline void change_list_free(change_list *changes)
 {
     bytes_free(&changes->deletions);
     bytes_free(&changes->others);
+    bytes_free(&changes->deleted);
+    bytes_free(&changes->updated);
 }
 
 /* ---- Encoding: false without memory ---- */
 
 /* Appends what the transaction did in all to the logged tables, but for any that are `skipped`. */
 bool change_encode_transaction(connection *self, const bool *skipped, change_list *out);
+
+/* Those two parts of the list alone. */
+bool change_encode_old_rows(connection *self, const bool *skipped, change_list *out);
+
+/* Puts the details into a commit that is complete but for them. */
+bool change_add_details(change_list *commit, int64_t time_us, const char *role);
 
 /* `table` is an edition's. */
 bool change_encode_insert(connection *self, const tenon_relation *table, const void *row,
@@ -80,6 +98,8 @@ bool change_encode_delete(connection *self, const tenon_relation *table, const v
 
 /* Passes over what comes before a commit's changes, and gives its revision, which may be empty. */
 byte_reader change_take_preface(byte_reader *commit);
+
+bool change_read_details(byte_reader commit, change_details *details); /* false if it has none */
 
 uint64_t change_read_head(byte_reader *in, change_kind *kind); /* gives the table's logged id */
 void change_read_key(const change_plan *plan, byte_reader *in, void *row, tenon_text *texts);

@@ -127,7 +127,7 @@ static tenon_status snapshot_write(snapshot *self, const folder *home, tenon_err
     return record_writer_sync(&self->out, error);
 }
 
-void checkpoint_drop_log(const redo_log *log, uint64_t through)
+void checkpoint_drop_log(redo_log *log, uint64_t through)
 {
     folder_listing listing;
     tenon_error ignored;
@@ -136,6 +136,7 @@ void checkpoint_drop_log(const redo_log *log, uint64_t through)
     if (folder_list(&log->home, &listing, &ignored) != TENON_OK) return;
     /* In doubt, the log stays until the next checkpoint. */
     if (log->hooks.retain(&log->home, &listing, &through, &ignored) != TENON_OK) through = 0;
+    log->hooks.heed_cursors(log);
     for (; first + 1 < listing.segment_count && listing.segments[first + 1] <= through + 1; first++)
         kept_add_segment(&log->home, listing.segments[first]);
     if (listing.segment_count) kept_expire(&log->home, log->id, listing.segments[first]);

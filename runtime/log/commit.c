@@ -26,10 +26,8 @@ static size_t encoded_size(const connection *self)
     return self->log->changes.deletions.size + self->log->changes.others.size;
 }
 
-static tenon_status encode_commit(connection *self)
+static inline tenon_status encode_changes(connection *self)
 {
-    self->log->changes.deletions.size = self->log->changes.others.size = 0;
-    if (self->log->logs_itself) return TENON_OK;
     if (TENON_UNLIKELY(self->prepared)) return self->db->log->hooks.encode_prepared(self);
     if (TENON_UNLIKELY(self->schema.staged)
             ? revision_encode_commit(self, &self->log->changes)
@@ -37,6 +35,31 @@ static tenon_status encode_commit(connection *self)
         return TENON_OK;
     change_list_free(&self->log->changes);
     return transaction_outcome(self, folder_no_memory(&self->error));
+}
+
+static TENON_COLD tenon_status encode_with_details(connection *self)
+{
+    change_list *changes = &self->log->changes;
+
+    changes->wants_old_rows = true;
+    tenon_status status = encode_changes(self);
+    bool done = status != TENON_OK || !encoded_size(self) ||
+                ((!self->prepared || change_encode_old_rows(self, NULL, changes)) &&
+                 change_add_details(changes, platform_wall_us(), self->db->log->hooks.role_of(self)));
+
+    changes->wants_old_rows = false;
+    bytes_free(&changes->deleted);
+    bytes_free(&changes->updated);
+    return done ? status : transaction_outcome(self, folder_no_memory(&self->error));
+}
+
+static tenon_status encode_commit(connection *self)
+{
+    self->log->changes.deletions.size = self->log->changes.others.size = 0;
+    if (self->log->logs_itself) return TENON_OK;
+    return TENON_UNLIKELY(atomic_load_explicit(&self->db->log->has_details, memory_order_relaxed))
+               ? encode_with_details(self)
+               : encode_changes(self);
 }
 
 static tenon_status reserve_commit(connection *self, uint64_t *stamp)

@@ -25,6 +25,9 @@ typedef struct log_hooks {
     /* May lower the position through which a checkpoint drops the log. */
     tenon_status (*retain)(const folder *home, const folder_listing *listing, uint64_t *through,
                            tenon_error *error);
+    /* After that, and on opening: sets `has_details` by what the cursors ask for. */
+    void (*heed_cursors)(struct redo_log *log);
+    const char *(*role_of)(const connection *committer); /* its name */
 } log_hooks;
 
 /* A record's place among those that are pending, and the stamp that goes with it. */

@@ -20,6 +20,7 @@ typedef struct redo_log {
     int64_t window_ns, checkpoint_bytes;
     platform_thread writer, checkpointer;
     log_hooks hooks;
+    atomic_bool has_details; /* a cursor asks for them; it changes under `checkpoint_mutex` */
 
     /* Written under the mutex, and read by each commit. See intake.c. */
     struct {
@@ -151,7 +152,7 @@ tenon_status checkpoint_take(redo_log *log, tenon_error *error);
 tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, const tenon_declaration *more,
                                 tenon_error *error);
 void checkpoint_schedule(redo_log *log, checkpoint_facts latest);
-void checkpoint_drop_log(const redo_log *log, uint64_t through);
+void checkpoint_drop_log(redo_log *log, uint64_t through);
 void *checkpoint_in_background(void *context);
 
 /* ---- recovery.c ---- */

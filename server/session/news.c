@@ -1,7 +1,13 @@
 #include "server/session/news.h"
 
+#include "jit/base/json.h"
 #include "server/session/stream.h"
 #include "server/session/watch.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { LIVE_MESSAGES_PER_TURN = 256, MOST_PAYLOAD_BYTES = 1 << 30 };
 
 static void put_pair(wire_buffer *out, const char *first, const char *second)
 {
@@ -35,31 +41,94 @@ void news_report_settings(session *self)
     self->reported_changes = self->served->setting_changes;
 }
 
-/* Nobody hears of a commit that a crash could still take back. */
-static void put_notification(void *context, int32_t sender, const char *channel,
-                             const char *payload)
+static void put_message(session *self, int32_t sender, const char *channel, const char *payload)
 {
-    session *self = context;
     size_t place = wire_begin_message(&self->out, 'A');
 
     wire_put_integer(&self->out, sender, 4);
     put_pair(&self->out, channel, payload);
     wire_end_message(&self->out, place);
+}
+
+/* Nobody hears of a commit that a crash could still take back. */
+static void put_notification(void *context, int32_t sender, const char *channel,
+                             const char *payload)
+{
+    session *self = context;
+
+    put_message(self, sender, channel, payload);
     self->owed_position = TENON_ALL_COMMITS;
 }
+
+/* ---- Live queries ---- */
+
+/* A database without a log has no positions, and its clock orders commits as well. */
+static bool write_payload(FILE *out, const session *self, const tenon_notification *news)
+{
+    jit_text_buffer room = {.conn = self->conn};
+    const tenon_error *error = news->error;
+
+    fprintf(out, "{\"kind\":\"%s\",\"position\":%" PRIu64 ",\"last\":%s,", jit_json_kind(news->kind),
+            tenon_has_log(self->conn) ? news->position : news->clock, news->last ? "true" : "false");
+    bool is_whole = jit_json_rows(out, news, &room);
+
+    free(room.data);
+    if (error) {
+        fprintf(out, ",\"error\":\"%s\",\"sqlstate\":\"%s\",\"message\":", error->name,
+                error->sqlstate);
+        jit_json_text(out, (tenon_text){error->message, strlen(error->message)});
+    }
+    fputc('}', out);
+    return is_whole && !ferror(out);
+}
+
+static tenon_status put_live(session *self, const tenon_notification *news)
+{
+    char *payload = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&payload, &size);
+    bool is_whole = out && write_payload(out, self, news);
+
+    is_whole &= out && fclose(out) == 0;
+    if (is_whole && size < MOST_PAYLOAD_BYTES)
+        put_message(self, tenon_process_id(self->conn), news->context, payload);
+    free(payload);
+    if (!is_whole) return jit_out_of_memory(tenon_error_of(self->conn));
+    if (size < MOST_PAYLOAD_BYTES) return stream_relieve(self);
+    return tenon_raise(self->conn, TENON_PROGRAM_LIMIT_EXCEEDED,
+                       "the rows of a live query are over 1 GiB");
+}
+
+/* Commits may come for ever, so between two of them the client's own requests get a turn. */
+static tenon_status report_live(session *self)
+{
+    size_t count = 0;
+
+    for (const tenon_notification *news; (news = tenon_next_live(self->conn));) {
+        TENON_TRY(put_live(self, news));
+        if (++count < LIVE_MESSAGES_PER_TURN || !news->last) continue;
+        tenon_postpone_live(self->conn);
+        break;
+    }
+    return TENON_OK;
+}
+
+/* ---- Both kinds ---- */
 
 static bool takes_notifications(const session *self)
 {
     return self->served->bell >= 0 && !tenon_in_transaction(self->conn);
 }
 
+/* The first may empty the bell that the second has rung. */
 void news_report_notifications(session *self)
 {
-    tenon_status status = takes_notifications(self)
-                              ? tenon_take_notifications(self->conn, put_notification, self)
-                              : TENON_OK;
+    if (!takes_notifications(self)) return;
+    tenon_status status = report_live(self);
 
-    if (status != TENON_OK) stream_fail(self, status, "%s", tenon_last_error(self->conn)->message);
+    if (status == TENON_OK) status = tenon_take_notifications(self->conn, put_notification, self);
+    if (status != TENON_OK && !self->is_lost)
+        stream_fail(self, status, "%s", tenon_last_error(self->conn)->message);
 }
 
 bool news_await_input(session *self)

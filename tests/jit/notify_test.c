@@ -521,6 +521,136 @@ static void a_new_subscription_is_not_cancelled_with_the_last(void **state)
     }
 }
 
+/* ---- Shared plans and subscribers ---- */
+
+enum { CROWD = 24 };
+
+static const char TOTAL[] = "select sum(amount) from shop h join sale on shop = h.id where h.id = %d";
+
+static tenon_subscription *watch_total(int shop, const tenon_subscribe_options *options)
+{
+    tenon_subscription *made;
+    char sql[sizeof TOTAL + 16];
+
+    snprintf(sql, sizeof sql, TOTAL, shop);
+    OK(tenon_jit_subscribe(jit, db, sql, NULL, 0, options, &made, NULL));
+    return made;
+}
+
+static void a_crowd_shares_a_plan_and_only_those_concerned_are_woken(void **state)
+{
+    tenon_subscription *all[CROWD];
+
+    (void)state;
+    run("insert into shop select n, 'x' from generate_series(0, 30) n");
+    for (int i = 0; i < CROWD; i++) all[i] = watch_total(i / 2, NULL);
+    assert_int_equal(db->hooks.subscribers.count, 1);
+    for (int i = 0; i < CROWD; i++) {
+        subscription = all[i];
+        assert_string_equal(next_text(), "start +?");
+        assert_string_equal(next_text(), "nothing");
+        assert_false(is_readable());
+    }
+    run("insert into sale values (1, 3, 5)");
+    for (int i = 6; i < 8; i++) {
+        subscription = all[i];
+        assert_int_equal(
+            poll(&(struct pollfd){tenon_subscription_descriptor(subscription), POLLIN, 0}, 1, 60000), 1);
+        assert_string_equal(next_text(), "change -? +|5.00");
+    }
+    subscription = all[0];
+    assert_false(is_readable());
+    for (int i = 0; i < CROWD; i++) tenon_unsubscribe(all[i]);
+    while (db->hooks.subscribers.count) platform_sleep_ns(100000); /* the worker may hold it */
+}
+
+static void an_error_ends_only_the_subscriptions_that_it_concerns(void **state)
+{
+    static const char sql[] = "select sum(10 / amount)::int from sale where shop = $1";
+    tenon_subscription *both[2];
+
+    (void)state;
+    run("insert into shop values (0, 'x'), (1, 'y')");
+    for (int i = 0; i < 2; i++) {
+        OK(tenon_jit_subscribe(jit, db, sql, &(tenon_value){.as.integer = i}, 1, NULL, &both[i], NULL));
+        assert_non_null(tenon_subscription_next(both[i], 0));
+    }
+    run("insert into sale values (1, 0, 0), (2, 1, 5)");
+    run("insert into sale values (3, 1, 2)");
+    assert_int_equal(tenon_subscription_next(both[0], 0)->error->status, TENON_DIVISION_BY_ZERO);
+    subscription = both[1];
+    assert_string_equal(next_text(), "change -? +|2");
+    assert_string_equal(next_text(), "change -|2 +|7");
+}
+
+static void a_subscriber_starts_all_again_from_one_commit(void **state)
+{
+    tenon_subscribe_options options = {.backlog_rows = 10};
+    tenon_notification news[2];
+
+    (void)state;
+    OK(tenon_subscriber_open(db, NULL, &options.subscriber, NULL));
+    OK(tenon_subscribe(db, "visit", &options, &subscription, NULL));
+    options.backlog_rows = 0;
+    watch_total(1, &options);
+    while (tenon_subscriber_next(options.subscriber, 0)) continue;
+    for (int i = 0; i < 20; i++) run("insert into visit values (1)");
+    for (int i = 0; i < 2; i++) {
+        news[i] = *tenon_subscriber_next(options.subscriber, 0);
+        assert_int_equal(news[i].kind, TENON_NOTIFY_RESTART);
+        assert_int_equal(news[i].clock, news[0].clock);
+        assert_int_equal(news[i].last, i);
+    }
+    assert_int_equal(news[0].added_count + news[1].added_count, 21);
+    assert_null(tenon_subscriber_next(options.subscriber, 0));
+}
+
+static void end_and_count(void *context, const tenon_notification *news)
+{
+    if (news->kind != TENON_NOTIFY_CHANGE) return;
+    tenon_unsubscribe(news->subscription);
+    assert_int_equal(news->added_count, 1);
+    sem_post(context);
+}
+
+static void one_thread_serves_many_subscriptions(void **state)
+{
+    static sem_t told;
+    tenon_subscribe_options options = {0};
+
+    (void)state;
+    sem_init(&told, 0, 0);
+    OK(tenon_subscriber_open(db, &(tenon_subscriber_options){end_and_count, .context = &told},
+                             &options.subscriber, NULL));
+    run("insert into shop select n, 'x' from generate_series(0, 199) n");
+    for (int i = 0; i < 200; i++) watch_total(i, &options);
+    run("insert into sale select id, id, 1 from shop");
+    run("delete from sale");
+    for (int i = 0; i < 200; i++) sem_wait(&told);
+    tenon_subscriber_close(options.subscriber);
+    assert_int_equal(sem_trywait(&told), -1);
+    assert_int_equal(db->hooks.subscribers.count, 0);
+}
+
+static void private_rows_follow_a_change_of_the_schema(void **state)
+{
+    (void)state;
+    run("insert into shop values (1, 'x')");
+    run("create view chosen as select * from sale where amount > 1");
+    watch("select max(amount) from chosen where shop = 1");
+    assert_string_equal(next_text(), "start +?");
+    run("insert into sale values (1, 1, 1), (2, 1, 2)");
+    run("alter table sale add extra integer");
+    run("create index on sale (shop, amount)");
+    run("delete from sale where id = 2");
+    assert_string_equal(next_text(), "change -? +|2.00");
+    assert_string_equal(next_text(), "change -|2.00 +?");
+    run("create or replace view chosen as select id, shop, amount, note from sale");
+    assert_string_equal(next_text(), "restart +|1.00");
+    run("drop view chosen");
+    assert_string_equal(next_text(), "failed");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -537,6 +667,11 @@ int main(void)
         TEST(a_callback_may_unsubscribe),
         TEST(a_new_subscription_is_not_cancelled_with_the_last),
         TEST(mistakes_are_refused),
+        TEST(a_crowd_shares_a_plan_and_only_those_concerned_are_woken),
+        TEST(an_error_ends_only_the_subscriptions_that_it_concerns),
+        TEST(a_subscriber_starts_all_again_from_one_commit),
+        TEST(one_thread_serves_many_subscriptions),
+        TEST(private_rows_follow_a_change_of_the_schema),
         TEST(rows_with_their_changes_always_equal_the_query),
     };
 

@@ -84,6 +84,8 @@ static const char *next_commit(void)
                 change -> table);
         print_values(out, change->key, change->key_count);
         print_values(out, change->values, change->value_count);
+        if (change->old_values) fputs(" was", out);
+        print_values(out, change->old_values, change->old_value_count);
         fputc(';', out);
     }
     fclose(out);
@@ -312,11 +314,50 @@ static void mistakes_are_refused(void **state)
     assert_int_equal(tenon_feed_drop("db", "c", NULL), TENON_OBJECT_IN_USE);
 }
 
+static void a_cursor_that_asks_gets_times_roles_and_old_values(void **state)
+{
+    (void)state;
+    OK(tenon_feed_open(db, "c", &feed, NULL));
+    OK(feed_plans_start(conn));
+    OK(tenon_feed_want_details(feed, true, NULL));
+    next_commit();
+    assert_null(tenon_feed_get_details(feed));
+
+    int64_t before_us = platform_wall_us();
+    OK(tenon_begin(conn, 0));
+    set_body("hello");
+    OK(feed_plans_rename(conn));
+    OK(tenon_commit(conn));
+    assert_string_equal(next_commit(),
+                        "*D author name=ann was motto=null;"
+                        "*U post id=1 author=bea body=hello was author=ann body=hello tag=null "
+                        "likes=null fee=100000000000000000000;*I author name=bea motto=null;");
+    assert_string_equal(tenon_feed_get_details(feed)->role, "tenon");
+    assert_in_range(tenon_feed_get_details(feed)->time, before_us, platform_wall_us());
+    OK(tenon_feed_advance(feed, position, NULL));
+
+    reopen(TENON_DURABILITY_SYNC);
+    OK(tenon_begin(conn, 0));
+    OK(feed_plans_clear_body(conn));
+    OK(tenon_prepare(conn, "x"));
+    OK(tenon_commit_prepared(conn, "x"));
+    OK(tenon_feed_open(db, "c", &feed, NULL));
+    assert_non_null(strstr(next_commit(), "body=null was author=bea body=hello"));
+
+    OK(tenon_feed_want_details(feed, false, NULL));
+    set_body("again");
+    assert_null(strstr(next_commit(), "was"));
+    assert_false(change_read_details(feed->commit, &(change_details){0}));
+    reopen(TENON_DURABILITY_SYNC);
+    OK(tenon_verify(conn));
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        TEST(a_cursor_that_asks_gets_times_roles_and_old_values),
         TEST(changes_have_whole_values_and_only_text_makes_full_text_events),
         TEST(only_durable_commits_are_read),
         TEST(a_cursor_outlasts_checkpoints_and_restarts),

@@ -6,6 +6,7 @@
 #ifndef TENON_SESSION_H
 #define TENON_SESSION_H
 
+#include "../tenon_notify.h"
 #include "program.h"
 
 /* Whether the open transaction accepts only a rollback. */
@@ -13,6 +14,7 @@ TENON_API bool tenon_transaction_failed(const tenon_connection *conn);
 
 /* Whether commits wait for the log, unless their connection defers that. */
 TENON_API bool tenon_syncs_commits(const tenon_db *db);
+TENON_API bool tenon_has_log(const tenon_connection *conn);
 
 TENON_API int32_t tenon_process_id(const tenon_connection *conn); /* any thread may ask */
 
@@ -111,5 +113,13 @@ typedef void tenon_notification_visitor(void *context, int32_t sender, const cha
  */
 TENON_API tenon_status tenon_take_notifications(tenon_connection *conn,
                                                 tenon_notification_visitor *visit, void *context);
+
+/*
+ * Outside a transaction: the next news for the connection's `tenon_subscribe` calls, whose context
+ * is the channel's name; or NULL, and then the bell rings for more. Those who take no more for now
+ * say so by tenon_postpone_live, which rings it at once.
+ */
+TENON_API const tenon_notification *tenon_next_live(tenon_connection *conn);
+TENON_API void tenon_postpone_live(tenon_connection *conn);
 
 #endif

@@ -29,7 +29,10 @@ typedef struct tenon_resolution {
 
 /* What one subscription has asked for. */
 typedef struct tenon_wish {
-    /* Sets the last two members of `found`, for the connection's schema. */
+    /*
+     * Sets the last two members of `found`, for the connection's schema. If it gives the connection
+     * a role, the plan runs as that, and no other role shares it.
+     */
     tenon_status (*resolve)(struct tenon_wish *self, tenon_connection *conn,
                             tenon_resolution *found);
     /* Fails if that schema does not let it read the result. It may be NULL. */

@@ -20,6 +20,8 @@
 
 enum { DEFAULT_LIMIT_BYTES = 1 << 30, SLOTS = 2, NAMES_PATIENCE_MS = 30000 };
 
+#define WANTS_DETAILS ((uint64_t)1 << 63) /* beside the limit, from format 2 on */
+
 /* ---- Names and locks ---- */
 
 static bool is_name(const char *name)
@@ -100,7 +102,9 @@ static tenon_status read_slots(feed_cursor *self, tenon_error *error)
         found = true;
         self->id = header.id;
         self->position = header.position;
-        self->limit_bytes = header.schema_position;
+        self->wants_details =
+            file_header_version(slots[i], KIND_CURSOR) > 1 && header.schema_position & WANTS_DETAILS;
+        self->limit_bytes = header.schema_position ^ (self->wants_details ? WANTS_DETAILS : 0);
         self->slot = i;
     }
     return found ? TENON_OK : file_damaged(&self->file, 0, "both of its slots are wrong", error);
@@ -112,6 +116,8 @@ static tenon_status write_slot(feed_cursor *self, uint64_t position, uint64_t li
     size_t slot = 1 - self->slot;
     uint8_t bytes[FILE_HEADER_SIZE];
 
+    if (limit_bytes & WANTS_DETAILS) limit_bytes = ~WANTS_DETAILS;
+    if (self->wants_details) limit_bytes |= WANTS_DETAILS;
     file_header_encode(&(file_header){KIND_CURSOR, self->id, position, limit_bytes}, bytes);
     TENON_TRY(file_write(&self->file, bytes, sizeof bytes, slot * sizeof bytes, error));
     TENON_TRY(file_sync(&self->file, error));
@@ -128,6 +134,14 @@ tenon_status cursor_store(feed_cursor *self, uint64_t position, uint64_t limit_b
     /* Only a position tells which slot is the later, so a new limit goes into both. */
     if (limit_bytes != self->limit_bytes) TENON_TRY(write_slot(self, position, limit_bytes, error));
     self->limit_bytes = limit_bytes;
+    return TENON_OK;
+}
+
+tenon_status cursor_want_details(feed_cursor *self, bool wanted, tenon_error *error)
+{
+    self->wants_details = wanted;
+    for (size_t i = 0; i < SLOTS; i++)
+        TENON_TRY(write_slot(self, self->position, self->limit_bytes, error));
     return TENON_OK;
 }
 

@@ -17,6 +17,7 @@ typedef struct feed_cursor {
     bool locked;
     database_id id;
     uint64_t position, limit_bytes;
+    bool wants_details;
     size_t slot; /* the one of the file's two that says so */
 } feed_cursor;
 
@@ -33,6 +34,7 @@ tenon_status cursor_peek(feed_cursor *self, const folder *home, const char *name
 
 tenon_status cursor_store(feed_cursor *self, uint64_t position, uint64_t limit_bytes,
                           tenon_error *error);
+tenon_status cursor_want_details(feed_cursor *self, bool wanted, tenon_error *error);
 tenon_status cursor_drop(const folder *home, const char *name, tenon_error *error);
 
 /* Fills the empty `names` with a cursor_name for each, in order. */

@@ -109,6 +109,7 @@ tenon_status decoder_start(feed_decoder *self, byte_reader commit)
         targets_remove(&self->targets, bytes_load64(self->dropped.data + at));
     self->dropped.size = 0;
     self->in = commit;
+    change_read_details(commit, &self->details);
     if (!revision_of_commit(&self->in, &found)) return TENON_OK;
     for (revision_table table; revision_next_table(&found.tables, &table);)
         if (table.after.at != table.after.end)
@@ -149,22 +150,68 @@ static void list_values(feed_decoder *self, const tenon_relation *relation, chan
         fulltext |= values[count++].fulltext;
     }
     self->change = (tenon_feed_change){relation->name,  operations[kind], fulltext, keys,
-                                       key->part_count, values,           count};
+                                       .key_count = key->part_count, .values = values, .value_count = count};
 }
 
-tenon_status decoder_next(feed_decoder *self, const tenon_feed_change **change)
+/* Passes over the head and the key of a change, and gives the bytes of the key. */
+static byte_reader take_key(feed_decoder *self, byte_reader *in, const change_target **target)
 {
+    change_kind kind;
+
+    *target = targets_read_head(&self->targets, in, &kind);
+    byte_reader key = *in;
+
+    if (*target) targets_read_flat(&self->targets, (*target)->plan, CHANGE_DELETE, in);
+    key.end = in->at;
+    return key;
+}
+
+/* Whether the next of the old rows is that of the change. One of a rewritten table has none. */
+static bool is_old_row_of(feed_decoder *self, byte_reader old, byte_reader change)
+{
+    const change_target *table, *old_table;
+
+    if (old.at == old.end) return false;
+    byte_reader key = take_key(self, &change, &table), old_key = take_key(self, &old, &old_table);
+
+    return table == old_table && key.end - key.at == old_key.end - old_key.at &&
+           memcmp(key.at, old_key.at, (size_t)(key.end - key.at)) == 0;
+}
+
+/* Texts point into the record, so the change's values outlast the decoding of this row. */
+static bool list_old_values(feed_decoder *self, const change_plan *plan, byte_reader *old)
+{
+    tenon_feed_value *values = (tenon_feed_value *)self->values.data + 2 * self->targets.column_count;
+    change_kind kind;
+
+    targets_read_head(&self->targets, old, &kind);
+    targets_read_flat(&self->targets, plan, CHANGE_INSERT, old);
+    self->change.old_values = values;
+    for (uint32_t i = 0; i < plan->relation->shown_count; i++)
+        if (!change_is_in_key(plan->relation, i))
+            values[self->change.old_value_count++] = value_of(self, plan->relation, i);
+    return !old->overrun;
+}
+
+tenon_status decoder_next(feed_decoder *self, bool with_old_values, const tenon_feed_change **change)
+{
+    byte_reader start = self->in;
     change_kind kind;
 
     if (self->in.overrun) return TENON_DATA_CORRUPTED;
     if (self->in.at == self->in.end) return TENON_OK;
-    if (!bytes_reserve(&self->values, 2 * self->targets.column_count * sizeof(tenon_feed_value)))
+    if (!bytes_reserve(&self->values, 3 * self->targets.column_count * sizeof(tenon_feed_value)))
         return TENON_OUT_OF_MEMORY;
     const change_target *target = targets_read_head(&self->targets, &self->in, &kind);
 
     if (target) targets_read_flat(&self->targets, target->plan, kind, &self->in);
     if (!target || self->in.overrun) return TENON_DATA_CORRUPTED;
     list_values(self, target->plan->relation, kind);
+    byte_reader *old = kind == CHANGE_DELETE ? &self->details.deleted : &self->details.updated;
+
+    if (with_old_values && kind != CHANGE_INSERT && is_old_row_of(self, *old, start) &&
+        !list_old_values(self, target->plan, old))
+        return TENON_DATA_CORRUPTED;
     *change = &self->change;
     return TENON_OK;
 }

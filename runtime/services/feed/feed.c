@@ -157,7 +157,7 @@ tenon_status tenon_feed_next(tenon_feed *feed, const tenon_feed_change **change,
         status = decoder_start(decoder, feed->commit);
         if (status != TENON_OK) decoder_free(decoder);
     }
-    if (status == TENON_OK) status = decoder_next(decoder, change);
+    if (status == TENON_OK) status = decoder_next(decoder, feed->cursor.wants_details, change);
     if (status != TENON_DATA_CORRUPTED)
         return status == TENON_OK ? status : folder_no_memory(error);
     return tenon_error_set(error, status,
@@ -170,6 +170,32 @@ bool tenon_feed_changes_schema(const tenon_feed *feed)
     byte_reader commit = feed->commit;
 
     return revision_of_commit(&commit, &(revision_record){0});
+}
+
+const tenon_feed_details *tenon_feed_get_details(tenon_feed *feed)
+{
+    change_details logged;
+
+    if (!feed->cursor.wants_details || !change_read_details(feed->commit, &logged) ||
+        !bytes_to_string(logged.role, feed->role, sizeof feed->role))
+        return NULL;
+    feed->details = (tenon_feed_details){logged.time_us, feed->role};
+    return &feed->details;
+}
+
+tenon_status tenon_feed_want_details(tenon_feed *feed, bool wanted, tenon_error *error)
+{
+    tenon_error own;
+
+    TENON_TRY(error_hand_over(cursor_want_details(&feed->cursor, wanted, &own), &own, error));
+    if (!feed->log) return TENON_OK;
+    platform_lock(&feed->log->checkpoint_mutex);
+    if (wanted)
+        atomic_store_explicit(&feed->log->has_details, true, memory_order_relaxed);
+    else
+        retention_heed_cursors(feed->log);
+    platform_unlock(&feed->log->checkpoint_mutex);
+    return TENON_OK;
 }
 
 /* ---- Moving the cursor ---- */

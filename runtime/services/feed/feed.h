@@ -25,6 +25,8 @@ struct tenon_feed {
     const tenon_program *program; /* or NULL */
     byte_reader commit;           /* the latest, until the decoder has started on it */
     feed_decoder decoder;
+    tenon_feed_details details;
+    char role[64];
 };
 
 /*

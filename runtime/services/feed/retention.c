@@ -1,5 +1,7 @@
 #include "runtime/services/feed/retention.h"
 
+#include "runtime/log/state.h"
+
 #include <tenon_feed.h>
 
 cursor_loss retention_loss(const file_header *checkpoint, const folder_listing *listing,
@@ -55,6 +57,7 @@ static tenon_status survey_one(const folder *home, const folder_listing *listing
     if (status != TENON_OK && status != TENON_DATA_CORRUPTED) return status;
     info->position = cursor.position;
     info->limit_bytes = cursor.limit_bytes;
+    info->wants_details = cursor.wants_details;
     info->lost = retention_reason(
         status == TENON_OK ? retention_loss(checkpoint, listing, cursor.id, cursor.position)
                            : LOSS_DAMAGE);
@@ -113,4 +116,22 @@ tenon_status tenon_feed_list(const char *path, cursor_visitor *visit, void *cont
     platform_free(listing.segments);
     folder_close(&home);
     return error_hand_over(status, &own, error);
+}
+
+static void note_wish(void *context, const tenon_feed_info *info)
+{
+    *(bool *)context |= info->wants_details && !info->lost;
+}
+
+/* If the cursors cannot be read, one of them may be asking. */
+void retention_heed_cursors(redo_log *log)
+{
+    bool is_wanted = false;
+    folder_listing listing;
+    tenon_error ignored;
+
+    if (folder_list(&log->home, &listing, &ignored) != TENON_OK) return;
+    if (survey(&log->home, &listing, note_wish, &is_wanted, &ignored) == TENON_OK || is_wanted)
+        atomic_store_explicit(&log->has_details, is_wanted, memory_order_relaxed);
+    platform_free(listing.segments);
 }

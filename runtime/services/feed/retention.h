@@ -22,4 +22,9 @@ const char *retention_reason(cursor_loss loss);
 tenon_status retention_bound(const folder *home, const folder_listing *listing, uint64_t *through,
                              tenon_error *error);
 
+/* While the log opens, or with its `checkpoint_mutex`:
+ * commits record their details if any cursor asks for them. */
+struct redo_log;
+void retention_heed_cursors(struct redo_log *log);
+
 #endif

@@ -337,6 +337,14 @@ static uint64_t settled_by_now(const tenon_db *db)
     return settled;
 }
 
+/* The same once the commit with the latest note has ended. */
+static uint64_t await_latest(const tenon_db *db, uint64_t latest)
+{
+    uint64_t settled = transaction_await_commits(db, latest + STAMP_STEP) - STAMP_STEP;
+
+    return settled > db->hub->collected ? settled : db->hub->collected;
+}
+
 void batch_collect(tenon_db *db, bool may_wait)
 {
     notify_hub *hub = db->hub;
@@ -351,7 +359,7 @@ void batch_collect(tenon_db *db, bool may_wait)
     if (may_wait && mask & MASK_OF_ALL) {
         batch = mark_now(db, true);
     } else {
-        uint64_t settled = may_wait ? transaction_await_commits(db, latest + STAMP_STEP) - STAMP_STEP
+        uint64_t settled = may_wait ? await_latest(db, latest)
                                     : settled_by_now(db);
 
         if (settled < hub->collected) return;

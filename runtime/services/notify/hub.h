@@ -125,6 +125,7 @@ typedef struct live_plan {
     uint64_t backlog_rows;
     uint64_t mask;
     bool is_rerun;
+    uint32_t role; /* that it runs as, or 0 */
 
     /* The hub's mutex guards these. */
     TAILQ_ENTRY(live_plan) link;

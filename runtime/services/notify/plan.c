@@ -133,12 +133,12 @@ static void count_readers(const live_plan *self, uint32_t change)
     atomic_fetch_add(&self->db->hooks.subscribers.count, change);
 }
 
-static live_plan *find(const notify_hub *hub, const void *identity, uint64_t backlog_rows)
+static live_plan *find(const notify_hub *hub, const void *identity, uint64_t backlog_rows, uint32_t role)
 {
     live_plan *plan;
 
     TAILQ_FOREACH (plan, &hub->plans, link)
-        if (plan->identity == identity && plan->backlog_rows == backlog_rows) break;
+        if (plan->identity == identity && plan->backlog_rows == backlog_rows && plan->role == role) break;
     if (plan) plan->holds++;
     return plan;
 }
@@ -178,7 +178,7 @@ static live_plan *find_or_create(tenon_db *db, tenon_watched *watched, uint64_t 
                                  tenon_connection **conn)
 {
     platform_lock(&db->hub->mutex);
-    live_plan *found = find(db->hub, watched->identity, backlog_rows);
+    live_plan *found = find(db->hub, watched->identity, backlog_rows, (*conn)->role);
 
     platform_unlock(&db->hub->mutex);
     if (found) {
@@ -188,8 +188,10 @@ static live_plan *find_or_create(tenon_db *db, tenon_watched *watched, uint64_t 
     live_plan *made = create(db, watched, backlog_rows);
 
     if (!made) return NULL;
+    made->role = (*conn)->role;
+    if (made->role) connection_of(*conn)->warden = schema_keeper(db);
     platform_lock(&db->hub->mutex);
-    found = find(db->hub, made->identity, backlog_rows);
+    found = find(db->hub, made->identity, backlog_rows, made->role);
     if (!found) {
         made->state.conn = connection_of(*conn);
         *conn = NULL;

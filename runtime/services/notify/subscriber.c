@@ -183,7 +183,8 @@ void subscriber_arm(tenon_subscriber *self)
             has_work |= batch_first(member->plan) != NULL;
     uint64_t mask = own_mask(self, false);
 
-    if (!has_work) sleeper_arm(hub, &self->sleeper, mask);
+    /* A session empties its descriptor itself, which must then be rung afresh. */
+    if (!has_work || self->is_served) sleeper_arm(hub, &self->sleeper, mask);
     if (has_work || inbox_has(hub, mask)) sleeper_ring(hub, &self->sleeper);
     platform_unlock(&hub->mutex);
 }

@@ -22,7 +22,7 @@ typedef struct channel_hub {
     session_state *listeners;
 } channel_hub;
 
-typedef enum request_kind { NOTIFY, REPEATED, LISTEN, UNLISTEN, UNLISTEN_ALL } request_kind;
+typedef enum request_kind { NOTIFY, REPEATED, SUBSCRIBE, LISTEN, UNLISTEN, UNLISTEN_ALL } request_kind;
 
 /* It lies at any offset. */
 typedef struct __attribute__((packed)) request {
@@ -154,12 +154,21 @@ static void mark_repeats(const byte_buffer *pending)
     platform_free(sorted);
 }
 
+static void change_subscriptions(connection *self, const byte_buffer *pending)
+{
+    EACH_REQUEST (one, *pending) {
+        if (one->kind == SUBSCRIBE) live_activate(self, (size_t)((uint8_t *)one - pending->data));
+        if (one->kind >= UNLISTEN) live_end(self, one->kind == UNLISTEN ? one->channel : NULL);
+    }
+}
+
 static void carry_out(connection *self)
 {
     channel_hub *hub = self->db->channels;
     byte_buffer *pending = &self->session->channels.pending;
 
     if (!pending->size) return;
+    change_subscriptions(self, pending);
     mark_repeats(pending);
     platform_lock(&hub->mutex);
     EACH_REQUEST (one, *pending)
@@ -182,10 +191,12 @@ typedef struct batch {
 
 static void settle_batch(connection *self, transaction_action *action, action_outcome outcome)
 {
-    if (outcome == ACTION_KEPT)
+    if (outcome == ACTION_KEPT) {
         carry_out(self);
-    else
+    } else {
         self->session->channels.pending.size = ((batch *)action)->start;
+        live_undo(self, ((batch *)action)->start);
+    }
     platform_free(action);
 }
 
@@ -224,15 +235,24 @@ static tenon_status ask(connection *self, request_kind kind, tenon_text channel,
     return TENON_OK;
 }
 
+tenon_status channel_check_name(connection *self, tenon_text channel)
+{
+    if (channel.size && channel.size <= MOST_CHANNEL_BYTES) return TENON_OK;
+    return tenon_raise(&self->hot, TENON_INVALID_PARAMETER_VALUE, "channel name %s",
+                       channel.size ? "too long" : "cannot be empty");
+}
+
 tenon_status channel_notify(connection *self, tenon_text channel, tenon_text payload)
 {
-    const char *fault = !channel.size                       ? "channel name cannot be empty"
-                        : channel.size > MOST_CHANNEL_BYTES ? "channel name too long"
-                        : payload.size > MOST_PAYLOAD_BYTES ? "payload string too long"
-                                                            : NULL;
-
-    if (fault) return tenon_raise(&self->hot, TENON_INVALID_PARAMETER_VALUE, "%s", fault);
+    TENON_TRY(channel_check_name(self, channel));
+    if (payload.size > MOST_PAYLOAD_BYTES)
+        return tenon_raise(&self->hot, TENON_INVALID_PARAMETER_VALUE, "payload string too long");
     return ask(self, NOTIFY, channel, payload);
+}
+
+tenon_status channel_subscribe(connection *self, tenon_text channel)
+{
+    return ask(self, SUBSCRIBE, channel, (tenon_text){"", 0});
 }
 
 tenon_status tenon_notify(tenon_connection *conn, tenon_text channel, tenon_text payload)
@@ -248,15 +268,22 @@ static tenon_status ask_about(connection *self, request_kind kind, const char *c
                (tenon_text){"", 0});
 }
 
-tenon_status tenon_listen(tenon_connection *conn, const char *channel)
+tenon_status channel_open_bell(connection *self, const char *deed)
 {
-    session_state *session = connection_of(conn)->session;
+    session_state *session = self->session;
 
     if (!session || !session->served.host)
-        return tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED,
-                           "only a client of the server can listen");
+        return tenon_raise(&self->hot, TENON_FEATURE_NOT_SUPPORTED,
+                           "only a client of the server can %s", deed);
     if (session->served.bell < 0 && (session->served.bell = platform_bell_open()) < 0)
-        return tenon_raise(conn, TENON_TOO_MANY_CONNECTIONS, "too many files are open to listen");
+        return tenon_raise(&self->hot, TENON_TOO_MANY_CONNECTIONS, "too many files are open to %s",
+                           deed);
+    return TENON_OK;
+}
+
+tenon_status tenon_listen(tenon_connection *conn, const char *channel)
+{
+    TENON_TRY(channel_open_bell(connection_of(conn), "listen"));
     return ask_about(connection_of(conn), LISTEN, channel);
 }
 

@@ -26,6 +26,7 @@ void session_disconnect(connection *self)
     advisory_release_all(self);
     if (!self->session) return;
     atomic_store_explicit(&self->shared.process_id, 0, memory_order_relaxed);
+    live_leave(self);
     channel_leave(self);
     setting_free_all(self->session);
     bytes_free(&self->session->own_path);
@@ -95,6 +96,11 @@ const char *tenon_search_path(const tenon_connection *conn)
     const session_state *session = connection_of(conn)->session;
 
     return session ? session->search_path : NULL;
+}
+
+bool tenon_has_log(const tenon_connection *conn)
+{
+    return connection_of(conn)->db->log != NULL;
 }
 
 bool tenon_transaction_failed(const tenon_connection *conn)

@@ -20,6 +20,13 @@ typedef struct channel_user {
     atomic_bool has_news;
 } channel_user;
 
+/* See live.c. */
+typedef struct live_user {
+    tenon_subscriber *subscriber; /* NULL until it is needed */
+    struct live_channel *channels;
+    struct live_channel *pending; /* that the transaction has asked for, the latest first */
+} live_user;
+
 typedef struct setting_value {
     const char *text; /* NULL where only the number matters */
     int64_t number;
@@ -44,6 +51,7 @@ typedef struct session_state {
     verdict_slot verdicts[VERDICT_SLOTS];
     byte_buffer own_path;
     channel_user channels;
+    live_user live;
     uintptr_t stack_low, stack_size; /* see tenon_note_stack */
     int64_t transaction_id;          /* or 0; that of the transaction whose first step was… */
     uint64_t identified_step;        /* …this one */
@@ -60,6 +68,19 @@ tenon_status session_no_memory(connection *self);
 tenon_status setting_change(connection *self, const char *name, const char *value,
                             tenon_setting_scope scope);
 tenon_status channel_notify(connection *self, tenon_text channel, tenon_text payload);
+
+tenon_status channel_check_name(connection *self, tenon_text channel);
+tenon_status channel_open_bell(connection *self, const char *deed); /* which only a client can do */
+tenon_status channel_subscribe(connection *self, tenon_text channel);
+
+/*
+ * For a transaction's requests, each at its offset among them: a subscription that takes effect, an
+ * `unlisten` of one channel or for NULL of all, and the undoing of those from one on.
+ */
+void live_activate(connection *self, size_t request);
+void live_end(connection *self, const char *channel);
+void live_undo(connection *self, size_t request);
+void live_leave(connection *self);
 
 tenon_status setting_raise_unknown(tenon_connection *conn, const char *name);
 void setting_free_all(session_state *session);

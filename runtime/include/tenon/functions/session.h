@@ -13,6 +13,7 @@
     X("txid_current", tenon_transaction_id, TYPE_BIGINT | READS_SESSION, 0) \
     X("pg_current_xact_id", tenon_transaction_id, TYPE_BIGINT | READS_SESSION, 0) \
     X("pg_sleep", tenon_sleep, TYPE_TEXT | IS_RANDOM, TYPE_DOUBLE) \
+    X("tenon_subscribe", tenon_subscribe_function, TYPE_TEXT | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_TEXT, TYPE_REST) \
     X("pg_notify", tenon_notify_function, TYPE_TEXT | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_TEXT)
 
 #define TENON_ADVISORY_FUNCTIONS(X) \
