@@ -47,7 +47,8 @@ static bool only_reads(const subscription_job *job, const sql_statement *stateme
     return false;
 }
 
-/* A query that a view could not have is bound again, as a statement, which reports true mistakes. */
+/* A query that a view could not have is bound again, as a statement, which reports true mistakes.
+ */
 static const sql_statement *bind_query(subscription_job *job, const char **rerun_reason)
 {
     arena *memory = job->planner.memory;
@@ -195,7 +196,8 @@ static void compile(void *context)
         LIST_PUSH(memory, read, plan->relations.items[i]->relation);
     job->made->read = read.items;
     job->made->read_count = read.count;
-    job->made->meaning = calls_routines(memory, job->made->statement) ? NULL : meaning_of(memory, plan);
+    job->made->meaning =
+        calls_routines(memory, job->made->statement) ? NULL : meaning_of(memory, plan);
     job->made->source = native_unit(owner, live_routine(owner, plan));
 }
 

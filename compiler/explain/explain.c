@@ -96,7 +96,8 @@ static const char *index_use(explainer *self, const plan_access *access)
                       index->relation->columns.items[index->parts.items[i].column].name);
     buffer_printf(&text, "%s%s%s%s", used > access->equal.count ? " in a range" : "",
                   used ? ")" : "", access->backward ? ", backward" : "", nulls[access->nulls]);
-    if (index->added_for && !index->is_private) buffer_printf(&text, ", an index added for %s", index->added_for);
+    if (index->added_for && !index->is_private)
+        buffer_printf(&text, ", an index added for %s", index->added_for);
     return buffer_string(&text);
 }
 

@@ -113,8 +113,8 @@ static void number_indexes(live_planner *self)
 static void plan_delta_of(live_planner *self, cut_delta *delta, sql_sources *earlier)
 {
     join_request lead = maintenance_request(self->memory, &delta->lead);
-    plan_delta *rest =
-        maintenance_plain_delta(&self->planner, delta->target->relation, delta->branch, delta->rest);
+    plan_delta *rest = maintenance_plain_delta(&self->planner, delta->target->relation,
+                                               delta->branch, delta->rest);
 
     rest->unchanged = *earlier;
     if (!rest->exists) LIST_PUSH(self->memory, *earlier, rest->changed);

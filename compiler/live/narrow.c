@@ -41,8 +41,7 @@ static const bool *parting_columns(arena *memory, const plan_relation *relation)
     const plan_index *index = ranking ? ranking->order : relation->indexes.items[0];
     bool *parting = ARENA_ARRAY(memory, bool, relation->columns.count);
 
-    if (relation->kind == RELATION_ROWS && !ranking)
-        memset(parting, true, relation->columns.count);
+    if (relation->kind == RELATION_ROWS && !ranking) memset(parting, true, relation->columns.count);
     LIST_EACH (part, index->parts)
         if (!ranking || part_at < ranking->partition_parts) parting[part.column] = true;
     for (size_t i = 0; i < relation->columns.count; i++)

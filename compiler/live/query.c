@@ -81,9 +81,9 @@ const plan_live *live_plan(const planner *base, const live_query *wanted)
 {
     arena *memory = base->memory;
     plan_schema *schema = arena_copy(memory, base->schema, sizeof *schema);
-    plan_live *plan = ARENA_MAKE(memory, plan_live, schema, wanted->variables,
-                                 wanted->parameter_count, wanted->query->columns,
-                                 .rerun_reason = wanted->rerun_reason);
+    plan_live *plan =
+        ARENA_MAKE(memory, plan_live, schema, wanted->variables, wanted->parameter_count,
+                   wanted->query->columns, .rerun_reason = wanted->rerun_reason);
     live_planner self = {memory, *base, schema, plan,
                          ARENA_ARRAY(memory, plan_relation *, schema->id_limit)};
     const catalog_view *own = ARENA_MAKE(memory, catalog_view, .query = *wanted->text);

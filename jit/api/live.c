@@ -194,8 +194,8 @@ static tenon_status watch_by_query(void *context, diagnostics *found, tenon_erro
         buffer_printf(&sql, "%s%s", i ? ", " : "",
                       sql_quote_name(found->memory, self->columns[i].name));
     buffer_printf(&sql, " from %s", sql_spell_in_full(found->memory, schema->model, self->name));
-    tenon_status status = live_find(self->jit, self->conn,
-                                    &(sql_text){.text = sql.data, .size = sql.size}, &self->found, NULL);
+    tenon_status status = live_find(
+        self->jit, self->conn, &(sql_text){.text = sql.data, .size = sql.size}, &self->found, NULL);
 
     free(self->found.steps);
     return status;

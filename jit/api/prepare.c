@@ -480,8 +480,10 @@ tenon_status jit_compile(tenon_jit *jit, const jit_version *version, const sql_t
 tenon_status jit_compile_live(tenon_jit *jit, const jit_renewal *wanted, const sql_shape *shape,
                               tenon_jit_statement **statement, tenon_error *error, char **report)
 {
-    preparation work = {
-        .version = wanted->version, .sql = wanted->source, .shape = shape, .reader = wanted->reader};
+    preparation work = {.version = wanted->version,
+                        .sql = wanted->source,
+                        .shape = shape,
+                        .reader = wanted->reader};
 
     return prepare(jit, compile_live, work, statement, error, report);
 }

@@ -131,8 +131,8 @@ static tenon_status keep_arguments(query_wish *self, tenon_connection *conn, con
     return TENON_OK;
 }
 
-static tenon_status give_arguments(query_wish *self, tenon_connection *conn, const live_found *found,
-                                   tenon_value **arguments)
+static tenon_status give_arguments(query_wish *self, tenon_connection *conn,
+                                   const live_found *found, tenon_value **arguments)
 {
     const tenon_jit_statement *statement = found->code->statement;
     const tenon_live_code *code = found->code->face.code;
@@ -158,7 +158,8 @@ static tenon_status permit(tenon_wish *face, const tenon_watched *watched, tenon
                                                   jit_version_on(self->jit, conn), self->role);
 
     if (!unmet) return TENON_OK;
-    return tenon_raise(conn, TENON_INSUFFICIENT_PRIVILEGE, ACCESS_REFUSAL, ACCESS_REFUSAL_OF(unmet));
+    return tenon_raise(conn, TENON_INSUFFICIENT_PRIVILEGE, ACCESS_REFUSAL,
+                       ACCESS_REFUSAL_OF(unmet));
 }
 
 /* A function's body checks privileges as it runs, so such a plan must run as the role. */
@@ -225,8 +226,11 @@ static query_wish *create(tenon_jit *jit, const sql_text *sql, size_t count, con
     if (!self) return NULL;
     char *room = (char *)(self + 1);
 
-    *self = (query_wish){{resolve, NULL, release}, jit, .size = sql->size,
-                         .postgresql_rules = sql->postgresql_rules, .count = count};
+    *self = (query_wish){{resolve, NULL, release},
+                         jit,
+                         .size = sql->size,
+                         .postgresql_rules = sql->postgresql_rules,
+                         .count = count};
     self->text = put_text(&room, sql->size ? sql->text : "", sql->size);
     self->search_path = put_text(&room, sql->search_path, path_size);
     self->role_name = put_text(&room, role_name, strlen(role_name));

@@ -7,7 +7,7 @@ function list(name) {
     table = table "    {\"" name "\", (const void *)" name "},\n"
 }
 # A row of TENON_FUNCTIONS.
-/^ *X\("/ && match($0, /tenon_[a-z0-9_]*/) { list(substr($0, RSTART, RLENGTH)) }
+/^ *X\("/ && match($0, /, tenon_[a-z0-9_]*/) { list(substr($0, RSTART + 2, RLENGTH - 2)) }
 /^TENON_API/ || (/^TENON_INLINE/ && FILENAME == ARGV[1]) {
     name = $0
     while (name !~ /[(;[]/ && (getline more) > 0) name = name " " more

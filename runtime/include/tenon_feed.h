@@ -79,8 +79,9 @@ TENON_API bool tenon_feed_changes_schema(const tenon_feed *feed);
 
 /*
  * Durably has the cursor ask for details: each commit's time and role, and the old values of its
- * rows. Commits record those only while some cursor asks. On a feed from tenon_feed_open, that holds
- * for those that begin after this call; otherwise, from the database's next checkpoint or opening.
+ * rows. Commits record those only while some cursor asks. On a feed from tenon_feed_open, that
+ * holds for those that begin after this call; otherwise, from the database's next checkpoint or
+ * opening.
  */
 TENON_API tenon_status tenon_feed_want_details(tenon_feed *feed, bool wanted, tenon_error *error);
 
@@ -90,7 +91,8 @@ typedef struct tenon_feed_details {
     const char *role; /* `current_user` at that time */
 } tenon_feed_details;
 
-/* Those of the commit in hand, which last as it does. NULL if it has none, or the cursor asks not. */
+/* Those of the commit in hand, which last as it does. NULL if it has none, or the cursor asks not.
+ */
 TENON_API const tenon_feed_details *tenon_feed_get_details(tenon_feed *feed);
 
 typedef enum tenon_feed_operation {

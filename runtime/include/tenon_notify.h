@@ -66,9 +66,9 @@ TENON_API tenon_status tenon_subscribe(tenon_db *db, const char *name,
                                        tenon_subscription **subscription, tenon_error *error);
 
 /*
- * Without a callback or a subscriber, for one thread at a time: the next notification, which lasts until the next
- * call; or NULL if there is none in `timeout_ms`. A negative timeout never ends. Working out the
- * rows, and syncing a commit that has been made, may take longer.
+ * Without a callback or a subscriber, for one thread at a time: the next notification, which lasts
+ * until the next call; or NULL if there is none in `timeout_ms`. A negative timeout never ends.
+ * Working out the rows, and syncing a commit that has been made, may take longer.
  */
 TENON_API const tenon_notification *tenon_subscription_next(tenon_subscription *subscription,
                                                             int64_t timeout_ms);

@@ -43,9 +43,10 @@ static TENON_COLD tenon_status encode_with_details(connection *self)
 
     changes->wants_old_rows = true;
     tenon_status status = encode_changes(self);
-    bool done = status != TENON_OK || !encoded_size(self) ||
-                ((!self->prepared || change_encode_old_rows(self, NULL, changes)) &&
-                 change_add_details(changes, platform_wall_us(), self->db->log->hooks.role_of(self)));
+    bool done =
+        status != TENON_OK || !encoded_size(self) ||
+        ((!self->prepared || change_encode_old_rows(self, NULL, changes)) &&
+         change_add_details(changes, platform_wall_us(), self->db->log->hooks.role_of(self)));
 
     changes->wants_old_rows = false;
     bytes_free(&changes->deleted);

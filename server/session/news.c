@@ -68,8 +68,9 @@ static bool write_payload(FILE *out, const session *self, const tenon_notificati
     jit_text_buffer room = {.conn = self->conn};
     const tenon_error *error = news->error;
 
-    fprintf(out, "{\"kind\":\"%s\",\"position\":%" PRIu64 ",\"last\":%s,", jit_json_kind(news->kind),
-            tenon_has_log(self->conn) ? news->position : news->clock, news->last ? "true" : "false");
+    fprintf(out, "{\"kind\":\"%s\",\"position\":%" PRIu64 ",\"last\":%s,",
+            jit_json_kind(news->kind), tenon_has_log(self->conn) ? news->position : news->clock,
+            news->last ? "true" : "false");
     bool is_whole = jit_json_rows(out, news, &room);
 
     free(room.data);

@@ -46,7 +46,8 @@ static struct {
 
 /* ---- Following ---- */
 
-static const char *text_of_row(arena *memory, const tenon_notification *news, const tenon_value *values)
+static const char *text_of_row(arena *memory, const tenon_notification *news,
+                               const tenon_value *values)
 {
     buffer row = {.memory = memory};
 
@@ -83,7 +84,8 @@ static void apply(scene *self, follower *one, const tenon_notification *news)
     if (news->kind != TENON_NOTIFY_CHANGE) one->rows.count = 0;
     totals.changes += news->kind == TENON_NOTIFY_CHANGE;
     for (size_t i = 0; i < news->removed_count; i++)
-        remove_row(self, one, text_of_row(self->memory, news, news->removed + i * news->column_count));
+        remove_row(self, one,
+                   text_of_row(self->memory, news, news->removed + i * news->column_count));
     for (size_t i = 0; i < news->added_count; i++)
         LIST_PUSH(self->memory, one->rows,
                   text_of_row(self->memory, news, news->added + i * news->column_count));
@@ -174,8 +176,8 @@ static void check_sightings(scene *self, tenon_connection *reader)
         outcome expected = trial_read(&self->tenon, reader, seen.sql);
 
         if (*expected.sqlstate) continue;
-        trial_expect(&self->tenon, seen.sql, (outcome){"", "", seen.rows.count, seen.rows}, expected,
-                     false);
+        trial_expect(&self->tenon, seen.sql, (outcome){"", "", seen.rows.count, seen.rows},
+                     expected, false);
         totals.comparisons++;
     }
 }
@@ -189,7 +191,8 @@ static void play(scene *self, const string_list *queries, write_maker *make)
 
     assert_int_equal(tenon_connect(self->tenon.db, &reader), TENON_OK);
     assert_int_equal(transaction_start_reading(connection_of(reader)), TENON_OK);
-    assert_int_equal(tenon_subscriber_open(self->tenon.db, NULL, &self->subscriber, NULL), TENON_OK);
+    assert_int_equal(tenon_subscriber_open(self->tenon.db, NULL, &self->subscriber, NULL),
+                     TENON_OK);
     for (size_t late = 0; late < 2; late++) {
         for (size_t i = 0; late && i < WRITERS; i++) start_writer(self, &writers[i], make);
         LIST_EACH (sql, *queries)
@@ -297,7 +300,8 @@ static const char SHOP[] =
 
 /* Each # becomes a key. */
 static const char *const SHAPES[] = {
-    "select o.id, sum(l.qty) from orders o join line l on l.o = o.id where o.customer = # group by 1",
+    "select o.id, sum(l.qty) from orders o join line l on l.o = o.id where o.customer = # group by "
+    "1",
     "select count(*), min(qty) from customer c join orders o on o.customer = c.id "
     "join line l on l.o = o.id where c.region = # and l.qty > #",
     "select o.id, (select jsonb_agg(jsonb_build_object('n', n, 'q', qty) order by n) from line "
@@ -307,7 +311,8 @@ static const char *const SHAPES[] = {
     "from customer c where c.id = #",
     "select customer, sum(qty) from orders o join line on line.o = o.id group by 1 "
     "order by 2 desc, 1 limit # offset #",
-    "select id, state from orders where customer = # order by state nulls first, id limit 2 offset #",
+    "select id, state from orders where customer = # order by state nulls first, id limit 2 offset "
+    "#",
     "select * from spent where customer = #",
     "select c.id, s.n from customer c left join spent s on s.customer = c.id where c.region = #",
     "select o.id, s.qty from orders o left join sizes s on s.o = o.id where o.customer in (#, #)",

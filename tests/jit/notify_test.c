@@ -525,7 +525,8 @@ static void a_new_subscription_is_not_cancelled_with_the_last(void **state)
 
 enum { CROWD = 24 };
 
-static const char TOTAL[] = "select sum(amount) from shop h join sale on shop = h.id where h.id = %d";
+static const char TOTAL[] =
+    "select sum(amount) from shop h join sale on shop = h.id where h.id = %d";
 
 static tenon_subscription *watch_total(int shop, const tenon_subscribe_options *options)
 {
@@ -555,7 +556,9 @@ static void a_crowd_shares_a_plan_and_only_those_concerned_are_woken(void **stat
     for (int i = 6; i < 8; i++) {
         subscription = all[i];
         assert_int_equal(
-            poll(&(struct pollfd){tenon_subscription_descriptor(subscription), POLLIN, 0}, 1, 60000), 1);
+            poll(&(struct pollfd){tenon_subscription_descriptor(subscription), POLLIN, 0}, 1,
+                 60000),
+            1);
         assert_string_equal(next_text(), "change -? +|5.00");
     }
     subscription = all[0];
@@ -572,7 +575,8 @@ static void an_error_ends_only_the_subscriptions_that_it_concerns(void **state)
     (void)state;
     run("insert into shop values (0, 'x'), (1, 'y')");
     for (int i = 0; i < 2; i++) {
-        OK(tenon_jit_subscribe(jit, db, sql, &(tenon_value){.as.integer = i}, 1, NULL, &both[i], NULL));
+        OK(tenon_jit_subscribe(jit, db, sql, &(tenon_value){.as.integer = i}, 1, NULL, &both[i],
+                               NULL));
         assert_non_null(tenon_subscription_next(both[i], 0));
     }
     run("insert into sale values (1, 0, 0), (2, 1, 5)");

@@ -339,7 +339,7 @@ static void a_cursor_that_asks_gets_times_roles_and_old_values(void **state)
     reopen(TENON_DURABILITY_SYNC);
     OK(tenon_begin(conn, 0));
     OK(feed_plans_clear_body(conn));
-    OK(tenon_prepare(conn, "x"));
+    OK(tenon_prepare_transaction(conn, "x", NULL));
     OK(tenon_commit_prepared(conn, "x"));
     OK(tenon_feed_open(db, "c", &feed, NULL));
     assert_non_null(strstr(next_commit(), "body=null was author=bea body=hello"));

@@ -20,7 +20,8 @@ static int set_up(void **state)
     writer = served_connect(&server);
     EXPECT(writer, "create table player (name text primary key, league int, points int)",
            "CREATE TABLE");
-    EXPECT(writer, "insert into player values ('a', 7, 50), ('b', 7, 41), ('c', 8, 9)", "INSERT 0 3");
+    EXPECT(writer, "insert into player values ('a', 7, 50), ('b', 7, 41), ('c', 8, 9)",
+           "INSERT 0 3");
     return 0;
 }
 
@@ -79,9 +80,10 @@ static void a_page_arrives_as_notifications_to_its_connection_alone(void **state
     unsigned long long started_at = position;
 
     EXPECT(writer, "update player set points = 44 where name in ('b', 'c')", "UPDATE 2");
-    assert_string_equal(next_news(reader),
-                        "board {\"kind\":\"change\",\"last\":true,\"columns\":[\"name\",\"points\"],"
-                        "\"removed\":[[\"b\",41]],\"added\":[[\"b\",44]]}");
+    assert_string_equal(
+        next_news(reader),
+        "board {\"kind\":\"change\",\"last\":true,\"columns\":[\"name\",\"points\"],"
+        "\"removed\":[[\"b\",41]],\"added\":[[\"b\",44]]}");
     assert_true(position > started_at);
     expect_silence(writer);
     EXPECT(reader, "unlisten board", "UNLISTEN");
@@ -93,12 +95,14 @@ static void subscriptions_advance_together(void **state)
 {
     (void)state;
     EXPECT(reader, "select tenon_subscribe('n', 'select count(*) from player')", "");
-    EXPECT(reader, "select tenon_subscribe('r', 'select rank() over (order by points) from player')", "");
+    EXPECT(reader,
+           "select tenon_subscribe('r', 'select rank() over (order by points) from player')", "");
     expect_news("n {\"kind\":\"start\"");
     expect_news("r {\"kind\":\"start\"");
     EXPECT(reader, "begin", "BEGIN");
     for (int i = 0; i < 2; i++)
-        EXPECT(writer, "delete from player where points = (select max(points) from player)", "DELETE 1");
+        EXPECT(writer, "delete from player where points = (select max(points) from player)",
+               "DELETE 1");
     expect_silence(reader);
     EXPECT(reader, "commit", "COMMIT");
     for (int i = 0; i < 2; i++) {
@@ -115,7 +119,8 @@ static void subscribing_is_part_of_its_transaction(void **state)
     (void)state;
     EXPECT(reader, "select tenon_subscribe('a', 'select 1')", "");
     expect_news("[[1]]");
-    EXPECT(reader, "begin; select tenon_subscribe('a', 'select 2'); unlisten a; rollback", "ROLLBACK");
+    EXPECT(reader, "begin; select tenon_subscribe('a', 'select 2'); unlisten a; rollback",
+           "ROLLBACK");
     EXPECT(reader,
            "begin; select tenon_subscribe('b', 'select 3'); unlisten b; savepoint s; "
            "select tenon_subscribe('c', 'select 4'); rollback to s; commit",
@@ -143,7 +148,8 @@ static void mistakes_fail_the_call(void **state)
     EXPECT(reader, "select tenon_subscribe('', 'select 1')", "error 22023");
     EXPECT(reader, "select tenon_subscribe('a', null)", "error 22004");
     EXPECT(reader, "set statement_timeout = 30", "SET");
-    EXPECT(reader, "select tenon_subscribe('a', 'select count(*) from generate_series(1, 1e12::bigint)')",
+    EXPECT(reader,
+           "select tenon_subscribe('a', 'select count(*) from generate_series(1, 1e12::bigint)')",
            "error 57014");
     EXPECT(reader, "reset statement_timeout", "RESET");
     expect_silence(reader);
@@ -185,11 +191,13 @@ static void a_crowd_of_clients_hears_of_its_own_rows(void **state)
     for (int i = 0; i < 12; i++) {
         clients[i] = served_connect(&server);
         snprintf(text, sizeof text,
-                 "select tenon_subscribe('s', 'select sum(points) from player where league = %d')", 10 + i);
+                 "select tenon_subscribe('s', 'select sum(points) from player where league = %d')",
+                 10 + i);
         EXPECT(clients[i], text, "");
         assert_non_null(strstr(next_news(clients[i]), "[[null]]"));
     }
-    EXPECT(writer, "insert into player select n, n, n from generate_series(10, 21) n", "INSERT 0 12");
+    EXPECT(writer, "insert into player select n, n, n from generate_series(10, 21) n",
+           "INSERT 0 12");
     for (int i = 0; i < 12; i++) {
         snprintf(text, sizeof text, "\"added\":[[%d]]", 10 + i);
         assert_non_null(strstr(next_news(clients[i]), text));

@@ -72,6 +72,7 @@ typedef struct notice {
 typedef struct subscriber {
     const step *step;
     struct history *history;
+    LIST(tenon_subscription *) crowd;
     tenon_subscription *subscription; /* NULL once it has ended */
     uint64_t began;
     LIST(notice) notices;

@@ -8,7 +8,7 @@
 
 #include <inttypes.h>
 
-enum { SLOW_CALLBACK_NS = 200000 };
+enum { SLOW_CALLBACK_NS = 200000, INLINED_PERCENT = 60, CROWDED_PERCENT = 15, CROWD = 9 };
 
 static row_list rows_of(const history *past, const tenon_notification *news,
                         const tenon_value *values, size_t count)
@@ -62,6 +62,31 @@ static void take_slowly(void *context, const tenon_notification *news)
     if (scheduler_chance(20)) scheduler_sleep(SLOW_CALLBACK_NS);
 }
 
+/* The same read with its view written out, so that the subscription itself must maintain that. */
+static const statement *inlined(const world *all, const statement *query)
+{
+    schema scratch = *all->schema;
+    statement *copy = arena_copy(all->memory, query, sizeof *query);
+    relation *source = arena_copy(all->memory, query->source, sizeof *source);
+
+    scratch.memory = all->memory;
+    source->name = NULL;
+    copy->source = source;
+    copy->parameters = (size_list){0};
+    schema_write_statement(&scratch, copy);
+    return copy;
+}
+
+static tenon_status subscribe(const world *all, const statement *query,
+                              const tenon_value *arguments, const tenon_subscribe_options *options,
+                              tenon_subscription **made, tenon_error *error)
+{
+    if (query->search == SEARCH_ALL && query->source->name)
+        return tenon_subscribe(all->db, query->source->name, options, made, error);
+    return tenon_jit_subscribe(all->schema->jit, all->db, query->text, arguments,
+                               query->parameters.count, options, made, error);
+}
+
 void subscriber_start(actor *self, const step *next)
 {
     world *all = self->world;
@@ -76,15 +101,23 @@ void subscriber_start(actor *self, const step *next)
 
     *made = (subscriber){.step = next, .history = &all->history, .began = call->began};
     values_of_step(all, next, arguments);
-    tenon_status status =
-        query->search == SEARCH_ALL
-            ? tenon_subscribe(all->db, query->source->name, &options, &made->subscription, &error)
-            : tenon_jit_subscribe(all->schema->jit, all->db, query->text, arguments,
-                                  query->parameters.count, &options, &made->subscription, &error);
+    if (query->source->shape != SHAPE_TABLE && scheduler_chance(INLINED_PERCENT))
+        query = inlined(all, query);
+    tenon_status status = subscribe(all, query, arguments, &options, &made->subscription, &error);
+
     call_end(self, call, status, &error);
     if (status != TENON_OK) return;
     LIST_PUSH(all->memory, all->history.subscribers, made);
     self->subscriber = made;
+
+    /* Others who share its plan, and never ask for news, leave that to a worker. */
+    options.notify = NULL;
+    for (size_t i = scheduler_chance(CROWDED_PERCENT) ? CROWD : 0; i > 0; i--) {
+        tenon_subscription *other;
+
+        if (subscribe(all, query, arguments, &options, &other, NULL) == TENON_OK)
+            LIST_PUSH(all->memory, made->crowd, other);
+    }
 }
 
 void subscriber_poll(subscriber *self)
@@ -98,5 +131,6 @@ void subscriber_poll(subscriber *self)
 void subscriber_stop(subscriber *self)
 {
     tenon_unsubscribe(self->subscription);
+    while (self->crowd.count) tenon_unsubscribe(self->crowd.items[--self->crowd.count]);
     self->subscription = NULL;
 }

@@ -177,7 +177,6 @@ sql_expr *array_of_query(binder *bind, sql_query *query, sql_place at)
     array->query->group = group;
     LIST_PUSH(bind->memory, array->query->aggregates,
               (sql_aggregate){AGGREGATE_ARRAY, element, .type = column.type});
-    if (binder_is_for_view(bind))
-        array->query->aggregates.items[0].order = lift_order(bind, rows);
+    if (binder_is_for_view(bind)) array->query->aggregates.items[0].order = lift_order(bind, rows);
     return array;
 }

@@ -337,9 +337,9 @@ static void enlist(emitter *e, const plan_route *route, size_t choice)
 
     open_scope(e->out);
     LIST_EACH (tie, route->ties)
-        values[tie_at] = emit_nearest(
-            &e->eval, emit_value(&e->eval, tie.given.items[choice % tie.given.count]),
-            tie.value->type);
+        values[tie_at] =
+            emit_nearest(&e->eval, emit_value(&e->eval, tie.given.items[choice % tie.given.count]),
+                         tie.value->type);
     const char *key = emit_route_key(&keys, route, values);
 
     line(e->out, "TENON_TRY(tenon_live_enlist(conn, %s, %zu, %zu, %s));", e->live, route->number,
@@ -411,7 +411,8 @@ static const char *describe_code(live_writer *self)
     sql_columns variables = {0};
 
     /* Before a function's body can name the database's own description of one. */
-    for (size_t i = 0; i < plan->read_count; i++) unit_relation(owner, plan->relations.items[i]->relation);
+    for (size_t i = 0; i < plan->read_count; i++)
+        unit_relation(owner, plan->relations.items[i]->relation);
     LIST_EACH (target, plan->relations) {
         self->target = target;
         LIST_PUSH(self->memory, relations, describe_target(self, target_at >= plan->read_count));

@@ -9,8 +9,8 @@
 /* The TENON_ABI_VERSION that this emitter writes for. */
 enum { ABI_VERSION = 2 };
 
-const char *emit_array(unit *owner, const char *type, const char *stem,
-                              const string_list *items, const char **declared)
+const char *emit_array(unit *owner, const char *type, const char *stem, const string_list *items,
+                       const char **declared)
 {
     writer *out = &owner->functions;
 

@@ -23,7 +23,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
 void emit_storage(unit *owner, const char *name, const plan_relations *relations,
                   const plan_sequences *sequences);
 
-/* Declares a constant array, and returns "name, count"; C has no empty ones. `declared` may be NULL. */
+/* Declares a constant array, and returns "name, count"; C has no empty ones. `declared` may be
+ * NULL. */
 const char *emit_array(unit *owner, const char *type, const char *stem, const string_list *items,
                        const char **declared);
 const char *describe_relation(unit *owner, const plan_relation *relation); /* as an initialiser */

@@ -46,7 +46,8 @@ static bool has_failing_search(arena *memory, sql_expr *expr)
 }
 
 /* A driver runs a subquery's conditions on outer rows, so any that may fail needs its guards. */
-static plan_driver with_guards(arena *memory, const plan_driver *around, const sql_expr *expr, size_t arg)
+static plan_driver with_guards(arena *memory, const plan_driver *around, const sql_expr *expr,
+                               size_t arg)
 {
     sql_expr *operand = expr->args.items[arg];
     plan_driver guarded = *around;
@@ -207,7 +208,8 @@ static bool may_change(arena *memory, const plan_effect *effects, const sql_expr
     return tree_reads_marked(memory, computed, source, effect->sets);
 }
 
-static bool needs_old_child(const plan_branch *branch, const plan_driver *from, const sql_sources *later)
+static bool needs_old_child(const plan_branch *branch, const plan_driver *from,
+                            const sql_sources *later)
 {
     if (from->exists) return false;
     LIST_EACH (child, branch->sources)
@@ -255,7 +257,8 @@ static void add_shortcut(arena *memory, plan_delta *delta)
 }
 
 /* `self` says whether its scans are flagged. */
-static plan_delta *make_delta(const planner *self, const plan_delta *common, const plan_driver *from)
+static plan_delta *make_delta(const planner *self, const plan_delta *common,
+                              const plan_driver *from)
 {
     plan_delta *delta = arena_copy(self->memory, common, sizeof *common);
     join_request request = maintenance_request(self->memory, from);

@@ -218,7 +218,8 @@ bool live_follow(live_state *self, uint64_t stamp, const noted_change *changes, 
         const tenon_live_relation *relation = &code->relations[place];
 
         for (uint32_t i = 0; i < relation->delta_count; i++)
-            if (self->changes[relation->deltas[i].input].size) run_delta(self, &relation->deltas[i]);
+            if (self->changes[relation->deltas[i].input].size)
+                run_delta(self, &relation->deltas[i]);
         live_look_at(self, stamp);
         if (self->groups.count) live_settle_groups(self, place);
     }

@@ -30,7 +30,8 @@ typedef struct entry_key {
 
 /* ---- The table ---- */
 
-static entry_key key_of(const live_instance *from, uint32_t route, const uint64_t *key, size_t words)
+static entry_key key_of(const live_instance *from, uint32_t route, const uint64_t *key,
+                        size_t words)
 {
     const uint64_t golden = 0x9e3779b97f4a7c15U;
     uint64_t hash = ((uintptr_t)from + route) * golden;
@@ -97,8 +98,11 @@ static live_entry *add_entry(live_state *self, const entry_key *key, live_instan
     live_entry *entry = heap_alloc(self->memory, sizeof *entry + key_size);
 
     if (!entry) return NULL;
-    *entry = (live_entry){{&instance->face}, .from = key->from, .hash = key->hash,
-                          .route = key->route, .words = (uint32_t)key->key.count};
+    *entry = (live_entry){{&instance->face},
+                          .from = key->from,
+                          .hash = key->hash,
+                          .route = key->route,
+                          .words = (uint32_t)key->key.count};
     if (key_size) memcpy(entry->key, key->key.words, key_size);
     link_entry(self, entry);
     self->entry_count++;
@@ -190,7 +194,8 @@ static live_instance *find_or_create(live_state *self, uint32_t names, const boo
     live_instance *instance = NULL;
 
     if (is_whole && bytes_append(&bytes, &padding, sizeof padding - 1)) {
-        entry_key name = key_of(NULL, names, (const uint64_t *)bytes.data, bytes.size / sizeof padding);
+        entry_key name =
+            key_of(NULL, names, (const uint64_t *)bytes.data, bytes.size / sizeof padding);
         const live_entry *found = find(self, &name);
 
         instance = found ? instance_of(found->match.live) : create(self, &name);
@@ -232,9 +237,9 @@ static tenon_status build(live_instance *instance, uint32_t scope);
 static tenon_status hold_outer(live_instance *instance, uint32_t scope)
 {
     live_state *self = instance->state;
-    live_instance *outer = find_or_create(self, RESULT_NAMES - 1 - scope,
-                                          self->code->scopes[scope].variables,
-                                          instance->face.arguments);
+    live_instance *outer =
+        find_or_create(self, RESULT_NAMES - 1 - scope, self->code->scopes[scope].variables,
+                       instance->face.arguments);
 
     if (!outer) return live_outcome(self, error_no_memory(&self->conn->hot));
     instance->outer[scope] = outer;

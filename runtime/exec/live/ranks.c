@@ -25,8 +25,9 @@ static bool enter_partition(ranker *self, const void *candidate)
         !row_pack_prefix(self->conn, order, candidate, ranking->partition_parts, &self->high))
         return false;
     tenon_key_pad(&self->high.packed);
-    self->before =
-        ranking->partition_parts ? treap_count_below(*self->candidates, row_tree_key(&self->low)) : 0;
+    self->before = ranking->partition_parts
+                       ? treap_count_below(*self->candidates, row_tree_key(&self->low))
+                       : 0;
     return true;
 }
 
@@ -110,7 +111,8 @@ static tenon_status fill_partitions(ranker *self)
         TENON_THEN_FREE (self->conn, mark) {
             if (!enter_partition(self, node->row->columns)) return TENON_OUT_OF_MEMORY;
             TENON_TRY(compare_page(self));
-            node = treap_step(treap_seek(*self->candidates, row_tree_key(&self->high), true), false);
+            node =
+                treap_step(treap_seek(*self->candidates, row_tree_key(&self->high), true), false);
         }
     return TENON_OK;
 }

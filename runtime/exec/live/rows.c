@@ -23,8 +23,8 @@ static size_t node_size(size_t words)
 
 static live_row *create_row(live_state *self, size_t size, const void *origin)
 {
-    live_row *row = size <= UINT32_MAX - sizeof *row ? heap_alloc(self->memory, sizeof *row + size)
-                                                     : NULL;
+    live_row *row =
+        size <= UINT32_MAX - sizeof *row ? heap_alloc(self->memory, sizeof *row + size) : NULL;
 
     if (row) *row = (live_row){self->stamp, UINT64_MAX, .size = (uint32_t)size, .origin = origin};
     return row;
@@ -219,7 +219,8 @@ static tenon_status add_to_group(live_instance *owner, const tenon_relation *rel
     void *kept = tenon_region_alloc(conn, &conn->held, row_block_size(texts));
 
     if (!kept) return TENON_OUT_OF_MEMORY;
-    row_point_to_block(row_texts(relation, sum->columns), memcpy(kept, texts, row_block_size(texts)));
+    row_point_to_block(row_texts(relation, sum->columns),
+                       memcpy(kept, texts, row_block_size(texts)));
     return TENON_OK;
 }
 
@@ -230,10 +231,12 @@ tenon_status tenon_live_take(tenon_connection *conn, tenon_live *live, uint32_t 
     const tenon_relation *relation = described_at(owner->state, place);
     row_key key;
 
-    if (relation->kind == TENON_RELATION_ROWS && adding) return live_add_row(owner, place, row, NULL);
+    if (relation->kind == TENON_RELATION_ROWS && adding)
+        return live_add_row(owner, place, row, NULL);
     if (!row_pack(conn, &live_index_of(owner->state, relation->first_index)->keys, row, &key))
         return TENON_OUT_OF_MEMORY;
-    if (relation->kind != TENON_RELATION_ROWS) return add_to_group(owner, relation, row, &key.packed);
+    if (relation->kind != TENON_RELATION_ROWS)
+        return add_to_group(owner, relation, row, &key.packed);
     live_row *found = find_earlier(owner, relation->first_index, row_tree_key(&key));
 
     return found ? live_end_row(owner, place, found) : report_missing(conn);

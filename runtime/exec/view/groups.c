@@ -67,8 +67,9 @@ static const stored_index *seek_stored(view_values *face, const tenon_extreme *e
                                        const tenon_key *low, const tenon_key *high)
 {
     stored_values *self = (stored_values *)face;
-    uint32_t index = extreme->collection ? extreme->collection->index
-                                         : relation_of(self->reader, extreme->relation)->first_index;
+    uint32_t index = extreme->collection
+                         ? extreme->collection->index
+                         : relation_of(self->reader, extreme->relation)->first_index;
 
     tenon_seek(&self->reader->hot, &self->cursor, index, low->words, low->count, high->words,
                high->count, extreme->greatest, extreme->collection ? 0 : 1);
@@ -96,7 +97,8 @@ static tenon_status find_extreme(connection *self, const stored_index *keys, con
     value_range range;
 
     if (!find_range(self, keys, group, &range)) return TENON_OUT_OF_MEMORY;
-    const stored_index *order = values->seek(values, extreme, &range.low.packed, &range.high.packed);
+    const stored_index *order =
+        values->seek(values, extreme, &range.low.packed, &range.high.packed);
 
     if (extreme->collection) return view_collect(self, extreme->collection, order, values, value);
     const void *first = values->next(values);

@@ -99,7 +99,8 @@ tenon_status view_fill_ranks(connection *self, const tenon_fill *fill);
 
 /* Where a group's extremes and collections find their values. */
 typedef struct view_values {
-    /* Starts a scan of the extreme's helper between two keys, and returns the index that it reads. */
+    /* Starts a scan of the extreme's helper between two keys, and returns the index that it reads.
+     */
     const stored_index *(*seek)(struct view_values *self, const tenon_extreme *extreme,
                                 const tenon_key *low, const tenon_key *high);
     const void *(*next)(struct view_values *self); /* NULL after the last row */

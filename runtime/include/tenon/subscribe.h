@@ -23,8 +23,8 @@ typedef struct tenon_watched {
 typedef struct tenon_resolution {
     const tenon_field *columns; /* that the subscription has; NULL the first time */
     size_t column_count;
-    tenon_watched *watched;       /* which the caller releases */
-    tenon_value *arguments;       /* for its variables: one block, which the caller frees; or NULL */
+    tenon_watched *watched; /* which the caller releases */
+    tenon_value *arguments; /* for its variables: one block, which the caller frees; or NULL */
 } tenon_resolution;
 
 /* What one subscription has asked for. */

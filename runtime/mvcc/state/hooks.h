@@ -59,8 +59,8 @@ typedef struct subscriber_hooks {
     _Atomic uint32_t count;
     /*
      * A commit notes its changes before it stamps them. A rollback gives no stamp, but counts too,
-     * since a backlog holds back its garbage. Unless the result is 0, it then goes to `attend`, once
-     * nobody can be waiting for the commit.
+     * since a backlog holds back its garbage. Unless the result is 0, it then goes to `attend`,
+     * once nobody can be waiting for the commit.
      */
     uint64_t (*note)(connection *self, uint64_t commit, size_t writes);
     void (*attend)(tenon_db *db, uint64_t duties);

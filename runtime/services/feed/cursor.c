@@ -102,8 +102,8 @@ static tenon_status read_slots(feed_cursor *self, tenon_error *error)
         found = true;
         self->id = header.id;
         self->position = header.position;
-        self->wants_details =
-            file_header_version(slots[i], KIND_CURSOR) > 1 && header.schema_position & WANTS_DETAILS;
+        self->wants_details = file_header_version(slots[i], KIND_CURSOR) > 1 &&
+                              header.schema_position & WANTS_DETAILS;
         self->limit_bytes = header.schema_position ^ (self->wants_details ? WANTS_DETAILS : 0);
         self->slot = i;
     }

@@ -149,8 +149,9 @@ static void list_values(feed_decoder *self, const tenon_relation *relation, chan
         values[count] = value_of(self, relation, i);
         fulltext |= values[count++].fulltext;
     }
-    self->change = (tenon_feed_change){relation->name,  operations[kind], fulltext, keys,
-                                       .key_count = key->part_count, .values = values, .value_count = count};
+    self->change = (tenon_feed_change){
+        relation->name,   operations[kind],    fulltext, keys, .key_count = key->part_count,
+        .values = values, .value_count = count};
 }
 
 /* Passes over the head and the key of a change, and gives the bytes of the key. */
@@ -181,7 +182,8 @@ static bool is_old_row_of(feed_decoder *self, byte_reader old, byte_reader chang
 /* Texts point into the record, so the change's values outlast the decoding of this row. */
 static bool list_old_values(feed_decoder *self, const change_plan *plan, byte_reader *old)
 {
-    tenon_feed_value *values = (tenon_feed_value *)self->values.data + 2 * self->targets.column_count;
+    tenon_feed_value *values =
+        (tenon_feed_value *)self->values.data + 2 * self->targets.column_count;
     change_kind kind;
 
     targets_read_head(&self->targets, old, &kind);
@@ -193,7 +195,8 @@ static bool list_old_values(feed_decoder *self, const change_plan *plan, byte_re
     return !old->overrun;
 }
 
-tenon_status decoder_next(feed_decoder *self, bool with_old_values, const tenon_feed_change **change)
+tenon_status decoder_next(feed_decoder *self, bool with_old_values,
+                          const tenon_feed_change **change)
 {
     byte_reader start = self->in;
     change_kind kind;

@@ -8,7 +8,7 @@
 #include <tenon_feed.h>
 
 typedef struct feed_decoder {
-    byte_reader in; /* what is left of the commit */
+    byte_reader in;         /* what is left of the commit */
     change_details details; /* with what is left of its old rows */
     bool has_formats;
     change_targets targets;
@@ -29,7 +29,8 @@ tenon_status decoder_start(feed_decoder *self, byte_reader commit);
 
 /* `*change` is NULL at the end. These two give out_of_memory or data_corrupted, with no error set.
  */
-tenon_status decoder_next(feed_decoder *self, bool with_old_values, const tenon_feed_change **change);
+tenon_status decoder_next(feed_decoder *self, bool with_old_values,
+                          const tenon_feed_change **change);
 
 void decoder_free(feed_decoder *self); /* it can then be loaded again */
 

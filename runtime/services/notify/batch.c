@@ -1,7 +1,7 @@
 /*
- * From the inbox to the plans' queues. Notes arrive out of order. A connection's commit_stamp is set
- * from before it takes its stamp until it has stamped its versions, so all commits up to a stamp
- * have been noted once no connection shows an earlier one. Those notes become a batch.
+ * From the inbox to the plans' queues. Notes arrive out of order. A connection's commit_stamp is
+ * set from before it takes its stamp until it has stamped its versions, so all commits up to a
+ * stamp have been noted once no connection shows an earlier one. Those notes become a batch.
  *
  * A *mark* is a batch that ends at a moment which somebody has chosen, and that goes to plans
  * whether it concerns them or not. That is how several of them start from one commit.
@@ -142,7 +142,8 @@ void batch_enqueue(live_plan *plan, note_batch *batch)
 }
 
 /* The first note from `place` on that changes what the plan reads, or NULL. */
-static const commit_note *first_concern(const live_plan *plan, const note_batch *batch, size_t place)
+static const commit_note *first_concern(const live_plan *plan, const note_batch *batch,
+                                        size_t place)
 {
     for (; place < batch_note_count(batch); place++) {
         const commit_note *note = batch_note(batch, place);
@@ -359,8 +360,7 @@ void batch_collect(tenon_db *db, bool may_wait)
     if (may_wait && mask & MASK_OF_ALL) {
         batch = mark_now(db, true);
     } else {
-        uint64_t settled = may_wait ? await_latest(db, latest)
-                                    : settled_by_now(db);
+        uint64_t settled = may_wait ? await_latest(db, latest) : settled_by_now(db);
 
         if (settled < hub->collected) return;
         batch = make_batch(db, settled, false);

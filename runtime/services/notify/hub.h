@@ -24,7 +24,7 @@
 enum {
     STAMP_STEP = 2,
     NOTES_PER_SLICE = 256, /* that a driver follows before it posts their news */
-    FEW_SUBSCRIBERS = 8, /* a commit wakes up to so many of a plan itself */
+    FEW_SUBSCRIBERS = 8,   /* a commit wakes up to so many of a plan itself */
 };
 
 /* So that sums with the count of written rows cannot overflow. */
@@ -55,7 +55,8 @@ static inline const noted_change *note_changes(const commit_note *note)
     return note->many ? note->many : note->few;
 }
 
-/* All notes up to a stamp that no earlier batch has. The versions that they need last as it does. */
+/* All notes up to a stamp that no earlier batch has. The versions that they need last as it does.
+ */
 typedef struct note_batch {
     TAILQ_ENTRY(note_batch) link;
     size_t readers;
@@ -111,7 +112,8 @@ typedef struct audience {
     uint32_t patience, reruns_left;
 } audience;
 
-/* Says that a subscriber has subscriptions to a plan. It changes under both's mutexes and the hub's. */
+/* Says that a subscriber has subscriptions to a plan. It changes under both's mutexes and the
+ * hub's. */
 typedef struct membership {
     LIST_ENTRY(membership) in_plan, in_subscriber;
     struct live_plan *plan;
@@ -192,7 +194,7 @@ struct tenon_subscription {
 
     /* The hub's guards these. */
     bool is_listening; /* it has had its whole result, and needs each change since */
-    uint64_t due; /* unless 0, it awaits its whole result as of this stamp */
+    uint64_t due;      /* unless 0, it awaits its whole result as of this stamp */
     TAILQ_ENTRY(tenon_subscription) in_requests;
     tenon_error *error;
     uint64_t failed_at;
@@ -225,10 +227,10 @@ struct tenon_subscriber {
     LIST_HEAD(, membership) plans;
     byte_buffer ready; /* of messages, in order of stamp */
     size_t ready_at;
-    uint64_t horizon;  /* it has all news up to this stamp */
-    bool has_failures; /* up to that */
-    bool has_backlog;  /* its plans had more work when it last looked */
-    size_t notes_seen; /* since it last slept */
+    uint64_t horizon;            /* it has all news up to this stamp */
+    bool has_failures;           /* up to that */
+    bool has_backlog;            /* its plans had more work when it last looked */
+    size_t notes_seen;           /* since it last slept */
     tenon_subscription *current; /* whose notification is in use… */
     bool has_current_ended;      /* …and which is to be freed after that */
     bool ends_itself;            /* its callback has closed it */
@@ -278,10 +280,12 @@ bool inbox_has(notify_hub *hub, uint64_t mask);
 
 /* ---- batch.c: with the hub's mutex ---- */
 
-/* Hands the commits that have ended to their plans. Only a commit itself may not wait for others. */
+/* Hands the commits that have ended to their plans. Only a commit itself may not wait for others.
+ */
 void batch_collect(tenon_db *db, bool may_wait);
 
-/* The same, up to this moment. The caller releases the batch that ends there. NULL without memory. */
+/* The same, up to this moment. The caller releases the batch that ends there. NULL without memory.
+ */
 note_batch *batch_mark(tenon_db *db);
 
 void batch_enqueue(live_plan *plan, note_batch *batch);
@@ -317,7 +321,8 @@ void sleeper_ring(notify_hub *hub, sleeper *self);
 void sleeper_ring_all(notify_hub *hub, uint64_t mask);
 bool sleeper_wait(notify_hub *hub, sleeper *self, int64_t deadline_ns); /* false if that passes */
 
-/* While commits keep coming, lets some gather, which spares each its wake-up and its shared lines. */
+/* While commits keep coming, lets some gather, which spares each its wake-up and its shared lines.
+ */
 void sleeper_pace(size_t *notes_seen);
 
 /* ---- plan.c: with the subscriber's mutex ---- */
@@ -336,7 +341,8 @@ static inline bool plan_is_crowded(const live_plan *plan)
 bool columns_match(const result_columns *self, const tenon_live_code *code);
 void columns_release(result_columns *self); /* NULL is ignored */
 
-/* ---- audience.c: with the plan's mutex, and all but the first three within its transaction ---- */
+/* ---- audience.c: with the plan's mutex, and all but the first three within its transaction ----
+ */
 
 bool audience_join(live_plan *plan, tenon_subscription *subscription, const tenon_value *arguments);
 void audience_leave(live_plan *plan, tenon_subscription *subscription);
@@ -355,7 +361,7 @@ void audience_fail(live_plan *plan, tenon_subscription *subscription);
 
 /* ---- queue.c: with the hub's mutex ---- */
 
-void queue_post(live_plan *plan); /* empties its outbox into its subscribers' queues */
+void queue_post(live_plan *plan);        /* empties its outbox into its subscribers' queues */
 void queue_drop(tenon_subscriber *self); /* it has fallen behind */
 void queue_fail(tenon_subscription *subscription, const tenon_error *error, uint64_t stamp);
 
@@ -363,7 +369,8 @@ void queue_fail(tenon_subscription *subscription, const tenon_error *error, uint
 void queue_request(tenon_subscription *subscription, note_batch *mark);
 void queue_cancel_request(tenon_subscription *subscription);
 
-/* With the subscriber's mutex too. The first moves what has arrived up to its horizon to `ready`. */
+/* With the subscriber's mutex too. The first moves what has arrived up to its horizon to `ready`.
+ */
 void queue_take(tenon_subscriber *self);
 void queue_forget(tenon_subscription *subscription);
 

@@ -70,8 +70,8 @@ static tenon_status project_all(tenon_connection *conn, tenon_live *live)
     tenon_cursor cursor;
     tenon_image image;
 
-    tenon_seek(conn, &cursor, projection_of(live)->relations[0].described->first_index, NULL, 0, NULL,
-               0, false, 0);
+    tenon_seek(conn, &cursor, projection_of(live)->relations[0].described->first_index, NULL, 0,
+               NULL, 0, false, 0);
     while (tenon_next_row(conn, &cursor, TENON_NOW, &image))
         TENON_THEN_FREE (conn, mark) TENON_TRY(project(conn, live, image.row, true));
     return TENON_OK;
@@ -147,8 +147,10 @@ static tenon_status resolve(tenon_wish *face, tenon_connection *conn, tenon_reso
         return keeper->watch(keeper, conn, name, found->columns, found->column_count,
                              &found->watched);
     }
-    for (const tenon_view *view = program->views; view && view < program->views + program->view_count; view++)
-        if (strcmp(view->name, name) == 0) return watch(conn, view, view->relation, &found->watched);
+    for (const tenon_view *view = program->views;
+         view && view < program->views + program->view_count; view++)
+        if (strcmp(view->name, name) == 0)
+            return watch(conn, view, view->relation, &found->watched);
     for (uint32_t id = 0; id < program->relation_count; id++)
         if (program->relations[id].kind == TENON_RELATION_TABLE &&
             strcmp(program->relations[id].name, name) == 0)

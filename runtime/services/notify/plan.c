@@ -105,8 +105,14 @@ static live_plan *create(tenon_db *db, tenon_watched *watched, uint64_t backlog_
         watched->release(watched);
         return NULL;
     }
-    *self = (live_plan){db, columns_create(code), backlog_rows, MASK_OF_ALL, code->is_rerun,
-                        .identity = watched->identity, .is_behind = true, .watched = watched,
+    *self = (live_plan){db,
+                        columns_create(code),
+                        backlog_rows,
+                        MASK_OF_ALL,
+                        code->is_rerun,
+                        .identity = watched->identity,
+                        .is_behind = true,
+                        .watched = watched,
                         .read_count = code->read_count};
     platform_mutex_init(&self->mutex);
     TAILQ_INIT(&self->requests);
@@ -133,12 +139,14 @@ static void count_readers(const live_plan *self, uint32_t change)
     atomic_fetch_add(&self->db->hooks.subscribers.count, change);
 }
 
-static live_plan *find(const notify_hub *hub, const void *identity, uint64_t backlog_rows, uint32_t role)
+static live_plan *find(const notify_hub *hub, const void *identity, uint64_t backlog_rows,
+                       uint32_t role)
 {
     live_plan *plan;
 
     TAILQ_FOREACH (plan, &hub->plans, link)
-        if (plan->identity == identity && plan->backlog_rows == backlog_rows && plan->role == role) break;
+        if (plan->identity == identity && plan->backlog_rows == backlog_rows && plan->role == role)
+            break;
     if (plan) plan->holds++;
     return plan;
 }
@@ -298,8 +306,8 @@ static tenon_status resolve(const tenon_subscription *subscription, tenon_connec
 
     if (status == TENON_OK && columns && !columns_match(columns, found->watched->code)) {
         found->watched->release(found->watched);
-        status =
-            tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED, "cached plan must not change result type");
+        status = tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED,
+                             "cached plan must not change result type");
     }
     tenon_rollback(conn);
     return status;

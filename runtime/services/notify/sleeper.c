@@ -1,4 +1,5 @@
-/* Waiting for news. A commit makes a system call only for a sleeper that it is the first to wake. */
+/* Waiting for news. A commit makes a system call only for a sleeper that it is the first to wake.
+ */
 #include "runtime/services/notify/hub.h"
 
 enum { NOTES_OF_A_STREAM = 4, NAP_NS = 50000 };

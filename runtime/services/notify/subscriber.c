@@ -222,20 +222,21 @@ static void begin_news(tenon_subscriber *self, tenon_subscription *to, uint64_t 
     const tenon_subscription *failed = peek_failure(self, NULL, false);
 
     self->current = to;
-    self->news = (tenon_notification){
-        .clock = stamp,
-        .position = self->news.position,
-        .columns = to->columns->shown,
-        .column_count = to->columns->count,
-        .subscription = to,
-        .context = to->context,
-        .last = !(next && next->stamp == stamp) && !(failed && failed->failed_at == stamp)};
+    self->news = (tenon_notification){.clock = stamp,
+                                      .position = self->news.position,
+                                      .columns = to->columns->shown,
+                                      .column_count = to->columns->count,
+                                      .subscription = to,
+                                      .context = to->context,
+                                      .last = !(next && next->stamp == stamp) &&
+                                              !(failed && failed->failed_at == stamp)};
 }
 
 static void tell_failure(tenon_subscriber *self, tenon_subscription *failed)
 {
     plan_leave(failed);
-    begin_news(self, failed, failed->failed_at > self->news.clock ? failed->failed_at : self->news.clock);
+    begin_news(self, failed,
+               failed->failed_at > self->news.clock ? failed->failed_at : self->news.clock);
     self->news.kind = TENON_NOTIFY_FAILED;
     self->news.error = failed->error;
 }
@@ -245,11 +246,13 @@ static bool decode(tenon_subscriber *self, const message *one, const result_colu
     size_t rows = one->removed_count + one->added_count;
     byte_reader in = {(const uint8_t *)(one + 1), (const uint8_t *)one + one->size, false};
 
-    if (!bytes_reserve(&self->values, rows * columns->count * sizeof(tenon_value) + 1)) return false;
+    if (!bytes_reserve(&self->values, rows * columns->count * sizeof(tenon_value) + 1))
+        return false;
     tenon_value *value = (tenon_value *)self->values.data;
 
     for (size_t row = 0; row < rows; row++)
-        for (size_t i = 0; i < columns->count; i++) *value++ = bag_take_value(&in, &columns->fields[i]);
+        for (size_t i = 0; i < columns->count; i++)
+            *value++ = bag_take_value(&in, &columns->fields[i]);
     return true;
 }
 

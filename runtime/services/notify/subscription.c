@@ -217,7 +217,8 @@ static tenon_status check_options(const tenon_db *db, const tenon_subscribe_opti
                                   tenon_error *error)
 {
     TENON_TRY(ERROR_CHECK_RESERVED(options, error));
-    if (!options->subscriber || (!options->notify && options->subscriber->db == db)) return TENON_OK;
+    if (!options->subscriber || (!options->notify && options->subscriber->db == db))
+        return TENON_OK;
     return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "%s",
                            options->notify ? "a subscription with a subscriber has no callback"
                                            : "the subscriber is of another database");
@@ -262,7 +263,8 @@ tenon_status tenon_subscribe_to(tenon_db *db, tenon_wish *wish,
         return status;
     }
     if (given.subscriber) return subscribe(given.subscriber, wish, &given, subscription, error);
-    tenon_subscriber *own = create(db, (tenon_subscriber_options){given.notify, .context = given.context});
+    tenon_subscriber *own =
+        create(db, (tenon_subscriber_options){given.notify, .context = given.context});
 
     if (own) own->is_implied = true;
     status = subscribe(own, wish, &given, subscription, error);

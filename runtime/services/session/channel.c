@@ -22,7 +22,14 @@ typedef struct channel_hub {
     session_state *listeners;
 } channel_hub;
 
-typedef enum request_kind { NOTIFY, REPEATED, SUBSCRIBE, LISTEN, UNLISTEN, UNLISTEN_ALL } request_kind;
+typedef enum request_kind {
+    NOTIFY,
+    REPEATED,
+    SUBSCRIBE,
+    LISTEN,
+    UNLISTEN,
+    UNLISTEN_ALL
+} request_kind;
 
 /* It lies at any offset. */
 typedef struct __attribute__((packed)) request {

@@ -1,7 +1,7 @@
 /*
  * `tenon_subscribe`: a client's live queries, one for each channel, all with one subscriber. A
- * subscription starts at once, so that its statement gets its errors. Like `listen`, it takes effect
- * when the transaction commits, and then replaces any other on its channel.
+ * subscription starts at once, so that its statement gets its errors. Like `listen`, it takes
+ * effect when the transaction commits, and then replaces any other on its channel.
  */
 #include "runtime/base/value/composite.h"
 #include "runtime/mvcc/schema/schema.h"
