@@ -80,6 +80,12 @@ vpath jobs.lua bench/queue
 $(call bench_objects,queue): $(BENCH)/generated/jobs.h
 $(BENCH)/queue: $(call bench_objects,queue) $(BENCH)/generated/jobs.o
 
+BENCH_PROGRAMS += $(BENCH)/live
+LINT_TARGETS += $(BENCH)/generated/games.h
+vpath games.lua bench/live
+$(call bench_objects,live): $(BENCH)/generated/games.h $(BENCH)/generated/retail.h
+$(BENCH)/live: $(call bench_objects,live) $(BENCH)/generated/games.o $(BENCH)/orders.a
+
 include bench/views/views.mk
 
 $(BENCH_PROGRAMS) $(BENCH)/instructions: $(BENCH)/harness.a $(BUILD)/libtenon-jit.a $(BUILD)/libtenon.a

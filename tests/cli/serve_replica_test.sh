@@ -29,6 +29,17 @@ holds "it to reach a view" eventually answers "select total from wealth" 5.00
 sql "a new table" 0 primary "create table note (body text); insert into note values ('hello')"
 publish "publishing" 0 primary
 holds "it to be read" eventually answers "select body from note" hello
+mkfifo requests
+psql -XAtqw "$url" <requests >news 2>&1 &
+exec 3>requests
+hears() { echo "select;" >&3 && grep -qF "$1" news; }
+echo "select tenon_subscribe('notes', 'select count(*), max(body) from note');" >&3
+holds "a subscription to start" eventually hears '"added":[[1,"hello"]]'
+sql "a note that comes and goes" 0 primary "insert into note values ('world'); delete from note where body = 'world'"
+publish "publishing" 0 primary
+holds "it to hear of one commit" eventually hears '"removed":[[1,"hello"]],"added":[[2,"world"]]'
+holds "and of the other" eventually hears '"removed":[[2,"world"]],"added":[[1,"hello"]]'
+exec 3>&-
 sql "a role" 0 primary "create user reader password 'reads'; grant select on note to reader"
 publish "publishing" 0 primary
 as_reader() { url=${url/tenon@/reader@} PGPASSWORD=reads "$@"; }
