@@ -38,7 +38,7 @@ static void explain_delta(live_explainer *self, const plan_relation *target,
     if (delta->route && delta->route->ties.count)
         say(out, "find the subscriptions by %s", key_of(self, delta->route));
     else if (delta->route)
-        say(out, "visit every subscription");
+        say(out, "visit every subscription%s", delta->route->from ? " that shares the row" : "");
     if (rest) {
         explain_node(out, rest->join);
         explain_subqueries(out, rest->flip, ", before and after");

@@ -8,6 +8,7 @@
 #include "compiler/parse/script.h"
 #include "jit/include/tenon_jit.h"
 
+#include <stdio.h>
 #include <tenon/program.h>
 
 /* As tenon_jit_prepare_for. `parameter_kinds` is as in sql_text. */
@@ -107,5 +108,9 @@ typedef struct tenon_host {
     tenon_status (*read_cursor)(const struct tenon_host *self, const char *name, host_origin column,
                                 tenon_text *value);
 } tenon_host;
+
+/* Writes the JSON that a client gets for news of a live query. False without memory. */
+TENON_API bool tenon_host_write_news(FILE *out, tenon_connection *conn,
+                                     const tenon_notification *news);
 
 #endif

@@ -2,9 +2,12 @@
  * What a subscription to a query asks for: its text, its arguments and its role. It keeps those,
  * since a change of the schema may give the same text other code.
  */
+#include "jit/api/host.h"
 #include "jit/api/live.h"
 #include "jit/api/rights.h"
+#include "jit/base/json.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -282,4 +285,27 @@ tenon_status tenon_jit_subscribe(tenon_jit *jit, tenon_db *db, const char *sql,
         {.text = sql, .size = file.size, .start = {&file, 0}}, arguments, count, options};
 
     return jit_subscribe(jit, db, &request, subscription, error, NULL);
+}
+
+/* ---- For the server ---- */
+
+/* A database without a log has no positions, and its clock orders commits as well. */
+bool tenon_host_write_news(FILE *out, tenon_connection *conn, const tenon_notification *news)
+{
+    jit_text_buffer room = {.conn = conn};
+    const tenon_error *error = news->error;
+
+    fprintf(out, "{\"kind\":\"%s\",\"position\":%" PRIu64 ",\"last\":%s,",
+            jit_json_kind(news->kind), tenon_has_log(conn) ? news->position : news->clock,
+            news->last ? "true" : "false");
+    bool is_whole = jit_json_rows(out, news, &room);
+
+    free(room.data);
+    if (error) {
+        fprintf(out, ",\"error\":\"%s\",\"sqlstate\":\"%s\",\"message\":", error->name,
+                error->sqlstate);
+        jit_json_text(out, (tenon_text){error->message, strlen(error->message)});
+    }
+    fputc('}', out);
+    return is_whole && !ferror(out);
 }

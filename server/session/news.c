@@ -1,10 +1,9 @@
 #include "server/session/news.h"
 
-#include "jit/base/json.h"
+#include "jit/api/host.h"
 #include "server/session/stream.h"
 #include "server/session/watch.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 enum { LIVE_MESSAGES_PER_TURN = 256, MOST_PAYLOAD_BYTES = 1 << 30 };
@@ -62,39 +61,18 @@ static void put_notification(void *context, int32_t sender, const char *channel,
 
 /* ---- Live queries ---- */
 
-/* A database without a log has no positions, and its clock orders commits as well. */
-static bool write_payload(FILE *out, const session *self, const tenon_notification *news)
-{
-    jit_text_buffer room = {.conn = self->conn};
-    const tenon_error *error = news->error;
-
-    fprintf(out, "{\"kind\":\"%s\",\"position\":%" PRIu64 ",\"last\":%s,",
-            jit_json_kind(news->kind), tenon_has_log(self->conn) ? news->position : news->clock,
-            news->last ? "true" : "false");
-    bool is_whole = jit_json_rows(out, news, &room);
-
-    free(room.data);
-    if (error) {
-        fprintf(out, ",\"error\":\"%s\",\"sqlstate\":\"%s\",\"message\":", error->name,
-                error->sqlstate);
-        jit_json_text(out, (tenon_text){error->message, strlen(error->message)});
-    }
-    fputc('}', out);
-    return is_whole && !ferror(out);
-}
-
 static tenon_status put_live(session *self, const tenon_notification *news)
 {
     char *payload = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&payload, &size);
-    bool is_whole = out && write_payload(out, self, news);
+    bool is_whole = out && tenon_host_write_news(out, self->conn, news);
 
     is_whole &= out && fclose(out) == 0;
     if (is_whole && size < MOST_PAYLOAD_BYTES)
         put_message(self, tenon_process_id(self->conn), news->context, payload);
     free(payload);
-    if (!is_whole) return jit_out_of_memory(tenon_error_of(self->conn));
+    if (!is_whole) return tenon_raise(self->conn, TENON_OUT_OF_MEMORY, "out of memory");
     if (size < MOST_PAYLOAD_BYTES) return stream_relieve(self);
     return tenon_raise(self->conn, TENON_PROGRAM_LIMIT_EXCEEDED,
                        "the rows of a live query are over 1 GiB");

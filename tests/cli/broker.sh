@@ -7,15 +7,6 @@ link=()
 unset "${!NATS_@}"
 trap 'jobs -p | xargs -r kill 2>/dev/null; wait; rm -rf "$scratch"' EXIT
 
-# Usage: eventually COMMAND...
-eventually() {
-    for _ in {1..1200}; do
-        "$@" 2>/dev/null && return
-        sleep 0.05
-    done
-    return 1
-}
-
 # Usage: start_broker NAME [OPTION...]   Sets `address` and `broker`.
 start_broker() {
     mkdir "$1"

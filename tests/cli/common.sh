@@ -36,6 +36,15 @@ holds() {
 # Usage: holds WHAT succeeds COMMAND...   Keeps the output of any command, as `given` does.
 succeeds() { "$@" >out 2>err; }
 
+# Usage: eventually COMMAND...
+eventually() {
+    for _ in {1..1200}; do
+        "$@" 2>/dev/null && return
+        sleep 0.05
+    done
+    return 1
+}
+
 # The whole of standard output is the text on standard input.
 prints() { holds "other output" diff - out; }
 

@@ -441,7 +441,7 @@ static inline connection *connection_next_awake(const tenon_db *db, size_t *numb
 /* A commit asks once it has its stamp. */
 static inline bool database_has_subscribers(tenon_db *db)
 {
-    /* Pairs with hub_join: a commit that misses a subscriber is in that one's first snapshot. */
+    /* Pairs with count_readers: a commit that misses a plan is in that one's first snapshot. */
     return TENON_UNLIKELY(atomic_load(&db->hooks.subscribers.count) != 0);
 }
 

@@ -114,7 +114,8 @@ bool worker_take(live_plan *plan)
     notify_hub *hub = plan->db->hub;
     plan_worker *self = &hub->workers[plan->is_rerun];
 
-    if (plan->has_worker) return true;
+    /* No commit announces the mark of a subscriber that starts again. */
+    if (plan->has_worker && !batch_first(plan)) return true;
     plan->has_worker = self->thread.started || platform_thread_start(&self->thread, work, self);
     sleeper_ring(hub, &self->sleeper);
     return plan->has_worker;
