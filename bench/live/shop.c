@@ -100,8 +100,8 @@ static double run(trial *self, tenon_jit *jit, double most_rate)
     self->heard = 0;
     self->told = 0;
     if (jit) {
-        tenon_subscriber *subscriber =
-            open_subscriber(self->database, &(tenon_subscriber_options){hear, self});
+        tenon_subscriber *subscriber = open_subscriber(
+            self->database, &(tenon_subscriber_options){.notify = hear, .context = self});
 
         for (int32_t id = WATCHED_SHARE; id <= shop_size(&options); id += WATCHED_SHARE)
             watch_customer(jit, self->database, subscriber, id);
