@@ -151,6 +151,31 @@ void rights_read(const sql_expr *value)
     if (value->kind == SQL_COLUMN) rights_on_column(value->source, value->column, PRIVILEGE_SELECT);
 }
 
+/* Each watch has its own copy of the key. */
+static bool is_read_of(const access_demand *demand, const sql_watch *watch)
+{
+    return demand->key == watch->whole.key && demand->privileges == PRIVILEGE_SELECT;
+}
+
+bool rights_are_read(const sql_source *source)
+{
+    if (!source->watch) return true;
+    LIST_EACH (demand, *source->watch->demands)
+        if (is_read_of(&demand, source->watch)) return true;
+    return false;
+}
+
+void rights_forget_reads(const sql_source *source)
+{
+    if (!source->watch) return;
+    access_demands *demands = source->watch->demands;
+    size_t kept = 0;
+
+    LIST_EACH (demand, *demands)
+        if (!is_read_of(&demand, source->watch)) demands->items[kept++] = demand;
+    demands->count = kept;
+}
+
 /* ---- Writes ---- */
 
 void rights_default(binder *bind, const catalog_table *table, size_t column)

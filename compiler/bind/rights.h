@@ -26,6 +26,9 @@ void rights_read(const sql_expr *value);                             /* of a nam
 void rights_on_table(const sql_source *source, unsigned privileges); /* or on any column */
 void rights_on_column(const sql_source *source, size_t column, unsigned privileges);
 
+bool rights_are_read(const sql_source *source); /* so far, or else nothing watches it */
+void rights_forget_reads(const sql_source *source);
+
 /* These include what the table's defaults and checks need. */
 void rights_insert(binder *bind, const sql_statement *insert, const size_list *listed);
 void rights_update(binder *bind, const sql_source *target, const sql_assignments *set);

@@ -136,13 +136,15 @@ static const char *const uses[] = {
     "select %h(%i)",
     "select %h(%i), current_user",
     "select * from s.called",
-    "begin; create temporary table mine (x int);"
+    "begin; create temporary table mine (x int); grant trigger on mine to public;"
     " create trigger fires after insert on mine execute function s.fire(); rollback",
     "begin; alter table %t disable trigger user; rollback",
     "begin; insert into %v (x, y) values (1, 2) returning %c; rollback",
     "update %v set y = %c where false",
     "delete from %v where %c = 0",
     "delete from %v",
+    "update %v set y = 1",
+    "begin; insert into %v (x, y) values (1, 2); rollback",
     "select 1 from %v where false for update",
     "do $$ begin perform %h(%i); exception when division_by_zero then null; end $$",
     "do $$ begin perform %c from %v; end $$",

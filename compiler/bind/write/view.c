@@ -202,6 +202,9 @@ bool view_finish_write(binder *bind, sql_statement *made)
     if (!made->target->through) return true;
     rewriter self = unfolder(bind, made->target);
 
+    /* As in PostgreSQL, a write that reads nothing of a view needs no `select` below it either. */
+    if (!made->on_conflict && !made->instead && !rights_are_read(made->target->through))
+        EACH_VIEW(view, made->target) rights_forget_reads(below(view));
     if (made->kind != STATEMENT_INSERT)
         made->where = with_conditions(bind, made->target, made->where);
     if (made->kind != STATEMENT_DELETE) add_checks(bind, made);
