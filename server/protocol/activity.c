@@ -60,7 +60,7 @@ typedef struct peer {
 
 static bool find_peer(const session *one, peer *found)
 {
-    struct sockaddr_storage address;
+    struct sockaddr_storage address = {0};
     socklen_t size = sizeof address;
 
     return getpeername(one->transport.socket, (struct sockaddr *)&address, &size) == 0 &&
