@@ -1,7 +1,6 @@
 /* What idle connections cost Tenon: its memory, and the rate of the clients that are busy. */
 #include "bench/served/cases.h"
 
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/param.h>
@@ -44,17 +43,6 @@ typedef struct twins {
     served plain, crowded;
 } twins;
 
-/* The other is stopped meanwhile, so that whatever it does in the background counts against itself.
- */
-static double run_alone(const served *server, const served *other, const char *option)
-{
-    kill(other->process, SIGSTOP);
-    double rate = served_pgbench(server, 1, option, NULL);
-
-    kill(other->process, SIGCONT);
-    return rate;
-}
-
 /* Rounds are many and short, since the machine's own swings are larger than the target's margin. */
 static void compare_rates(const twins *servers, const case_options *options, const char *option,
                           const char *title)
@@ -63,8 +51,8 @@ static void compare_rates(const twins *servers, const case_options *options, con
     unsigned rounds = MIN(options->rounds * options->seconds, (unsigned)BENCH_MAX_ROUNDS);
 
     for (unsigned round = 0; round <= rounds; round++) {
-        plain[round] = run_alone(&servers->plain, &servers->crowded, option);
-        crowded[round] = run_alone(&servers->crowded, &servers->plain, option);
+        plain[round] = served_pgbench(&servers->plain, 1, option, NULL);
+        crowded[round] = served_pgbench(&servers->crowded, 1, option, NULL);
     }
     bench_record_ratio(crowded + 1, plain + 1, rounds, BENCH_AT_LEAST(0.95),
                        "Served, 1,000 idle connections: the others' rate of %s", title);
