@@ -73,7 +73,7 @@ begin
 end $$;
 
 create function pay(w smallint, d smallint, c_w smallint, c_d smallint, c integer, last_name text,
-                    amount numeric,
+                    paid numeric,
                     out w_street_1 varchar, out w_street_2 varchar, out w_city varchar,
                     out w_state char(2), out w_zip char(9),
                     out d_street_1 varchar, out d_street_2 varchar, out d_city varchar,
@@ -86,6 +86,7 @@ create function pay(w smallint, d smallint, c_w smallint, c_d smallint, c intege
 language plpgsql as $$
 #variable_conflict use_column
 declare
+  amount numeric(6, 2) := paid;
   warehouse_name text;
   district_name text;
 begin

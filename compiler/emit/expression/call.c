@@ -40,18 +40,54 @@ c_value expression_array(evaluator *eval, const sql_expr *call, const c_value *a
                               element.scale, boxed, call->args.count);
 }
 
+static const char *declare_members(evaluator *eval, const type_fields *fields)
+{
+    const char *members = fresh_name(eval->names, "members");
+
+    open_block(eval->out, "static const tenon_member %s[] =", members);
+    LIST_EACH (field, fields->list)
+        line(eval->out, "{{%s, %zu}, {%s, %d, %d}},", quoted(eval, field.name), strlen(field.name),
+             c_kind(field.type), field.type.precision, field.type.scale);
+    close_block_with(eval->out, ";");
+    return members;
+}
+
+void emit_open_record(evaluator *eval, c_value record)
+{
+    size_t count = record.type.fields->list.count;
+    const char *members = declare_members(eval, record.type.fields),
+               *fields = fresh_name(eval->names, "fields");
+
+    line(eval->out, "tenon_value %s[%zu];", fields, count);
+    expression_try(eval, record.null,
+                   text(eval, "tenon_open_record(conn, %s, %s, %zu, %s)", record.value, members,
+                        count, fields));
+    LIST_PUSH(eval->memory, eval->opened,
+              (opened_record){record.value, record.type.fields, fields});
+}
+
+bool expression_opened_field(evaluator *eval, const sql_expr *call, c_value record, c_value *field)
+{
+    if (!eval->opened.count || strcmp(call->function->name, "record field") != 0) return false;
+    size_t position = (size_t)call->args.items[1]->constant.integer;
+
+    LIST_EACH (opened, eval->opened) {
+        if (strcmp(opened.record, record.value) != 0 || position >= opened.types->list.count ||
+            !type_equal(opened.types->list.items[position].type, call->type))
+            continue;
+        *field =
+            c_unbox(eval->memory, text(eval, "%s[%zu]", opened.fields, position), call->type, true);
+        field->null = expression_either_null(eval, record.null, field->null);
+        return true;
+    }
+    return false;
+}
+
 c_value expression_record(evaluator *eval, const sql_expr *call, const c_value *args)
 {
-    const char *boxed = box_all(eval, call, args), *members = "NULL";
+    const char *boxed = box_all(eval, call, args),
+               *members = call->args.count ? declare_members(eval, call->type.fields) : "NULL";
 
-    if (call->args.count) {
-        members = fresh_name(eval->names, "members");
-        open_block(eval->out, "static const tenon_member %s[] =", members);
-        LIST_EACH (field, call->type.fields->list)
-            line(eval->out, "{{%s, %zu}, {%s, %d, %d}},", quoted(eval, field.name),
-                 strlen(field.name), c_kind(field.type), field.type.precision, field.type.scale);
-        close_block_with(eval->out, ";");
-    }
     return expression_checked(eval, "record", call->type, NULL, "tenon_make_record",
                               "conn, %s, %s, %zu", members, boxed, call->args.count);
 }

@@ -55,6 +55,12 @@ typedef struct tuple_omission {
     bool is_admitted;                 /* the tuple has passed its conditions */
 } tuple_omission;
 
+typedef struct opened_record {
+    const char *record;
+    const type_fields *types;
+    const char *fields; /* an array of tenon_value */
+} opened_record;
+
 typedef struct evaluator evaluator;
 
 struct evaluator {
@@ -82,6 +88,7 @@ struct evaluator {
     hash_map foldable;  /* the addresses of the conditions that C may reduce to a constant */
     hash_map negations; /* from the address of each `!x` to the place of `x` in `negated` */
     string_list negated;
+    LIST(opened_record) opened;
     string_map *natives; /* collects the names of the schema's own C functions that it calls */
     size_t temporaries;  /* counts the places so far that may take scratch memory */
 };

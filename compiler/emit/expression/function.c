@@ -185,6 +185,9 @@ c_value expression_function(evaluator *eval, const sql_expr *call)
     if (emission == EMIT_ARRAY) return expression_array(eval, call, args);
     if (emission == EMIT_RECORD) return expression_record(eval, call, args);
 
+    c_value field;
+    if (emission == EMIT_CALL && expression_opened_field(eval, call, args[0], &field)) return field;
+
     const char *null = NULL;
     for (size_t at = 0; at < call->args.count && !call->function->takes_nulls; at++)
         null = expression_either_null(eval, null, args[at].null);

@@ -82,4 +82,8 @@ c_value expression_call(evaluator *eval, const sql_expr *call, const c_value *ar
 c_value expression_array(evaluator *eval, const sql_expr *call, const c_value *args);
 c_value expression_record(evaluator *eval, const sql_expr *call, const c_value *args);
 
+/* Finding a field walks over those before it. After the first call, the second has each at hand. */
+void emit_open_record(evaluator *eval, c_value record);
+bool expression_opened_field(evaluator *eval, const sql_expr *call, c_value record, c_value *field);
+
 #endif

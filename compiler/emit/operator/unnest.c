@@ -1,7 +1,18 @@
 /* `unnest`: the elements of several arrays in lockstep. The shorter ones end in nulls. */
 #include "compiler/emit/operator/operator.h"
 
+#include "compiler/functions/table.h"
+
 enum { ELEMENTS_BETWEEN_POLLS = 64 };
+
+/* Whether these are the rows of a routine, or its one row, whose fields are about to be read. */
+static bool has_routine_rows(const sql_expr *array, data_type element)
+{
+    if (array->function && array->function->emission == EMIT_ARRAY && array->args.count == 1)
+        array = array->args.items[0];
+    return array->function && array->function->routine && element.kind == TYPE_RECORD &&
+           element.fields && element.fields->list.count;
+}
 
 c_value *open_unnest(nest *loops, const sql_source *source, const sql_exprs *arrays)
 {
@@ -22,5 +33,8 @@ c_value *open_unnest(nest *loops, const sql_source *source, const sql_exprs *arr
         columns[column_at] = column_at < arrays->count
                                  ? emit_element(&e->eval, opened[column_at], at, column.type)
                                  : c_variable(text(e, "((int64_t)%s + 1)", at), NULL, column.type);
+    LIST_EACH (array, *arrays)
+        if (has_routine_rows(array, columns[array_at].type))
+            emit_open_record(&e->eval, columns[array_at]);
     return columns;
 }

@@ -21,14 +21,6 @@ typedef struct header {
     uint32_t count;
 } header;
 
-size_t value_fixed_size(tenon_kind kind)
-{
-    tenon_representation held = value_types[kind].representation;
-
-    if (held >= TENON_AS_BYTES) return 0;
-    return held == TENON_AS_INT128 || held == TENON_AS_16_BYTES ? 16 : sizeof(int64_t);
-}
-
 static size_t slot_size(tenon_kind kind)
 {
     size_t size = value_fixed_size(kind);
@@ -76,6 +68,31 @@ tenon_value value_array_at(const value_array *array, size_t index)
     return value;
 }
 
+static __attribute__((noinline)) void any_element(tenon_text bytes, int64_t subscript,
+                                                  tenon_value *element)
+{
+    value_array array = value_array_open(bytes);
+
+    tenon_array_get(&array, (size_t)(subscript - array.lower), element);
+}
+
+/* A loop of PL/pgSQL calls this for each element, so integers without nulls have a short way. */
+void value_array_element(tenon_text bytes, int64_t subscript, tenon_value *element)
+{
+    header head = {0};
+
+    if (bytes.size) memcpy(&head, bytes.data, sizeof head);
+    size_t index = (size_t)(subscript - head.lower);
+
+    if (index >= head.count || head.has_nulls ||
+        value_fixed_size((tenon_kind)head.kind) != sizeof(int64_t)) {
+        any_element(bytes, subscript, element);
+        return;
+    }
+    element->null = false;
+    memcpy(&element->as, bytes.data + sizeof head + index * sizeof(int64_t), sizeof(int64_t));
+}
+
 static void put_elements(const header *head, const tenon_value *elements, char *nulls)
 {
     size_t size = value_fixed_size((tenon_kind)head->kind),
@@ -89,6 +106,8 @@ static void put_elements(const header *head, const tenon_value *elements, char *
 
         if (element->null) {
             nulls[i / 8] = (char)(nulls[i / 8] | 1 << i % 8);
+        } else if (size == sizeof(int64_t)) {
+            memcpy(slots, &element->as, sizeof(int64_t));
         } else if (size) {
             memcpy(slots, &element->as, size);
         } else if (element->as.text.size) {

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { QUOTED_CHARACTERS = 80 };
+enum { QUOTED_CHARACTERS = 80, SHORT_LIST = 64 };
 
 typedef struct array_reader {
     const value_context *context;
@@ -159,15 +159,41 @@ static tenon_status read_words(array_reader *in, value_builder *elements)
     return elements->status;
 }
 
+/* The usual list of keys, such as `{1,22,333}`, in one pass. False if it is anything else. */
+static bool read_small_numbers(tenon_text text, tenon_kind kind, tenon_value *elements,
+                               size_t *count)
+{
+    const char *at = text.data, *last = text.data + text.size - 1;
+    int64_t most = kind == TENON_SMALLINT ? INT16_MAX : INT32_MAX;
+
+    if (*at != '{' || *last != '}') return false;
+    for (*count = 0; at < last && *count < SHORT_LIST; (*count)++) {
+        const char *start = ++at;
+        int64_t number = 0;
+
+        while (value_is_digit(*at) && number <= most) number = number * 10 + (*at++ - '0');
+        if (at == start || number > most || (at != last && *at != ',')) return false;
+        elements[*count].null = false;
+        elements[*count].as.integer = number;
+    }
+    return at == last;
+}
+
 tenon_status value_read_array(const value_context *context, tenon_type type, tenon_text text,
                               tenon_text *result)
 {
     array_reader in = {context, text, text.data, text.data + text.size};
     value_array shape = {.element = type, .lower = 1};
     value_builder list = {.context = context};
+    tenon_value few[SHORT_LIST];
     int64_t declared = -1;
 
     shape.element.kind &= ~(unsigned)TENON_ARRAY;
+    if (text.size && !is_vector(type) &&
+        (shape.element.kind == TENON_SMALLINT || shape.element.kind == TENON_INTEGER ||
+         shape.element.kind == TENON_BIGINT) &&
+        read_small_numbers(text, shape.element.kind, few, &shape.count))
+        return value_new_array(context, &shape, few, result);
     if (is_vector(type)) {
         shape.lower = shape.element.scale = 0;
         TENON_TRY(read_words(&in, &list));

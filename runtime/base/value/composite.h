@@ -15,6 +15,7 @@ typedef tenon_array value_array;
 
 value_array value_array_open(tenon_text array);
 tenon_value value_array_at(const value_array *array, size_t index); /* from 0; points into it */
+void value_array_element(tenon_text bytes, int64_t subscript, tenon_value *element); /* or null */
 
 /* `shape` gives the element type, the first subscript and the count. */
 tenon_status value_new_array(const value_context *context, const value_array *shape,
@@ -30,7 +31,9 @@ typedef struct value_field {
 
 /* Takes the first field off `record`, or returns false if it has none. The field points into it. */
 bool value_record_next(tenon_text *record, value_field *field);
-tenon_text value_record_after(tenon_text record, size_t count); /* of its fields, or all it has */
+/* Reads `count` fields, from the one at `first`. They must have the members' types. */
+tenon_status value_read_fields(tenon_connection *conn, tenon_text record, size_t first,
+                               const tenon_member *members, size_t count, tenon_value *values);
 size_t value_record_count(tenon_text record);
 
 tenon_status value_new_record(const value_context *context, const value_field *fields, size_t count,
@@ -38,7 +41,14 @@ tenon_status value_new_record(const value_context *context, const value_field *f
 
 /* ---- What the two share ---- */
 
-size_t value_fixed_size(tenon_kind kind); /* in a tenon_value; 0 if it is a tenon_text */
+/* In a tenon_value; 0 if it is a tenon_text. */
+static inline size_t value_fixed_size(tenon_kind kind)
+{
+    tenon_representation held = value_types[kind].representation;
+
+    if (held >= TENON_AS_BYTES) return 0;
+    return held == TENON_AS_INT128 || held == TENON_AS_16_BYTES ? 16 : sizeof(int64_t);
+}
 
 /* Either may be null, which sorts last. Types that cannot be compared sort by kind. */
 int value_order_members(tenon_type a_type, const tenon_value *a, tenon_type b_type,

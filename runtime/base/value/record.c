@@ -14,6 +14,19 @@ typedef struct header {
     uint32_t name_size, size;
 } header;
 
+static inline tenon_value value_at(const header *head, const char *bytes)
+{
+    tenon_value value = {.null = head->null};
+
+    if (!value_fixed_size((tenon_kind)head->kind))
+        value.as.text = (tenon_text){bytes, head->size};
+    else if (head->size == sizeof(int64_t))
+        memcpy(&value.as, bytes, sizeof(int64_t));
+    else if (head->size)
+        memcpy(&value.as, bytes, sizeof(tenon_uuid));
+    return value;
+}
+
 bool value_record_next(tenon_text *record, value_field *field)
 {
     header head;
@@ -24,25 +37,44 @@ bool value_record_next(tenon_text *record, value_field *field)
 
     *field = (value_field){{name, head.name_size},
                            {(tenon_kind)head.kind, head.precision, head.scale},
-                           {.null = head.null}};
-    if (value_fixed_size(field->type.kind))
-        memcpy(&field->value.as, bytes, head.size);
-    else
-        field->value.as.text = (tenon_text){bytes, head.size};
+                           value_at(&head, bytes)};
     record->size -= sizeof head + head.name_size + head.size;
     record->data = bytes + head.size;
     return true;
 }
 
-tenon_text value_record_after(tenon_text record, size_t count)
+/* Whether a field can be read as one of the `wanted` type. */
+static bool suits(const header *head, tenon_type wanted)
 {
-    size_t at = 0;
+    return head->null || (head->kind == wanted.kind && head->scale == wanted.scale &&
+                          (head->precision == wanted.precision || !wanted.precision));
+}
 
-    for (header head; count && at < record.size; count--) {
+tenon_status value_read_fields(tenon_connection *conn, tenon_text record, size_t first,
+                               const tenon_member *members, size_t count, tenon_value *values)
+{
+    header head;
+
+    for (size_t i = 0, at = 0; i < first + count; i++) {
+        if (at == record.size)
+            return tenon_error_set(tenon_error_of(conn), TENON_DATATYPE_MISMATCH,
+                                   "a row has %zu fields, but the query expects more", i);
         memcpy(&head, record.data + at, sizeof head);
         at += sizeof head + head.name_size + head.size;
+        if (i < first) continue;
+        if (!suits(&head, members[i - first].type))
+            return tenon_error_set(tenon_error_of(conn), TENON_DATATYPE_MISMATCH,
+                                   "field %zu of a row has another type than the query expects",
+                                   i + 1);
+        values[i - first] = value_at(&head, record.data + at - head.size);
     }
-    return at ? (tenon_text){record.data + at, record.size - at} : record;
+    return TENON_OK;
+}
+
+tenon_status tenon_open_record(tenon_connection *conn, tenon_text record,
+                               const tenon_member *members, size_t count, tenon_value *values)
+{
+    return value_read_fields(conn, record, 0, members, count, values);
 }
 
 size_t value_record_count(tenon_text record)
@@ -53,7 +85,7 @@ size_t value_record_count(tenon_text record)
     return count;
 }
 
-static tenon_text bytes_of(const value_field *field)
+static inline tenon_text bytes_of(const value_field *field)
 {
     size_t size = value_fixed_size(field->type.kind);
 
@@ -75,11 +107,15 @@ static unsigned depth_of_record(tenon_text record)
     return deepest + 1;
 }
 
+static bool has_records(const value_field *field)
+{
+    return !field->value.null && (field->type.kind & ~(unsigned)TENON_ARRAY) == TENON_RECORD;
+}
+
 static unsigned depth_of(const value_field *field)
 {
     unsigned deepest = 0;
 
-    if (field->value.null || (field->type.kind & ~(unsigned)TENON_ARRAY) != TENON_RECORD) return 0;
     if (field->type.kind == TENON_RECORD) return depth_of_record(field->value.as.text);
     value_array array = value_array_open(field->value.as.text);
 
@@ -102,7 +138,7 @@ tenon_status value_new_record(const value_context *context, const value_field *f
     *result = (tenon_text){at, size};
     for (const value_field *field = fields; field < fields + count; field++) {
         tenon_text bytes = bytes_of(field);
-        unsigned depth = depth_of(field);
+        unsigned depth = has_records(field) ? depth_of(field) : 0;
         header head = {.kind = (uint8_t)field->type.kind,
                        .null = field->value.null,
                        .depth = depth & 0x7f,

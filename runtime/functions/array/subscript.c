@@ -9,10 +9,8 @@
 tenon_status tenon_array_element(tenon_connection *conn, const tenon_value *args,
                                  tenon_value *result)
 {
-    value_array array = array_of(args);
-
     (void)conn;
-    tenon_array_get(&array, (size_t)(args[1].as.integer - array.lower), result);
+    value_array_element(args[0].as.text, args[1].as.integer, result);
     return TENON_OK;
 }
 

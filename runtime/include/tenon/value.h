@@ -64,6 +64,10 @@ TENON_API tenon_status tenon_make_array(tenon_connection *conn, tenon_kind kind,
 TENON_API tenon_status tenon_make_record(tenon_connection *conn, const tenon_member *members,
                                          const tenon_value *values, size_t count,
                                          tenon_text *result);
+/* Gives its first `count` fields, which must have the members' types. */
+TENON_API tenon_status tenon_open_record(tenon_connection *conn, tenon_text record,
+                                         const tenon_member *members, size_t count,
+                                         tenon_value *values);
 
 /* ---- Failures ---- */
 
