@@ -347,7 +347,10 @@ bool routine_check_pure(binder *bind, sql_place at, const sql_routine *routine)
 binder routine_root_binder(arena *memory, const sql_schema *schema, diagnostics *found,
                            const catalog_routine *declared)
 {
-    binder root = {.memory = memory, .found = found, .typing = {memory, found}, .schema = schema};
+    binder root = {.memory = memory,
+                   .found = found,
+                   .typing = {.memory = memory, .found = found},
+                   .schema = schema};
 
     root.text = ARENA_MAKE(memory, sql_text, "", .start = declared->name.at);
     root.last.text = root.text;
