@@ -8,6 +8,7 @@
 #include <netdb.h>
 #include <stdio.h>
 #include <sys/socket.h>
+#include <tenon/state.h>
 
 typedef struct listing {
     host_visitor *visit;
@@ -44,7 +45,7 @@ static bool is_logged_in(const session *one)
 
 static bool may_watch(const session *self, const session *other)
 {
-    return self->role == other->role || tenon_is_superuser(self->conn);
+    return self->conn->role == other->role || tenon_is_superuser(self->conn);
 }
 
 static const char *state_of(const session_watch *watch)
