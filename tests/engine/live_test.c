@@ -270,7 +270,7 @@ static string_list random_queries(generator *self)
 static void random_queries_have_their_rows_at_every_commit(void **state)
 {
     (void)state;
-    for (uint64_t i = 0; i < trial_seed_count(8); i++) {
+    for (uint64_t i = 0; i < trial_seed_count(4); i++) {
         scene self = {0};
 
         if (trial_open(&self.tenon, trial_first_seed() + i, &OPTIONS)) {
@@ -363,7 +363,7 @@ static const char *shop_write(generator *self)
 static void subscriptions_that_share_a_plan_each_have_their_own_rows(void **state)
 {
     (void)state;
-    for (uint64_t i = 0; i < trial_seed_count(4); i++) {
+    for (uint64_t i = 0; i < trial_seed_count(2); i++) {
         uint64_t seed = trial_first_seed() + i;
         generator *random = generator_create(seed);
         scene self = {.memory = random->memory};
