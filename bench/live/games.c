@@ -44,7 +44,7 @@ static double rate_of_updates(const host *self)
 
 void live_measure_bystander(void)
 {
-    tenon_jit *jit = live_attach(&games_program);
+    tenon_jit *jit = live_attach(&games_program, TENON_JIT_AUTO);
     host *self = open_games(SMALL_TABLE);
     double alone[ROUNDS], watched[ROUNDS];
 
@@ -125,7 +125,7 @@ static double cost_of_rerun_us(const leaderboard *self, const tenon_jit_statemen
 
 void live_measure_top_ten(void)
 {
-    tenon_jit *jit = live_attach(&games_program);
+    tenon_jit *jit = live_attach(&games_program, TENON_JIT_AUTO);
     unsigned scores = bench_size(1000000, 10000);
     leaderboard small = open_leaderboard(jit, scores / 10), large = open_leaderboard(jit, scores);
     double small_us[ROUNDS], large_us[ROUNDS], rerun_us[ROUNDS];

@@ -8,7 +8,7 @@
 
 enum { ROUNDS = 5 };
 
-tenon_jit *live_attach(const tenon_program *program);
+tenon_jit *live_attach(const tenon_program *program, tenon_jit_mode mode);
 tenon_subscription *live_subscribe(tenon_jit *jit, const host *database, const char *sql,
                                    const tenon_value *argument, /* or NULL */
                                    const tenon_subscribe_options *options);

@@ -13,12 +13,13 @@ static const struct part {
              {"orders", live_measure_orders},
              {"top-ten", live_measure_top_ten}};
 
-tenon_jit *live_attach(const tenon_program *program)
+tenon_jit *live_attach(const tenon_program *program, tenon_jit_mode mode)
 {
     tenon_jit *jit;
     tenon_error error;
 
-    if (tenon_jit_attach(program, NULL, &jit, &error)) bench_fail("Tenon: %s", error.message);
+    if (tenon_jit_attach(program, &(tenon_jit_options){.mode = mode}, &jit, &error))
+        bench_fail("Tenon: %s", error.message);
     return jit;
 }
 

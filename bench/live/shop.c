@@ -125,7 +125,7 @@ static double run(trial *self, tenon_jit *jit, double most_rate)
 
 void live_measure_orders(void)
 {
-    tenon_jit *jit = live_attach(&retail_program);
+    tenon_jit *jit = live_attach(&retail_program, TENON_JIT_AUTO);
     double alone[ROUNDS], watched[ROUNDS], tails_ms[ROUNDS];
     trial self;
 
@@ -161,9 +161,10 @@ static double bytes_for_each(tenon_jit *jit, const host *database, tenon_subscri
     return (bench_resident_mib() - before_mib) * (1 << 20) / count;
 }
 
+/* Loading LLVM meanwhile would count as the subscriptions' memory. */
 void live_measure_memory(void)
 {
-    tenon_jit *jit = live_attach(&retail_program);
+    tenon_jit *jit = live_attach(&retail_program, TENON_JIT_TCC);
     host *database = host_open(&retail_program, 1);
     tenon_subscriber *subscriber = open_subscriber(database, NULL);
 
