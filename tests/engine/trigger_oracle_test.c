@@ -20,14 +20,7 @@ typedef struct pair {
 
 static outcome on_peer(pair *both, const char *sql)
 {
-    generator *self = both->tenon.random;
-    const char *word = strstr(sql, "materialized ");
-    PGresult *result = PQexec(
-        both->peer, word ? TEXT("%.*s%s", (int)(word - sql), sql, strchr(word, ' ') + 1) : sql);
-    outcome done = peer_outcome(self->memory, result);
-
-    PQclear(result);
-    return done;
+    return peer_run(both->tenon.random->memory, both->peer, sql);
 }
 
 /* Tenon checks a unique key later than PostgreSQL, so another fault may come first. */

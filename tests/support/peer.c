@@ -1,6 +1,7 @@
 #include "tests/support/peer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { NUMERIC_OID = 1700 };
 
@@ -43,5 +44,17 @@ outcome peer_outcome(arena *memory, PGresult *result)
                                                                  : TENON_TEXT);
         LIST_PUSH(memory, done.rows, buffer_string(&row));
     }
+    return done;
+}
+
+outcome peer_run(arena *memory, PGconn *peer, const char *sql)
+{
+    const char *word = strstr(sql, "materialized ");
+
+    if (word) sql = arena_format(memory, "%.*s%s", (int)(word - sql), sql, strchr(word, ' ') + 1);
+    PGresult *result = PQexec(peer, sql);
+    outcome done = peer_outcome(memory, result);
+
+    PQclear(result);
     return done;
 }

@@ -11,4 +11,7 @@ int peer_stop(void **state);
 
 outcome peer_outcome(arena *memory, PGresult *result);
 
+/* PostgreSQL does not maintain a materialized view, so it gets a plain one. */
+outcome peer_run(arena *memory, PGconn *peer, const char *sql);
+
 #endif

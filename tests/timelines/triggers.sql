@@ -229,3 +229,16 @@ a: insert into player values (4, 1);
 insert into player values (5, 1);
 select what from other.log order by 1;                    --> ('late INSERT 4'), ('soon INSERT 4')
 select what from log order by 1;                          --> ('late INSERT 5'), ('soon INSERT 5')
+
+-- timeline: a transition table has values of every kind
+create type size as enum ('s', 'l');
+create table kit (tags text[], data jsonb, size size, price numeric, code char(3));
+create function list_kits() returns trigger language plpgsql as $$
+begin
+  insert into log (what) select concat_ws(' ', tags, data, size, price, code || '.') from kits;
+  execute 'insert into log (what) select kits::text from kits';
+  return null;
+end $$;
+create trigger list_kits after insert on kit referencing new table as kits execute function list_kits();
+insert into kit values ('{a}', '[1]', 'l', 1.50, 'x');
+select what from log order by n;                          --> ('{a} [1] l 1.50 x.'), ('({a},[1],l,1.50,"x  ")')

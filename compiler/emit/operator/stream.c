@@ -40,6 +40,8 @@ void open_parameter(nest *loops, const sql_source *source)
     LIST_EACH (column, source->columns) {
         if (column_at == parameter->fields->members.count)
             columns[column_at] = c_variable(text(e, "((int64_t)%s + 1)", at), NULL, column.type);
+        else if (parameter->fields->kind == RECORD_PRIVATE) /* a transition table */
+            columns[column_at] = fields[column_at];
         else /* The call has checked every field, but left the spaces on a char or a varchar. */
             columns[column_at] =
                 type_is_text(column.type)

@@ -16,6 +16,11 @@ bool restore_draft_mark(drafts *output, const char *folder, const catalog *model
     return true;
 }
 
+void restore_remove_mark(arena *memory, const char *folder)
+{
+    unlink(path_join(memory, folder, MARK_FILE));
+}
+
 bool restore_is_marked(arena *memory, const char *file)
 {
     const char *slash = strrchr(file, '/');

@@ -10,6 +10,7 @@
 
 /* Adds that file to `folder`, if the schema has any trigger. */
 bool restore_draft_mark(drafts *output, const char *folder, const catalog *model);
+void restore_remove_mark(arena *memory, const char *folder);
 
 bool restore_is_marked(arena *memory, const char *file); /* whether it lies in such a folder */
 

@@ -139,6 +139,7 @@ static bool load_drafts(trial *self, const catalog *model, const char *path)
     }
     tenon_close(db);
     tenon_jit_close(jit);
+    restore_remove_mark(self->import->scratch, self->import->drafts);
     return loaded;
 }
 
