@@ -12,9 +12,9 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from judge import AGREES, CAUSES, CRASH, FOLLOWS, REFUSED, Judge, find_ties
+from judge import AGREES, CAUSES, CRASH, ERROR, FOLLOWS, REFUSED, Judge, find_ties
 from script import Script
-from servers import Answer, Lost, PostgreSQL, Tenon
+from servers import Answer, Lost, PostgreSQL, Silent, Tenon
 
 UNCOUNTED = "uncounted"
 SHOWN_ROWS = 6
@@ -136,10 +136,11 @@ class Trial:
         try:
             ours = self.send(statement, theirs)
         except Lost as lost:
-            ours = Answer(state="crash", message=f"{lost}: {self.stop()}")
+            has_crashed = isinstance(lost, Silent) or self.server.has_ended()
+            ours = Answer(state="lost", message=f"{lost}: {self.stop()}")
             self.start()
             self.judge.verdict(statement.text, theirs, ours)
-            return ours, CRASH, ours.message
+            return ours, CRASH if has_crashed else ERROR, ours.message
         if not ours or ours.state or not READS.match(statement.text):
             self.history.append((statement, theirs))
         return (

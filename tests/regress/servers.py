@@ -18,7 +18,11 @@ OPTIONS = "options='-c TimeZone=America/Los_Angeles' client_encoding=UTF8"
 
 
 class Lost(Exception):
-    """The server has crashed, or does not answer."""
+    """The connection has ended, or the server does not answer."""
+
+
+class Silent(Lost):
+    pass
 
 
 @dataclass
@@ -81,7 +85,7 @@ class Connection:
 
     def receive(self, deadline):
         if not select.select([self.link.socket], [], [], max(0, deadline - time.monotonic()))[0]:
-            raise Lost(f"no answer in {self.timeout_s} s")
+            raise Silent(f"no answer in {self.timeout_s} s")
         self.link.consume_input()
 
     def next_result(self, deadline):
@@ -178,6 +182,13 @@ class Tenon:
 
     def connect(self):
         return Connection(self.address, self.timeout_s)
+
+    def has_ended(self):
+        try:
+            self.process.wait(timeout=1)
+        except subprocess.TimeoutExpired:
+            return False
+        return True
 
     def stop(self):
         """Returns the last line that the server complained of."""

@@ -213,10 +213,11 @@ static const char *several_writes(generator *self)
                 second, first);
 }
 
-/* The target's name is the first word that starts with a `t`. */
+/* The target is the first word that starts with a `t`. Under a view, `default` differs. */
 static random_statement perhaps_through_view(generator *self, random_statement write)
 {
-    if (random_chance(self, 15)) strstr((char *)write.sql, " t")[1] = 'w';
+    if (random_chance(self, 20) && !strstr(write.sql, "default"))
+        strstr((char *)write.sql, " t")[1] = 'w';
     return write;
 }
 
