@@ -25,6 +25,8 @@ begin
   tier := tier_of(balance);
 end $body$;
 
+revoke execute on function bank.deposit from public;
+
 create function bank.richer_than(floor numeric) returns table (id integer, owner text)
 language sql stable rows 20 as 'select id, owner from bank.account where balance > floor order by id';
 create function bank.everyone() returns setof bank.account
