@@ -4,6 +4,7 @@ max_line_length = 120
 -- The DSL's words.
 read_globals = {
   "include", "sql", "functions", "view", "assertion", "procedure", "workload", "sequence",
+  "routine",
   "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
   "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
   "interval",

@@ -25,7 +25,7 @@ const sql_procedure *sql_bind_body(arena *memory, const sql_schema *schema,
 /* These two have their `body`. The first gives NULL if there is no such function. */
 const sql_routine *sql_bind_trigger(arena *memory, const sql_schema *schema, const char *function,
                                     const sql_trigger_site *site);
-const sql_routine *sql_bind_late(arena *memory, const sql_schema *schema, const sql_late *late,
+const sql_routine *sql_bind_late(arena *memory, const sql_schema *schema, const sql_late *given,
                                  diagnostics *found);
 
 /*

@@ -395,6 +395,11 @@ function view(name) end
 ---@return fun(query: tenon.SQL|tenon.ViewBody)
 function assertion(name) end
 
+---Declares a function or a procedure of SQL as `tenon schema` prints it. By hand, use `sql`.
+---@param name string
+---@return fun(definition: table)
+function routine(name) end
+
 ---@class tenon.SequenceOptions: tenon.Counting
 ---@field type? "smallint"|"integer"|"bigint" It sets the default bounds.
 ---@field owned_by? [string, string] A table and a column, which counts it as its identity.

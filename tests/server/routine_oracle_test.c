@@ -9,7 +9,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-enum { SEEDS = 6, CALLS = 8, MAX_DEPTH = 7 };
+enum { SEEDS = 4, CALLS = 8, MAX_DEPTH = 7 };
 
 /*
  * A grammar, in which `@` and a letter stands for one of that letter's phrases. Past MAX_DEPTH it

@@ -133,7 +133,8 @@ static const char *any_merge(generator *self)
     return TEXT("merge into %s t using (values (%s)) s (k) on t.id = s.k "
                 "when matched and t.v = 1 then delete when matched then update set %s "
                 "when not matched then insert values (s.k, %s, 2)",
-                any_table(self), any_id(self), ONE_OF("v = 1", "v = t.v, w = 'merged'"), any_parent(self));
+                any_table(self), any_id(self), ONE_OF("v = 1", "v = t.v, w = 'merged'"),
+                any_parent(self));
 }
 
 const char *generate_firing_write(generator *self)

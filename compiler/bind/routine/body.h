@@ -259,7 +259,7 @@ sql_expr *body_outputs(body_binder *self); /* the result that its `out` paramete
 /* ---- trigger.c ---- */
 
 void trigger_declare(body_binder *self);
-void trigger_return(body_binder *self, const sql_text *value);
+void trigger_return(body_binder *self, const sql_text *text);
 void trigger_finish(body_binder *self);
 
 #endif

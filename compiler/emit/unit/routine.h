@@ -18,7 +18,7 @@ struct c_routine {
 
 size_t frame_place(const sql_variables *members, const sql_variable *variable); /* or their count */
 
-c_value emit_routine_call(evaluator *eval, const sql_expr *call, const c_value *args,
+c_value emit_routine_call(evaluator *eval, const sql_expr *expr, const c_value *args,
                           const char *null); /* for the evaluator */
 
 /*
