@@ -4,6 +4,8 @@
  */
 #include "compiler/live/live.h"
 
+#include <assert.h>
+
 typedef struct tie_search {
     const live_planner *planner;
     arena *memory;
@@ -116,6 +118,7 @@ static bool leads_an_index(const plan_tie *tie)
 /* An instance enters a route once for each value of a list, so a route has one list at most. */
 static void reach(tie_search *self, size_t place, uint64_t path)
 {
+    assert(place < PLAN_MAX_SOURCES);
     self->reached |= (uint64_t)1 << place;
     self->paths[place] = path | (uint64_t)1 << place;
     LIST_EACH (tie, self->all) {
