@@ -106,7 +106,7 @@ const char *system_show_tree(const system_call *call, const char *tree, system_s
 
 const char *system_show_constraint(const system_call *call, const system_object *constraint,
                                    bool is_pretty);
-const char *system_show_trigger(const system_call *call, const system_object *trigger,
+const char *system_show_trigger(const system_call *call, const system_object *object,
                                 bool is_pretty);
 /* The whole `create index`, or with a `column` from 1 only that. */
 const char *system_show_index(const system_call *call, const system_object *index, int64_t column,

@@ -4,6 +4,8 @@ root=$PWD build=$(realpath "${BUILD:-build}")
 # shellcheck source=tests/cli/common.sh
 . tests/cli/common.sh
 
+given "timelines" 0 test "$root/tests/timelines/triggers.lua" "$root/tests/cli/triggers.sql" --jit tcc
+
 cat >shop.sql <<'END'
 create table item (id integer primary key, name text, edits integer);
 create table log (what text);

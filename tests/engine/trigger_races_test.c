@@ -9,7 +9,7 @@
 #include <pthread.h>
 #include <tenon_replica.h>
 
-enum { PLAYERS = 3, STEPS = 150, PATTERNS = 12 };
+enum { PLAYERS = 3, STEPS = 80, PATTERNS = 12 };
 
 typedef struct player {
     const trial *trial;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Routines are described and dumped as PostgreSQL does it, and survive every way of copying a schema.
+# Routines and triggers are described and dumped as PostgreSQL does it, and survive being copied.
 headers=$PWD/runtime/include library=$(realpath "${BUILD:-build}/libtenon.a")
 # shellcheck source=tests/system/servers.sh
 source tests/system/servers.sh
@@ -94,4 +94,19 @@ PL/pgSQL function bank.deposit(integer,numeric) line 3 at SQL statement
 NOTICE: about to execute
 0A000
 END
+
+dump=(bash -o pipefail -c "pg_dump | grep -v '^--\|restrict'")
+
+start_empty
+alike "triggers" 0 psql -Xq -v ON_ERROR_STOP=1 -f "$system/triggers.sql"
+alike "their descriptions" 50 psql -X -c '\d item' -c '\d+ named' -c '\dd' -c '\dft' \
+    -c 'select * from information_schema.triggers order by 3, 4' \
+    -c 'select * from information_schema.triggered_update_columns order by 3, 7'
+alike "their dump" 50 "${dump[@]}"
+
+pg_dump -p "$theirs" --schema-only >definitions.sql
+pg_dump -p "$theirs" --data-only --disable-triggers >data.sql
+start_empty
+alike "restoring them" 0 psql -Xq -v ON_ERROR_STOP=1 -o /dev/null -f definitions.sql -f data.sql
+alike "the dump of that" 50 "${dump[@]}"
 finish
