@@ -16,6 +16,12 @@ struct coroutine {
 
 static _Thread_local coroutine *starting; /* makecontext passes no pointer */
 
+/* Nothing returns to this context, which only gives makecontext something to start from. */
+static __attribute__((noinline)) bool capture(ucontext_t *context)
+{
+    return getcontext(context) == 0;
+}
+
 coroutine *coroutine_create(void)
 {
     coroutine *self = mmap(NULL, sizeof *self, PROT_READ | PROT_WRITE,
@@ -23,7 +29,7 @@ coroutine *coroutine_create(void)
 
     if (self == MAP_FAILED) return NULL;
     madvise(self, sizeof *self, MADV_NOHUGEPAGE);
-    if (mprotect(self, GUARD_BYTES, PROT_NONE) == 0 && getcontext(&self->inside) == 0) return self;
+    if (mprotect(self, GUARD_BYTES, PROT_NONE) == 0 && capture(&self->inside)) return self;
     coroutine_free(self);
     return NULL;
 }

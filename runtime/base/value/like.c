@@ -90,6 +90,7 @@ tenon_status tenon_like(tenon_connection *conn, tenon_text text, tenon_text patt
             after_percent = ++pattern_at;
             rest = (tenon_text){pattern.data + pattern_at, pattern.size - pattern_at};
             at = retry_at = next_candidate(text, at, rest, ignore_case);
+            if (at == text.size) return TENON_OK;
         } else if (!more || !match_one(text, &at, pattern, &pattern_at, ignore_case)) {
             if (after_percent == 0) return TENON_OK;
             retry_at += value_character_size(text.data[retry_at]);

@@ -12,8 +12,9 @@
 
 enum {
     MOST_METERS = 5000, /* later texts share one more */
+    FIRST_CALLS = 16,   /* which are all timed */
     CALLS_PER_SAMPLE = 64,
-    QUICK_NS = 10000,
+    QUICK_NS = 1000000,
     TEXT_SIZE = 128,
 };
 
@@ -93,43 +94,54 @@ static uint32_t untold(const meter_tally *tally)
     return armed > left ? armed - left : 0;
 }
 
-static void arm(meter_tally *tally, uint32_t calls)
-{
-    STORE(tally->armed, calls);
-    STORE(tally->left, calls);
-}
-
-int64_t meter_start_slowly(connection *self, const tenon_routine *routine, meter_tally *tally,
-                           uint64_t key)
+/* Tells the meter of the tally's calls, and of `more`. The tally then counts `next` by itself. */
+static void hand_in(meter_tally *tally, uint32_t more, uint32_t next)
 {
     meter *owner = LOAD(tally->owner);
-    uint32_t calls = untold(tally);
-    bool is_new = tally->key != key;
+    uint32_t calls = untold(tally) + more;
 
-    arm(tally, 0);
-    if (owner && calls) ADD(owner->calls, calls);
-    /* Pairs with the load in add_tallies. */
-    if (is_new)
-        atomic_store_explicit(&tally->owner, owner = meter_of(self, routine), memory_order_release);
-    tally->key = key;
-    if (!(self->meters.running = owner)) return 0;
-    const tenon_caption *caption = self->hot.caption;
-    uint32_t weight = LOAD(owner->weight);
-    /* One that keeps losing its tally must be timed no more often than any other. */
-    uint32_t skipped = is_new && weight > 1 ? (uint32_t)(connection_random(self) % weight) : 0;
+    STORE(tally->armed, next);
+    STORE(tally->left, next);
+    if (owner) ADD(owner->calls, calls);
+}
 
-    ADD(owner->calls, 1);
-    arm(tally, skipped ? skipped - 1 : weight - 1);
-    if (skipped) return 0;
+int64_t meter_renew_tally(connection *self, const tenon_routine *routine, meter_tally *tally)
+{
+    const meter *owner = LOAD(tally->owner);
+
+    if (!owner) return 0;
+    hand_in(tally, 1, LOAD(owner->weight) - 1);
     self->meters.tier = schema_origin_has(&self->db->schema, routine) ? "ahead of time"
-                        : routine == caption->quick                   ? "tcc"
+                        : routine == self->hot.caption->quick         ? "tcc"
                                                                       : "llvm";
     return platform_monotonic_ns();
 }
 
+int64_t meter_adopt_tally(connection *self, const tenon_routine *routine, meter_tally *tally,
+                          uint64_t key)
+{
+    meter *owner = meter_of(self, routine);
+    uint32_t weight = owner ? LOAD(owner->weight) : 1;
+    /* One that keeps losing its tally must be timed no more often than any other. */
+    uint32_t skipped = weight > 1 ? (uint32_t)(connection_random(self) % weight) : 0;
+
+    hand_in(tally, 0, 0);
+    tally->key = key;
+    /* Pairs with the load in add_tallies. */
+    atomic_store_explicit(&tally->owner, owner, memory_order_release);
+    if (!skipped) return meter_renew_tally(self, routine, tally);
+    hand_in(tally, 1, skipped - 1);
+    return 0;
+}
+
+static meter *running_meter(const connection *self)
+{
+    return self->meters.running ? LOAD(self->meters.running->owner) : NULL;
+}
+
 void meter_end(connection *self, int64_t began_ns, tenon_status status)
 {
-    meter *running = self->meters.running;
+    meter *running = running_meter(self);
 
     if (!running) return;
     /* Stale code has done nothing, and its successor is counted in its place. */
@@ -143,12 +155,12 @@ void meter_end(connection *self, int64_t began_ns, tenon_status status)
 
     STORE(running->tier, self->meters.tier);
     STORE(running->weight,
-          calls >= CALLS_PER_SAMPLE && total_ns / calls < QUICK_NS ? CALLS_PER_SAMPLE : 1);
+          calls >= FIRST_CALLS && total_ns / calls < QUICK_NS ? CALLS_PER_SAMPLE : 1);
 }
 
 void meter_count_retry(connection *self, tenon_status cause)
 {
-    meter *running = self->meters.running;
+    meter *running = running_meter(self);
 
     if (running && cause == TENON_RESTART) ADD(running->restarts, 1);
     if (running && tenon_retryable(cause)) ADD(running->aborts[cause], 1);

@@ -39,6 +39,16 @@ void transaction_use_mode(connection *self, int mode, int defaults)
 {
     int asked = mode;
 
+    /* Most calls ask for nothing, or only not to write, and the rest comes to this for them. */
+    if (TENON_LIKELY(!(mode & ~TENON_READ_ONLY) && !defaults && !database_is_replica(self->db))) {
+        self->transaction.mode = mode;
+        self->transaction.read_only = mode != 0;
+        self->hot.snapshot_per_step = false;
+        self->hot.tracked = 0;
+        atomic_store_explicit(&self->shared.mode, TENON_SNAPSHOT | (mode ? mode : TENON_READ_WRITE),
+                              memory_order_relaxed);
+        return;
+    }
     self->transaction.mode = overlay(mode, defaults);
     mode = complete(self->transaction.mode);
     if (TENON_UNLIKELY(database_is_replica(self->db)))

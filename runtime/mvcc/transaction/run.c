@@ -236,8 +236,8 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     if (self->db->hooks.log && status == TENON_OK && self->transaction.state == TRANSACTION_NONE)
         status = self->db->hooks.log->await(self);
     if (TENON_UNLIKELY(self->routines.notices != NULL)) notices_end_statement(self, status);
-    if (TENON_UNLIKELY(began_ns || status != TENON_OK)) meter_end(self, began_ns, status);
 
+    if (TENON_UNLIKELY(began_ns | status)) meter_end(self, began_ns, status);
     if (status != TENON_OK) {
         if (status == TENON_STALE) return run_after_change(self, routine, body, arguments, result);
         conn->result = (tenon_rows){0};

@@ -367,14 +367,13 @@ static bool find_due_batch(connection *self, uint64_t orphan)
     return orphan && orphan <= state->horizon && adopt_batch(self);
 }
 
-void garbage_collect(connection *self, size_t writes)
+/* It is apart, so that a transaction with nothing to free saves no registers. */
+static __attribute__((noinline)) void collect_share(connection *self, size_t writes,
+                                                    uint64_t orphan)
 {
     garbage_state *state = &self->garbage;
-    uint64_t orphan =
-        atomic_load_explicit(&self->db->garbage.oldest_orphan.value, memory_order_relaxed);
     size_t share = 3 * writes + LEAST_SHARE;
 
-    if (!state->sealed.count && !orphan) return;
     /* A transaction that held garbage back clears it, so that it does not linger in an idle one. */
     bool held_back = orphan > self->hot.snapshot;
     if (held_back) share = SIZE_MAX;
@@ -393,6 +392,14 @@ void garbage_collect(connection *self, size_t writes)
     if (state->sealed.count <= most) return;
     give_up_batches(self, most / 2);
     garbage_thin(self);
+}
+
+void garbage_collect(connection *self, size_t writes)
+{
+    uint64_t orphan =
+        atomic_load_explicit(&self->db->garbage.oldest_orphan.value, memory_order_relaxed);
+
+    if (self->garbage.sealed.count || orphan) collect_share(self, writes, orphan);
 }
 
 /* The stamp of the first orphan; 0 if there is none, or if it was sealed after `time`. */
