@@ -91,6 +91,10 @@ static tenon_status renew(slice *self)
     audience_unbuild_all(plan, false);
     bool is_open = live_open(&plan->state, successor->code);
 
+    /* Once the old code is freed, another query's may get its address. */
+    platform_lock(&plan->db->hub->mutex);
+    plan->identity = NULL;
+    platform_unlock(&plan->db->hub->mutex);
     plan->watched->release(plan->watched);
     plan->watched = self->successor = successor;
     return is_open ? TENON_OK : TENON_RESTART;
@@ -221,7 +225,7 @@ static void end_slice(const slice *self, tenon_status status)
     note_batch *batch = self->batch;
 
     queue_post(plan);
-    if (status != TENON_OK || self->successor) plan->identity = NULL;
+    if (status != TENON_OK) plan->identity = NULL;
     if (status == TENON_RESTART) {
         plan->is_obsolete = true;
         batch_fall_behind(plan);
