@@ -400,6 +400,11 @@ function assertion(name) end
 ---@return fun(definition: table)
 function routine(name) end
 
+---Declares a role or privileges in a stored catalog. No file may use it: roles are made in SQL.
+---@param key string
+---@return fun(definition: table)
+function access(key) end
+
 ---@class tenon.SequenceOptions: tenon.Counting
 ---@field type? "smallint"|"integer"|"bigint" It sets the default bounds.
 ---@field owned_by? [string, string] A table and a column, which counts it as its identity.

@@ -167,16 +167,17 @@ tenon_status folder_list_numbered(const folder *self, const char *prefix, folder
 
     *listing = (folder_listing){0};
     int result = platform_files->list(self->handle, note_name, &state);
-    if (result < 0 || state.short_of_memory) {
-        bytes_free(&state.segments);
-        return result < 0 ? check(result, "list", self->path, NULL, error)
-                          : folder_no_memory(error);
-    }
-    listing->segments = (void *)state.segments.data;
-    listing->segment_count = state.segments.size / sizeof(uint64_t);
-    if (listing->segments)
+    size_t size = state.segments.size;
+    if (result >= 0 && !state.short_of_memory && size) listing->segments = platform_alloc(size);
+    if (listing->segments) {
+        memcpy(listing->segments, state.segments.data, size);
+        listing->segment_count = size / sizeof(uint64_t);
         qsort(listing->segments, listing->segment_count, sizeof(uint64_t), compare_positions);
-    return TENON_OK;
+    }
+    bytes_free(&state.segments);
+    if (result < 0) return check(result, "list", self->path, NULL, error);
+    return state.short_of_memory || (size && !listing->segments) ? folder_no_memory(error)
+                                                                 : TENON_OK;
 }
 
 /* ---- Files ---- */

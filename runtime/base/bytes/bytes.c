@@ -4,16 +4,30 @@
 
 enum { LEAST_CAPACITY = 4096 };
 
+/* A large buffer has pages of its own, so that the half not yet written costs nothing. */
+static bool is_mapped(size_t capacity)
+{
+    return capacity >= HUGE_PAGE;
+}
+
+static void release(const byte_buffer *buffer)
+{
+    if (is_mapped(buffer->capacity))
+        platform_unmap(buffer->data, buffer->capacity);
+    else
+        platform_free(buffer->data);
+}
+
 bool bytes_grow(byte_buffer *buffer, size_t more)
 {
     size_t needed = buffer->size + more, capacity = 2 * buffer->capacity + LEAST_CAPACITY;
 
     if (needed < more) return false;
     if (capacity < needed) capacity = needed;
-    uint8_t *data = platform_alloc(capacity);
+    uint8_t *data = is_mapped(capacity) ? platform_map(capacity) : platform_alloc(capacity);
     if (!data) return false;
     if (buffer->size) memcpy(data, buffer->data, buffer->size);
-    platform_free(buffer->data);
+    release(buffer);
     buffer->data = data;
     buffer->capacity = capacity;
     return true;
@@ -42,7 +56,7 @@ bool bytes_append_text(byte_buffer *buffer, const void *data, size_t size)
 
 void bytes_free(byte_buffer *buffer)
 {
-    platform_free(buffer->data);
+    release(buffer);
     *buffer = (byte_buffer){0};
 }
 

@@ -290,10 +290,10 @@ void tenon_activity_free(tenon_activity *activity)
     if (!self) return;
     for (size_t i = 0; i < COUNT_OF(self->names, char *); i++)
         platform_free(((char **)(void *)self->names.data)[i]);
-    platform_free(self->names.data);
-    platform_free(self->transactions.data);
-    platform_free(self->locks.data);
-    platform_free(self->waits.data);
-    platform_free(self->aborts.data);
+    bytes_free(&self->names);
+    bytes_free(&self->transactions);
+    bytes_free(&self->locks);
+    bytes_free(&self->waits);
+    bytes_free(&self->aborts);
     platform_free(self);
 }
