@@ -86,10 +86,18 @@ static void prefetch_room(const log_reservation *place, size_t size)
         __builtin_prefetch(place->data + size + at, 1);
 }
 
+static inline void move_changes(byte_buffer *changes, uint8_t *to)
+{
+    if (TENON_UNLIKELY(changes->capacity > KEPT_CHANGE_BYTES))
+        bytes_move_out(changes, to);
+    else if (changes->size)
+        memcpy(to, changes->data, changes->size);
+    changes->size = 0;
+}
+
 static void fill_commit(connection *self, bool commits)
 {
-    const byte_buffer *deletions = &self->log->changes.deletions,
-                      *others = &self->log->changes.others;
+    byte_buffer *deletions = &self->log->changes.deletions, *others = &self->log->changes.others;
     const log_reservation *place = &self->log->place;
     size_t size = encoded_size(self);
 
@@ -98,12 +106,10 @@ static void fill_commit(connection *self, bool commits)
         record_start(place->data - RECORD_HEADER_SIZE, RECORD_VOID, place->position, size);
         return;
     }
-    if (deletions->size) memcpy(place->data, deletions->data, deletions->size);
-    if (others->size) memcpy(place->data + deletions->size, others->data, others->size);
+    move_changes(others, place->data + deletions->size);
+    move_changes(deletions, place->data);
     self->log->logged_position = place->position;
     prefetch_room(place, size);
-    bytes_clear(&self->log->changes.deletions, KEPT_CHANGE_BYTES);
-    bytes_clear(&self->log->changes.others, KEPT_CHANGE_BYTES);
 }
 
 /* A flush takes all that is pending, so only one transaction of each group needs the mutex. */

@@ -4,18 +4,20 @@
 
 enum { LEAST_CAPACITY = 4096 };
 
-/* A large buffer has pages of its own, so that the half not yet written costs nothing. */
+/* A large buffer has pages of its own: it grows without a copy, and its unused end is free. */
 static bool is_mapped(size_t capacity)
 {
     return capacity >= HUGE_PAGE;
 }
 
-static void release(const byte_buffer *buffer)
+static uint8_t *copy_to_larger(const byte_buffer *buffer, size_t capacity)
 {
-    if (is_mapped(buffer->capacity))
-        platform_unmap(buffer->data, buffer->capacity);
-    else
-        platform_free(buffer->data);
+    uint8_t *data = is_mapped(capacity) ? platform_map(capacity) : platform_alloc(capacity);
+
+    if (!data) return NULL;
+    if (buffer->size) memcpy(data, buffer->data, buffer->size);
+    platform_free(buffer->data);
+    return data;
 }
 
 bool bytes_grow(byte_buffer *buffer, size_t more)
@@ -24,10 +26,12 @@ bool bytes_grow(byte_buffer *buffer, size_t more)
 
     if (needed < more) return false;
     if (capacity < needed) capacity = needed;
-    uint8_t *data = is_mapped(capacity) ? platform_map(capacity) : platform_alloc(capacity);
+    if (capacity > SIZE_MAX - HUGE_PAGE) return false;
+    if (is_mapped(capacity)) capacity = (capacity + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    uint8_t *data = is_mapped(buffer->capacity)
+                        ? platform_remap(buffer->data, buffer->capacity, capacity)
+                        : copy_to_larger(buffer, capacity);
     if (!data) return false;
-    if (buffer->size) memcpy(data, buffer->data, buffer->size);
-    release(buffer);
     buffer->data = data;
     buffer->capacity = capacity;
     return true;
@@ -56,8 +60,23 @@ bool bytes_append_text(byte_buffer *buffer, const void *data, size_t size)
 
 void bytes_free(byte_buffer *buffer)
 {
-    release(buffer);
+    if (is_mapped(buffer->capacity))
+        platform_unmap(buffer->data, buffer->capacity);
+    else
+        platform_free(buffer->data);
     *buffer = (byte_buffer){0};
+}
+
+void bytes_move_out(byte_buffer *buffer, uint8_t *to)
+{
+    size_t at = 0;
+
+    for (; buffer->size - at > HUGE_PAGE; at += HUGE_PAGE) {
+        memcpy(to + at, buffer->data + at, HUGE_PAGE);
+        platform_return(buffer->data + at, HUGE_PAGE);
+    }
+    if (buffer->size) memcpy(to + at, buffer->data + at, buffer->size - at);
+    bytes_free(buffer);
 }
 
 byte_reader bytes_take_text(byte_reader *reader)

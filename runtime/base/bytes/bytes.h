@@ -56,6 +56,8 @@ bool bytes_append(byte_buffer *buffer, const void *data, size_t size);
 bool bytes_append_varint(byte_buffer *buffer, uint64_t value);
 bool bytes_append_text(byte_buffer *buffer, const void *data, size_t size); /* after its size */
 void bytes_free(byte_buffer *buffer);
+/* Copies it and frees it, page by page, so that memory never holds it twice. */
+void bytes_move_out(byte_buffer *buffer, uint8_t *to);
 
 static inline bool bytes_reserve(byte_buffer *buffer, size_t more)
 {

@@ -104,6 +104,13 @@ void platform_unmap(void *pages, size_t size)
     if (pages) munmap(pages, size);
 }
 
+void *platform_remap(void *pages, size_t size, size_t larger_size)
+{
+    if (refused(larger_size)) return NULL;
+    void *moved = mremap(pages, size, larger_size, MREMAP_MAYMOVE);
+    return moved == MAP_FAILED ? NULL : moved;
+}
+
 static int64_t read_clock_ns(clockid_t clock)
 {
     struct timespec now;

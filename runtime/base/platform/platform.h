@@ -30,7 +30,7 @@ typedef struct shared_word {
 
 /* A test sets these while no other thread is in the library. NULL leaves the system in charge. */
 typedef struct platform_overrides {
-    bool (*refuse_memory)(size_t size); /* asked by platform_alloc and platform_map */
+    bool (*refuse_memory)(size_t size); /* asked by all that allocate or map */
     int64_t (*monotonic_ns)(void);
     void (*sleep_ns)(int64_t duration_ns);
     void (*on_spin)(unsigned turns);
@@ -44,6 +44,8 @@ void platform_free(void *block);
 /* Zeroed pages, or NULL. From the size of a huge page on, they are huge and aligned to that. */
 void *platform_map(size_t size);
 void platform_unmap(void *pages, size_t size);
+/* Enlarges a mapping, which may move. NULL leaves it as it was. */
+void *platform_remap(void *pages, size_t size, size_t larger_size);
 void platform_back(void *pages, size_t size);   /* takes their faults now, where the system can */
 void platform_return(void *pages, size_t size); /* they stay mapped, and lose their contents */
 void platform_want_huge(void *pages, size_t size, bool wanted);
