@@ -110,7 +110,7 @@ static double run(trial *self, tenon_jit *jit, double most_rate)
 
     for (unsigned i = 0; i < self->count; i++) {
         const order_input *order = &self->inputs[i];
-        double now_s = bench_now_s(), due_s = most_rate ? start_s + i / most_rate : now_s;
+        double now_s = bench_now_s(), due_s = most_rate > 0 ? start_s + i / most_rate : now_s;
 
         while (now_s < due_s) now_s = bench_now_s();
         if (!order->cancels) self->placed_s[order->id] = now_s;

@@ -48,7 +48,8 @@ outcome trial_run(const trial *self, arena *memory, tenon_connection *conn, cons
 /* The same for a query that is asked again and again, by the trial's own thread. */
 outcome trial_read(trial *self, tenon_connection *conn, const char *sql);
 
-/* Adds a field to a row's text. `value` is NULL for null; a decimal loses its trailing zeros, and a citext its capitals. */
+/* Adds a field to a row's text. `value` is NULL for null; a decimal loses its trailing zeros, and a
+ * citext its capitals. */
 void outcome_add_field(buffer *row, const char *value, tenon_kind kind);
 
 /* Fails the trial if they differ. Unless `ordered`, it sorts their rows. */
