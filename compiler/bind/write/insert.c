@@ -82,6 +82,7 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert, const output
 {
     const catalog_table *table = insert->made->target->table;
     size_t column = insert->columns.items[position], defaults = 0;
+    assert(position < insert->columns.count);
     size_t width = insert->columns.count, rows = cells->count / width;
     const catalog_column *declared = table->columns.items[column];
     const parse_node *first = NULL;
@@ -110,6 +111,7 @@ static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *in
     sql_columns columns = {0};
 
     if (!values_list_cells(bind, &in, select, &written, &width)) return NULL;
+    assert(width > 0);
     output surplus = written.items[width > most_values(insert) ? most_values(insert) : 0];
 
     if (!input_columns(bind, insert, width,
