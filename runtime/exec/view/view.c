@@ -62,7 +62,10 @@ bool view_fit(connection *self, size_t relation_count)
 
 void view_free_user(view_user *user)
 {
-    if (user) platform_free(user->folded.groups);
+    if (!user) return;
+    for (delta_index *index; (index = user->folded.deeper); platform_free(index))
+        user->folded.deeper = index->deeper;
+    platform_free(user->folded.groups);
     platform_free(user);
 }
 
