@@ -200,6 +200,16 @@ void platform_unmap(void *pages, size_t size)
     platform_free(pages);
 }
 
+void *platform_remap(void *pages, size_t size, size_t larger_size)
+{
+    void *larger = platform_map(larger_size);
+
+    if (!larger) return NULL;
+    memcpy(larger, pages, size);
+    platform_unmap(pages, size);
+    return larger;
+}
+
 /* ---- The heap's. A cache's lists stay empty, so the inline functions always call these. ---- */
 
 static void *take_for_heap(size_t size, int filler)
