@@ -106,9 +106,17 @@ void platform_unmap(void *pages, size_t size)
 
 void *platform_remap(void *pages, size_t size, size_t larger_size)
 {
+#ifdef PLATFORM_THREAD_SANITIZER /* it does not see mremap, and would report false races */
+    void *larger = platform_map(larger_size);
+    if (!larger) return NULL;
+    memcpy(larger, pages, size);
+    platform_unmap(pages, size);
+    return larger;
+#else
     if (refused(larger_size)) return NULL;
     void *moved = mremap(pages, size, larger_size, MREMAP_MAYMOVE);
     return moved == MAP_FAILED ? NULL : moved;
+#endif
 }
 
 static int64_t read_clock_ns(clockid_t clock)
