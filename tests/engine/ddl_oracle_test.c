@@ -276,14 +276,9 @@ static void play(pair *both)
 static void changed_schemas_agree_with_postgresql(void **state)
 {
     for (uint64_t i = 0; i < trial_seed_count(4); i++) {
-        uint64_t seed = trial_first_seed() + i;
-        generator *random = generator_create(seed);
         pair both = {.peer = *state};
 
-        random->lua = (buffer){.memory = random->memory};
-        buffer_printf(&random->lua, "\n");
-        assert_true(trial_open_schema(&both.tenon, seed, random,
-                                      &(tenon_jit_options){.mode = TENON_JIT_TCC}));
+        assert_true(trial_open_empty(&both.tenon, trial_first_seed() + i));
         assert_int_equal(tenon_connect(both.tenon.db, &both.conn), TENON_OK);
         play(&both);
         bool failed = both.tenon.failed;

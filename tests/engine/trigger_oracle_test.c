@@ -114,14 +114,9 @@ static void triggers_fire_as_in_postgresql(void **state)
     size_t failures = 0, fired = 0;
 
     for (uint64_t i = 0; i < trial_seed_count(4); i++) {
-        uint64_t seed = trial_first_seed() + i;
-        generator *random = generator_create(seed);
         pair both = {.peer = *state};
 
-        random->lua = (buffer){.memory = random->memory};
-        buffer_printf(&random->lua, "\n");
-        assert_true(trial_open_schema(&both.tenon, seed, random,
-                                      &(tenon_jit_options){.mode = TENON_JIT_TCC}));
+        assert_true(trial_open_empty(&both.tenon, trial_first_seed() + i));
         assert_int_equal(tenon_connect(both.tenon.db, &both.conn), TENON_OK);
         play(&both);
         failures += both.tenon.failed;

@@ -61,6 +61,15 @@ bool trial_open(trial *self, uint64_t seed, const tenon_jit_options *options)
     return trial_open_schema(self, seed, generator_create(seed), options);
 }
 
+bool trial_open_empty(trial *self, uint64_t seed)
+{
+    generator *random = generator_create(seed);
+
+    random->lua = (buffer){.memory = random->memory};
+    buffer_printf(&random->lua, "\n");
+    return trial_open_schema(self, seed, random, &(tenon_jit_options){.mode = TENON_JIT_TCC});
+}
+
 bool trial_open_schema(trial *self, uint64_t seed, generator *random,
                        const tenon_jit_options *options)
 {

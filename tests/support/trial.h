@@ -34,6 +34,7 @@ uint64_t trial_seed_count(uint64_t usual);
 
 /* False if it failed, or if the schema has a view of a shape that the manual says is refused. */
 bool trial_open(trial *self, uint64_t seed, const tenon_jit_options *options);
+bool trial_open_empty(trial *self, uint64_t seed); /* without tables, on TinyCC */
 /* The same, with a generator whose `lua` the caller has written. */
 bool trial_open_schema(trial *self, uint64_t seed, generator *random,
                        const tenon_jit_options *options);
