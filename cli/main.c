@@ -24,7 +24,9 @@ typedef struct invocation {
 static void print_overview(FILE *out)
 {
     fputs("usage: tenon COMMAND FILES... [OPTIONS]\n\n"
-          "Tenon compiles a schema and its transactions, declared in Lua FILES, into C.\n\n",
+          "Tenon compiles a schema and its transactions into C, to link with an application or\n"
+          "to serve to PostgreSQL's clients. FILES declare the schema in Lua. Most commands\n"
+          "can take it from the database in --db instead.\n\n",
           out);
     for (size_t i = 0; i < COMMAND_COUNT; i++)
         fprintf(out, "  %-8s %s\n  %-8s $ %s\n", commands[i]->name, commands[i]->summary, "",

@@ -292,6 +292,24 @@ static const char *read_byte(lua_State *lua, void *context, size_t *size)
     return *size ? (*next)++ : NULL;
 }
 
+static bool names_sql_file(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+
+    return extension && strcasecmp(extension, ".sql") == 0;
+}
+
+static const char *hint_for_syntax(const script *file, const script_token *token)
+{
+    if (names_sql_file(file->source->path))
+        return "this file is read as Lua: run SQL with `tenon sql -f`, or `include` its DDL in a "
+               "DSL file";
+    if (*token->text & 0x80)
+        return "outside strings and comments Lua is ASCII: is this a pasted quote or a no-break "
+               "space?";
+    return NULL;
+}
+
 static void check_syntax(lua_State *lua, const script *file)
 {
     const char *next = file->source->text;
@@ -309,10 +327,7 @@ static void check_syntax(lua_State *lua, const script *file)
     /* Lua has read one byte past the token that it stumbled on, unless the file ends there. */
     while (token[1].kind != LUA_TOKEN_END && token[1].text + (*next != '\0') < next) token++;
     interpreter_report(lua, script_position((script_place){file, token}),
-                       message + strspn(message, ":0123456789 "),
-                       *token->text & 0x80 ? "outside strings and comments Lua is ASCII: is this a "
-                                             "pasted quote or a no-break space?"
-                                           : NULL);
+                       message + strspn(message, ":0123456789 "), hint_for_syntax(file, token));
     abandon(lua);
 }
 
@@ -353,13 +368,6 @@ static const interpreter_file *run_file(interpreter *state, const char *path, po
 
     file->running = false;
     return finished ? file : NULL;
-}
-
-static bool names_sql_file(const char *path)
-{
-    const char *extension = strrchr(path, '.');
-
-    return extension && strcasecmp(extension, ".sql") == 0;
 }
 
 static int include_sql(lua_State *lua, const char *path, position from)

@@ -12,12 +12,35 @@ enum {
     CONTEXT_BYTES = 120, /* of a long line, shown on each side of the caret */
 };
 
+/*
+ * SQL takes any character outside ASCII for a letter. One that came with pasted text therefore
+ * shows only later, inside a word or a name that the message quotes.
+ */
+static const char *hint_for_pasted_text(const char *message)
+{
+    static const struct {
+        const char *character, *hint;
+    } pasted[] = {
+        {"\u00a0", "this holds a no-break space (U+00A0): type a plain space instead"},
+        {"\u202f", "this holds a no-break space (U+202F): type a plain space instead"},
+        {"\u200b", "this holds a zero-width space (U+200B): delete it"},
+        {"\ufeff", "this holds a byte order mark (U+FEFF), as joined files do: delete it"},
+        {"\u2018", "this holds a curly quote (U+2018): type ' instead"},
+        {"\u201c", "this holds a curly quote (U+201C): type \" instead"},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(pasted); i++)
+        if (strstr(message, pasted[i].character)) return pasted[i].hint;
+    return NULL;
+}
+
 static diagnostic *record(diagnostics *found, position at, const char *sqlstate,
                           const char *message)
 {
     diagnostic *mistake =
         ARENA_MAKE(found->memory, diagnostic, .sqlstate = sqlstate, .message = message, .at = at);
 
+    if (strncmp(sqlstate, "42", 2) == 0) mistake->hint = hint_for_pasted_text(message);
     LIST_PUSH(found->memory, found->all, mistake);
     found->error_count++;
     return mistake;
@@ -133,7 +156,8 @@ void diagnostic_suggest(diagnostics *found, diagnostic *mistake, const char *nam
 {
     const char *best = diagnostic_closest(name, known);
 
-    if (best) mistake->hint = arena_format(found->memory, "did you mean \"%s\"?", best);
+    if (best && !hint_for_pasted_text(name))
+        mistake->hint = arena_format(found->memory, "did you mean \"%s\"?", best);
 }
 
 /* ---- Rendering ---- */

@@ -6,7 +6,7 @@ CLI_OPTION(OPTION_COMMAND, "-c", "SQL", "the SQL itself")
 CLI_OPTION(OPTION_FILE, "-f", "SCRIPT", "a file of SQL; - is standard input")
 CLI_OPTION(OPTION_OUTPUT, "-o", "DIR", "where to write; made if it is missing")
 CLI_OPTION(OPTION_NAME, "--name", "N",
-           "of generated files and C names (the first file's stem), or of a served database")
+           "names the generated code (the first file's stem), or the served database (tenon)")
 CLI_OPTION(OPTION_DEPFILE, "--depfile", "FILE", "write a rule for make that lists every file read")
 CLI_OPTION(OPTION_PROCEDURE, "--procedure", "P", "a declared procedure")
 CLI_OPTION(OPTION_FORMAT, "--format", "FORMAT", "the form of the output")

@@ -1,5 +1,6 @@
 /* `publish`, `follow` and `promote`. The first two run until they are done, or a signal stops them.
  */
+#include "catalog/base/source.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/serving.h"
 
@@ -91,15 +92,20 @@ static const char *setting(const char *name)
 static bool read_secret(arena *memory, const char *name, const char **secret)
 {
     const char *path = setting(arena_format(memory, "%s_FILE", name));
-    char line[LONGEST_SECRET] = "";
+    diagnostics unshown = {.memory = memory}; /* they would quote the secret */
+    char bytes[LONGEST_SECRET];
 
     *secret = setting(name);
     if (*secret || !path) return true;
     FILE *file = fopen(path, "re");
     if (!file) return cli_complain("cannot read the file in %s_FILE: %s", name, strerror(errno));
-    if (fgets(line, sizeof line, file)) *secret = arena_string(memory, line, strcspn(line, "\r\n"));
+    size_t size = fread(bytes, 1, sizeof bytes, file);
     fclose(file);
-    return (*secret && **secret) || cli_complain("the file in %s_FILE is empty", name);
+
+    const source_file *decoded = source_decode(memory, path, bytes, size, &unshown);
+    if (!decoded) return cli_complain("the file in %s_FILE is neither UTF-8 nor UTF-16", name);
+    *secret = arena_string(memory, decoded->text, strcspn(decoded->text, "\n"));
+    return **secret || cli_complain("the file in %s_FILE is empty", name);
 }
 
 static bool read_limits(const cli_arguments *given, tenon_nats_options *options)
@@ -212,8 +218,7 @@ static cli_exit follow(const cli_arguments *given)
 const cli_command cli_follow = {
     .name = "follow",
     .synopsis = "[FILES] --db DIR --server URL --stream NAME [--port N]",
-    .summary =
-        "Makes a backup a read-only replica, and keeps it current, and with --port serves it",
+    .summary = "Makes a backup a read-only replica, keeps it current, and with --port serves it",
     .example = "tenon follow shop.lua --db replica.db --server nats://broker:4222 --stream shop",
     .takes_stored_schema = true,
     .options = STREAM_OPTIONS | SERVING_OPTIONS | OPTION_BIT(OPTION_BROKER_CERT) |

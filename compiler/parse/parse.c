@@ -258,10 +258,8 @@ static void report_error(const parser *in, const parse_mistake *mistake)
     if (strstr(message, "frame ") == message) sqlstate = "42P20";
     /* An unterminated string's message quotes all the rest of the text. */
     size_t size = strcspn(message, "\r\n");
-    diagnostic *reported = diagnose_sql(in->found, in->sql, offset, sqlstate, "%.*s%s", (int)size,
-                                        message, message[size] ? "…\"" : "");
-    if (strstr(message, "\xc2\xa0"))
-        reported->hint = "this holds a no-break space (U+00A0): type a plain space instead";
+    diagnose_sql(in->found, in->sql, offset, sqlstate, "%.*s%s", (int)size, message,
+                 message[size] ? "…\"" : "");
 }
 
 static const PgQuery__ScanResult *scan_text(const parser *in)

@@ -170,4 +170,8 @@ EUC_JIS_2004 \xc9\xbd 表
 JOHAB \xd0\x65 한
 LATIN7 \xe0 ą
 END
+
+printf '%s \n' 'create table t (a text);' 'copy t from stdin;' x '\.' >padded.sql
+given "spaces at the ends of lines" 1 import padded.sql -o padded
+says err "padded.sql:4: error: spaces follow"
 finish

@@ -158,6 +158,14 @@ keeps_secrets
 echo s3cret >password
 NATS_USER=ann NATS_PASSWORD_FILE=password publish "a password in a file" 0 outdated \
     --server "$address" "${tls[@]}"
+for encoding in UTF-8 UTF-16LE; do
+    printf '\xef\xbb\xbfs3cret\r\n' | iconv -f UTF-8 -t $encoding >windows
+    NATS_USER=ann NATS_PASSWORD_FILE=windows publish "a password saved on Windows" 0 outdated \
+        --server "$address" "${tls[@]}"
+done
+printf 's3cret\xe9\n' >windows
+NATS_USER=ann NATS_PASSWORD_FILE=windows publish "one in Latin-1" 1 outdated --server "$address"
+says err "neither UTF-8 nor UTF-16" && keeps_secrets
 NATS_USER=ann NATS_PASSWORD=s3cret-not publish "a wrong password" 1 outdated \
     --server "$address" "${tls[@]}"
 says err "Authentication Violation" && keeps_secrets
@@ -226,6 +234,8 @@ start_broker signed -c operator.conf
 for key in user stranger; do credentials $key >$key.creds; done
 publish "a JWT and its seed" 0 outdated --server "$address" --creds user.creds
 says out "lag 0"
+sed 's/$/ \r/' user.creds >windows.creds
+publish "credentials saved on Windows" 0 outdated --server "$address" --creds windows.creds
 publish "a JWT and another's seed" 1 outdated --server "$address" --creds stranger.creds
 says err "Authentication Violation"
 holds "neither in the error" test "$(grep -cFf <(grep '^[^-]' stranger.creds) err)" = 0

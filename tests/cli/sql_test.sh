@@ -68,5 +68,14 @@ given "UTF-16 from a pipe" 0 sql bank.lua --format csv < <(printf "select 'é' a
 prints <<<$'a\né'
 given "a pasted no-break space" 1 sql bank.lua -c $'select\xc2\xa01'
 says err "U+00A0"
+given "one that spoils a name" 1 sql bank.lua -c $'select\n\xc2\xa0balance from account'
+says err "U+00A0"
+given "curly quotes" 1 sql bank.lua -c $'select \xe2\x80\x98a\xe2\x80\x99'
+says err "U+2018"
+given "joined files" 1 sql bank.lua < <(printf '\xef\xbb\xbfselect %d;\n' 1 2)
+says err "U+FEFF"
+echo 'create table t (a integer);' >schema.sql
+given "SQL in place of a DSL file" 1 sql schema.sql
+says err "this file is read as Lua"
 
 finish

@@ -69,6 +69,12 @@ given "loading twice" 1 load all.lua --db second deep/dump
 says err "nothing was loaded"
 query "after a failed load" all.lua second "select count(*) from keyless"
 prints <<<$'count\n8'
+for encoding in UTF-8 UTF-16LE; do
+    printf '\xef\xbb\xbf \r\n700 every/id \r\n' | iconv -f UTF-8 -t $encoding >again/identities.txt
+    given "identities from an editor" 0 sql all.lua --jit tcc --format csv --load again \
+        -c "insert into every default values returning id"
+    prints <<<$'id\n701'
+done
 echo "seven every/id" >again/identities.txt
 given "a spoilt list of identities" 1 load all.lua --db third again
 says err "identities.txt:1:1: error"

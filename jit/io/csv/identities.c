@@ -1,6 +1,7 @@
 #include "jit/io/csv/identities.h"
 
 #include "catalog/base/map.h"
+#include "catalog/base/source.h"
 #include "jit/io/base/paths.h"
 
 #include <errno.h>
@@ -10,8 +11,7 @@
 #include <unistd.h>
 
 #define IDENTITIES_FILE "identities.txt"
-
-enum { LONGEST_LINE = 512 };
+#define BLANKS " \t"
 
 static const char *identity_name(arena *memory, const char *table, const char *column)
 {
@@ -58,30 +58,59 @@ bool identities_draft(drafts *output, const char *folder, const buffer *lines)
            drafts_write(output, path, buffer_string(lines));
 }
 
+/* A name may end in spaces of its own, or in those that an editor has left. */
+static const size_t *find_sequence(const string_map *sequences, char *name)
+{
+    const size_t *sequence = map_find(sequences, name);
+
+    for (size_t size = strlen(name); !sequence && size && strchr(BLANKS, name[size - 1]);) {
+        name[--size] = '\0';
+        sequence = map_find(sequences, name);
+    }
+    return sequence;
+}
+
 /* The schema may have changed since the dump, so a name that is no identity is passed over. */
 static bool restore_line(tenon_connection *conn, const string_map *sequences, char *line)
 {
     char *name;
 
-    line[strcspn(line, "\r\n")] = '\0';
     errno = 0;
     int64_t last = strtoll(line, &name, 10);
-    if (errno || name == line || *name++ != ' ') return !*line;
+    if (errno || name == line || *name++ != ' ') return !line[strspn(line, BLANKS)];
 
-    const size_t *sequence = map_find(sequences, name);
+    const size_t *sequence = find_sequence(sequences, name);
     /* A log that has failed refuses the load's commit too. */
     if (sequence) tenon_resume_ids(conn, (uint32_t)*sequence, last);
     return true;
 }
 
-/* The names come first, so that the file is not open while the arena allocates. */
+static bool restore_lines(io_task *task, tenon_connection *conn, const string_map *sequences,
+                          const char *path)
+{
+    diagnostics found = {.memory = task->memory};
+    const source_file *file = source_read(task->memory, path, (position){0}, &found);
+
+    if (!file) {
+        const diagnostic *mistake = found.all.items[0];
+
+        return io_fail_at(task, tenon_status_from_sqlstate(mistake->sqlstate),
+                          mistake->at.file ? path : NULL, (io_place){0}, "%s", mistake->message);
+    }
+    char *rest = arena_string(task->memory, file->text, file->size);
+
+    for (size_t number = 1; rest; number++)
+        if (!restore_line(conn, sequences, strsep(&rest, "\n")))
+            return io_fail_at(task, TENON_BAD_COPY_FILE_FORMAT, path, (io_place){number, 1},
+                              "expected a line such as \"7 orders/id\"");
+    return true;
+}
+
 bool identities_restore(io_task *task, const catalog *model, tenon_connection *conn,
                         const char *folder)
 {
     const char *path = arena_format(task->memory, "%s/" IDENTITIES_FILE, folder);
     string_map sequences = {0};
-    char line[LONGEST_LINE];
-    bool restored = true;
 
     if (access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR)) return true;
     LIST_EACH (table, model->tables)
@@ -93,13 +122,5 @@ bool identities_restore(io_task *task, const catalog *model, tenon_connection *c
     LIST_EACH (sequence, model->sequences)
         *map_add(task->memory, &sequences, identity_name(task->memory, sequence->name.text, NULL)) =
             sequence->id.number;
-
-    FILE *in = fopen(path, "re");
-    for (size_t number = 1; in && restored && fgets(line, sizeof line, in); number++)
-        restored = restore_line(conn, &sequences, line) ||
-                   io_fail_at(task, TENON_BAD_COPY_FILE_FORMAT, path, (io_place){number, 1},
-                              "expected a line such as \"7 orders/id\"");
-    if (!in || ferror(in)) restored = io_cannot(task, "load", path);
-    if (in) fclose(in);
-    return restored;
+    return restore_lines(task, conn, &sequences, path);
 }

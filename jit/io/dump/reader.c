@@ -187,8 +187,16 @@ static void read_copy_data(dump_reader *self)
     size_t first = self->line_number;
 
     while (!self->failed && (self->data_line = next_line(self)) &&
-           strcmp(self->data_line, "\\.") != 0)
-        if (self->rows.table) import_in_scratch(self->import, read_data_line, self);
+           strcmp(self->data_line, "\\.") != 0) {
+        const char *line = self->data_line;
+
+        /* The rows have probably gained the same spaces, which cannot be told from their own. */
+        if (strncmp(line, "\\.", 2) == 0 && !line[2 + strspn(line + 2, " \t")])
+            fail(self, self->line_number,
+                 "spaces follow this \\.: the dump's lines have been padded");
+        else if (self->rows.table)
+            import_in_scratch(self->import, read_data_line, self);
+    }
     if (!self->data_line)
         fail(self, first, "the data of this COPY has no \\. at its end: the dump is cut short");
 }

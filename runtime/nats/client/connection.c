@@ -92,7 +92,7 @@ static natsStatus set_servers(const session *self)
     return outcome;
 }
 
-static natsStatus set_security(const session *self)
+static natsStatus set_security(session *self)
 {
     const tenon_nats_options *given = &self->options;
     natsOptions *to = self->settings;
@@ -100,8 +100,7 @@ static natsStatus set_security(const session *self)
 
     if (given->user) outcome = natsOptions_SetUserInfo(to, given->user, given->password);
     if (!outcome && given->token) outcome = natsOptions_SetToken(to, given->token);
-    if (!outcome && given->credentials_file)
-        outcome = natsOptions_SetUserCredentialsFromFiles(to, given->credentials_file, NULL);
+    if (!outcome && given->credentials_file) outcome = session_use_credentials(self);
     if (!outcome &&
         (given->ca_file || given->certificate_file || strcasestr(given->server, "tls://")))
         outcome = natsOptions_SetSecure(to, true);

@@ -45,6 +45,10 @@ protocol_frame session_reply(const session *self, natsStatus outcome);
 protocol_frame session_refusal(protocol_reply code, const char *why);
 protocol_frame session_message(const session *self, uint64_t sequence); /* `self->message` */
 
+/* ---- credentials.c ---- */
+
+natsStatus session_use_credentials(session *self); /* those in `options.credentials_file` */
+
 /* ---- stream.c ---- */
 
 protocol_frame session_look(session *self, bool create);
