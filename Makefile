@@ -67,7 +67,8 @@ SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 SERVER_LIBS := -lssl -lcrypto
 LIBS = $(SYSTEM_LIBS) $(EXTRA_LIBS) $(SERVER_LIBS) -lcsv -ledit
 
-ARCHIVES := $(call archives,cli server jit compiler dsl catalog nats extra runtime)
+SERVED_OBJECTS := $(call objects,cli/base cli/shell cli/served)
+ARCHIVES := $(call archives,cli server served jit compiler dsl catalog nats extra runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-extra.a libtenon-jit.a libtenon-nats.a \
     libtenon-server.a tenon.pc tenon-extra.pc tenon-jit.pc tenon-nats.pc tenon-server.pc)
 COMMAND := $(BUILD)/tenon
@@ -108,7 +109,8 @@ $(call archives,nats): $(filter-out $(call objects,runtime/nats/client),$(call o
     $(call objects,runtime/package)
 $(call archives,jit): $(sort $(JIT_OBJECTS))
 $(call archives,server): $(call objects,server)
-$(call archives,cli): $(call objects,cli)
+$(call archives,served): $(SERVED_OBJECTS)
+$(call archives,cli): $(filter-out $(SERVED_OBJECTS),$(call objects,cli))
 $(call archives,support): $(call objects,tests/support)
 
 $(ARCHIVES) $(call archives,support):
@@ -127,7 +129,7 @@ $(BUILD)/libtenon.a $(BUILD)/libtenon-extra.a $(BUILD)/libtenon-nats.a:
 
 # libcsv, libtenon-extra, PCRE2 and utf8proc are copied in, so that applications need not name them when
 # they link. The copies are private, since an application may link them too.
-$(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog extra)
+$(BUILD)/libtenon-jit.a: $(call archives,served jit compiler dsl catalog extra)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^ -l:libcsv.a \
 	    -Wl,--no-whole-archive -l:libpcre2-8.a -l:libutf8proc.a
 	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' \

@@ -78,7 +78,7 @@ static cli_exit dispatch(const invocation *call)
     }
 
     cli_arguments given = {call->memory, find_command(call->memory, call->words[help]),
-                           .help = help};
+                           .editor = &cli_editor, .help = help};
     if (!given.command) return CLI_BAD_USAGE;
     if (!help && cli_parse_arguments(&given, call->words + 1, call->count - 1) != CLI_DONE)
         return CLI_BAD_USAGE;
@@ -98,8 +98,8 @@ int main(int argc, char **argv)
 {
     invocation call = {arena_create(), argv + 1, argc > 0 ? (size_t)argc - 1 : 0, CLI_FAILED};
 
-    setlocale(LC_CTYPE, "C.UTF-8"); /* for the widths of characters in tables */
-    signal(SIGXFSZ, SIG_IGN);       /* a write past `ulimit -f` then fails, and is reported */
+    setlocale(LC_CTYPE, CLI_LOCALE);
+    signal(SIGXFSZ, SIG_IGN); /* a write past `ulimit -f` then fails, and is reported */
     if (!call.memory || !arena_guard(call.memory, run_guarded, &call)) cli_out_of_memory();
     arena_destroy(call.memory);
     if (fflush(stdout) != 0 || ferror(stdout)) {

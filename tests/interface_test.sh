@@ -39,7 +39,7 @@ prints < <(listed '^(constant|status|size|type|function)$')
 # Names that start with two underscores are the sanitizers'.
 title="the libraries' symbols, but for those of generated code and of the server"
 nm --extern-only --defined-only "$build"/libtenon{,-extra,-jit,-nats,-server}.a | awk 'NF == 3 && $3 !~ /^__/ { print $3 }' |
-    sort -u | comm -23 - <(comm -23 <(names_in "$top"/runtime/include/tenon/{,functions/}*.h "$top/jit/api/host.h") <(listed .)) >out
+    sort -u | comm -23 - <(comm -23 <(names_in "$top"/runtime/include/tenon/{,functions/}*.h "$top"/{jit/api/host,cli/served/reception}.h) <(listed .)) >out
 prints < <(listed '^function$')
 
 given "a generated header" 0 compile "$top/tests/fixtures/header.lua" -o .

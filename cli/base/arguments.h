@@ -46,6 +46,7 @@ typedef struct cli_command {
 struct cli_arguments {
     arena *memory; /* guarded, for the main thread, until the command returns */
     const cli_command *command;
+    const struct line_editor *editor; /* for a prompt; NULL in a server */
     string_list files, loads, skipped_columns;
     const char *values[OPTION_COUNT]; /* NULL if not given */
     bool help;

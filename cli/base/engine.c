@@ -100,7 +100,7 @@ static void print_notice(void *context, const char *message)
     progress *bar = context;
 
     if (bar) progress_clear(bar);
-    fprintf(bar ? bar->out : stderr, "tenon: notice: %s\n", message);
+    fprintf(bar ? bar->out : cli_errors(), "tenon: notice: %s\n", message);
 }
 
 tenon_jit *engine_compile(const cli_arguments *given, const string_list *files)

@@ -216,15 +216,22 @@ void format_json(FILE *out, const tenon_jit_result *result)
 
 void format_literal(FILE *out, const cell *value)
 {
-    text_stream quoted;
+    tenon_text rest = value->text;
 
     if (jit_json_is_bare(jit_type(value->type), &value->value) || type_has_scale(value->type)) {
         fputs(spelt_out(value).data, out);
         return;
     }
-    csv_write_quoted(text_stream_open(&quoted), value->text, '\'');
-    format_visible(out, as_text(text_stream_close(&quoted)));
-    free(quoted.text);
+    fputc('\'', out);
+    for (const char *quote; (quote = memchr(rest.data, '\'', rest.size));) {
+        size_t size = (size_t)(quote - rest.data) + 1;
+
+        format_visible(out, (tenon_text){rest.data, size});
+        fputc('\'', out);
+        rest = (tenon_text){quote + 1, rest.size - size};
+    }
+    format_visible(out, rest);
+    fputc('\'', out);
 }
 
 void format_tuple(FILE *out, const tenon_jit_result *result, size_t row)

@@ -77,35 +77,46 @@ static bool take_address(int listener, const struct sockaddr_un *address)
 }
 
 /* An address has room for only a short path, so it names the directory by a descriptor. */
-static int open_socket(const char *directory, bool listens)
+static int open_socket(int directory, bool listens)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
-    int folder = open(directory, O_PATH | O_DIRECTORY | O_CLOEXEC);
-
-    if (folder < 0) return -1;
     int made = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | (listens ? SOCK_NONBLOCK : 0), 0);
 
-    snprintf(address.sun_path, sizeof address.sun_path, "/proc/self/fd/%d/" RELAY_SOCKET, folder);
-    bool is_ready =
-        made >= 0 && (listens ? take_address(made, &address)
-                              : connect(made, (struct sockaddr *)&address, sizeof address) == 0);
+    if (made < 0) return -1;
+    snprintf(address.sun_path, sizeof address.sun_path, "/proc/self/fd/%d/" RELAY_SOCKET,
+             directory);
+    if (listens ? take_address(made, &address)
+                : connect(made, (struct sockaddr *)&address, sizeof address) == 0)
+        return made;
     int failure = errno;
 
-    close(folder);
-    if (is_ready) return made;
-    if (made >= 0) close(made);
+    close(made);
     errno = failure;
     return -1;
 }
 
-int relay_connect(const char *directory)
+int relay_connect(const char *path)
 {
-    return open_socket(directory, false);
+    int directory = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+
+    if (directory < 0) return -1;
+    int made = open_socket(directory, false);
+
+    close(directory);
+    return made;
 }
 
-int relay_listen(const char *directory)
+int relay_listen(int directory)
 {
     return open_socket(directory, true);
+}
+
+bool relay_is_served(int directory)
+{
+    int made = open_socket(directory, false);
+
+    if (made >= 0) close(made);
+    return made >= 0;
 }
 
 /* ---- The command's side ---- */

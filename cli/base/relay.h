@@ -33,9 +33,11 @@ typedef struct relay_frame {
 bool relay_send(int socket, relay_kind kind, const void *bytes, size_t size);
 bool relay_receive(int socket, relay_frame *frame);
 
-/* Each gives a socket, or -1 with errno set. Only the holder of the directory's lock may listen. */
-int relay_connect(const char *directory);
-int relay_listen(const char *directory);
+int relay_connect(const char *path); /* a socket, or -1 if that directory is not being served */
+
+/* Gives a socket, or -1 with errno set. Only the holder of the directory's lock may listen. */
+int relay_listen(int directory);
+bool relay_is_served(int directory);
 
 /* Has the server run the command line, prints what it prints, and closes the socket. */
 cli_exit relay_forward(int socket, char *const *words, size_t count);

@@ -6,11 +6,20 @@
 #include <string.h>
 #include <unistd.h>
 
+static _Thread_local FILE *own_output, *own_errors;
+static _Thread_local arena *own_memory;
+
 /* Other threads may still be running, so this skips the exit handlers. */
 void cli_out_of_memory(void)
 {
+    if (own_memory) arena_run_out(own_memory);
     cli_complain("out of memory");
     _exit(EXIT_FAILURE);
+}
+
+bool cli_guard(arena *memory, void (*work)(void *context), void *context)
+{
+    return arena_guard(memory, work, context) || cli_complain("out of memory");
 }
 
 void *cli_allocate(size_t count, size_t size)
@@ -54,10 +63,9 @@ char *text_stream_close(text_stream *stream)
     return stream->text;
 }
 
-static _Thread_local FILE *own_output, *own_errors;
-
-void cli_redirect(FILE *output, FILE *errors)
+void cli_redirect(FILE *output, FILE *errors, arena *memory)
 {
+    own_memory = memory;
     own_output = output;
     own_errors = errors;
 }

@@ -9,9 +9,15 @@
 
 #include <stdio.h>
 
+#define CLI_LOCALE "C.UTF-8" /* of LC_CTYPE, for the widths of characters in tables */
+
+/* Ends the process; or, on a thread that is redirected, leaves for the nearest cli_guard. */
 _Noreturn void cli_out_of_memory(void);
 
-/* Both end the process if memory runs out. Any thread may call them. */
+/* Runs `work`. If memory runs out, it says so and gives false, and the caller can clean up. */
+bool cli_guard(arena *memory, void (*work)(void *context), void *context);
+
+/* Both call cli_out_of_memory if they fail. Any thread may call them. */
 void *cli_allocate(size_t count, size_t size); /* zeroed */
 void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size);
 
@@ -25,8 +31,8 @@ typedef struct text_stream {
 FILE *text_stream_open(text_stream *stream);
 char *text_stream_close(text_stream *stream);
 
-/* Replaces the two streams below, for this thread. NULL restores the process's. */
-void cli_redirect(FILE *output, FILE *errors);
+/* For a thread that runs a command in a server: replaces the two streams below. NULL undoes it. */
+void cli_redirect(FILE *output, FILE *errors, arena *memory);
 
 FILE *cli_output(void); /* standard output */
 

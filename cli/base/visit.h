@@ -6,28 +6,19 @@
 
 #include <pthread.h>
 
-typedef struct reception reception;
-
 struct visit {
     tenon_jit *jit;
     tenon_db *db;
     int socket;
 
     /* The rest is the reception's. */
-    reception *host;
     visit *next;
     pthread_t thread;
+    pthread_mutex_t mutex; /* guards the members after it */
     void (*cancel)(void *context);
     void *context;
     bool has_ended;
 };
-
-/* `commands` ends with NULL. It gives NULL, after a notice, if the directory can have no socket. */
-reception *reception_open(const char *directory, const cli_command *const *commands, tenon_jit *jit,
-                          tenon_db *db);
-
-/* Abandons the commands that are running, and waits for them. NULL is ignored. */
-void reception_close(reception *self);
 
 /* Whether the command's process has gone, or the server is stopping. */
 bool visit_is_abandoned(const visit *self);

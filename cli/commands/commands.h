@@ -2,12 +2,13 @@
 #ifndef CLI_COMMANDS_COMMANDS_H
 #define CLI_COMMANDS_COMMANDS_H
 
-#include "cli/base/engine.h"
-#include "cli/base/visit.h"
+#include "cli/served/served.h"
+#include "cli/shell/prompt.h"
 
-extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
-extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup, cli_restore,
-    cli_migrate;
-extern const cli_command cli_publish, cli_follow, cli_promote, cli_cursors, cli_schema, cli_serve;
+extern const cli_command cli_check, cli_compile, cli_explain, cli_test, cli_run, cli_import;
+extern const cli_command cli_backup, cli_restore, cli_schema, cli_serve;
+extern const cli_command cli_publish, cli_follow, cli_promote, cli_cursors;
+
+extern const line_editor cli_editor;
 
 #endif

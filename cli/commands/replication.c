@@ -209,7 +209,7 @@ static cli_exit follow(const cli_arguments *given)
                 (!serves || serving_start(&service, jit, job.replica)) &&
                 stream_finish(&job, tenon_nats_follow(job.replica, &job.options, &error), &error);
 
-    serving_stop(&service);
+    tenon_server_stop(service.server);
     done &= engine_close(job.replica);
     tenon_jit_close(jit);
     return done ? CLI_DONE : CLI_FAILED;

@@ -15,7 +15,7 @@ static bool serve(serving *service, tenon_jit *jit, tenon_db *db)
     pthread_sigmask(SIG_BLOCK, &stops, NULL);
     if (!serving_start(service, jit, db)) return false;
     sigwait(&stops, &received);
-    serving_stop(service);
+    tenon_server_stop(service->server);
     return true;
 }
 

@@ -1,7 +1,5 @@
 #include "cli/commands/serving.h"
 
-#include "cli/commands/commands.h"
-
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -89,21 +87,11 @@ bool serving_prepare(serving *self, const cli_arguments *given)
 
 bool serving_start(serving *self, tenon_jit *jit, tenon_db *db)
 {
-    static const cli_command *const visitors[] = {&cli_sql,    &cli_load,    &cli_dump,
-                                                  &cli_verify, &cli_migrate, NULL};
-    const char *directory = self->options.directory;
     tenon_error error;
 
     allow_many_files();
     if (!cli_succeeded(tenon_serve(jit, db, &self->options, &self->server, &error), &error, NULL))
         return false;
-    if (directory) self->commands = reception_open(directory, visitors, jit, db);
     announce(self->server, &self->options);
     return true;
-}
-
-void serving_stop(serving *self)
-{
-    reception_close(self->commands);
-    tenon_server_stop(self->server);
 }

@@ -3,7 +3,6 @@
 #define CLI_COMMANDS_SERVING_H
 
 #include "cli/base/engine.h"
-#include "cli/base/visit.h"
 #include "server/include/tenon_server.h"
 
 /* The server also takes --tls-cert and --tls-key. */
@@ -15,7 +14,6 @@
 typedef struct serving {
     tenon_server_options options;
     tenon_server *server;
-    reception *commands; /* of other processes */
 } serving;
 
 bool serving_is_asked_for(const cli_arguments *given); /* by any of SERVING_OPTIONS */
@@ -25,7 +23,5 @@ bool serving_prepare(serving *self, const cli_arguments *given);
 
 /* Prints the URL to connect to, or why it has failed. */
 bool serving_start(serving *self, tenon_jit *jit, tenon_db *db);
-
-void serving_stop(serving *self); /* whether or not it has started */
 
 #endif

@@ -6,11 +6,14 @@
 
 typedef struct prompt prompt;
 
-/* NULL unless standard input and standard error are terminals. It completes the model's names. */
-prompt *prompt_open(arena *memory, const catalog *model);
-void prompt_close(prompt *self); /* NULL is ignored */
-
-/* A line with its newline, valid until the next; "" after Ctrl-C; NULL at the end. */
-const char *prompt_read(prompt *self, const char *question);
+/* Only the command has one, so that no library needs libedit. */
+typedef struct line_editor {
+    /* NULL unless standard input and standard error are terminals. It completes the model's names.
+     */
+    prompt *(*open)(arena *memory, const catalog *model);
+    /* A line with its newline, valid until the next; "" after Ctrl-C; NULL at the end. */
+    const char *(*read)(prompt *self, const char *question);
+    void (*close)(prompt *self);
+} line_editor;
 
 #endif

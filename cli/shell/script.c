@@ -100,7 +100,7 @@ static void read_stream(script *reader)
 /* Ctrl-C drops the statement so far. */
 static void read_terminal(script *reader, const char *question)
 {
-    const char *line = prompt_read(reader->terminal, question);
+    const char *line = reader->editor->read(reader->terminal, question);
 
     if (!line) {
         end_input(reader);

@@ -9,8 +9,9 @@ typedef struct script {
     size_t at;        /* the end of the latest statement */
     bool interactive;
     bool takes_backslashes; /* a line that starts with one is a statement, without a `;` */
-    prompt *terminal;       /* reads in the input's place, if set */
-    bool failed;            /* reading has failed, and the error has been printed */
+    const line_editor *editor;
+    prompt *terminal; /* of that editor; it reads in the input's place, if set */
+    bool failed;      /* reading has failed, and the error has been printed */
     /* If set, it is called when `news` is readable while the reader waits for a stream; at a
      * terminal, before each prompt and after Ctrl-C. */
     void (*on_idle)(void *context, bool interrupted);

@@ -22,7 +22,6 @@
 typedef struct session {
     struct session *next;
     shell *owner;
-    char *name;
     tenon_connection *conn;
     pthread_t thread;
     pthread_cond_t started;
@@ -39,6 +38,7 @@ typedef struct session {
     char *mistakes;
     tenon_status status;
     tenon_jit_result *result;
+    char name[];
 } session;
 
 struct shell {
@@ -212,19 +212,20 @@ static void free_session(session *one)
 {
     tenon_disconnect(one->conn);
     pthread_cond_destroy(&one->started);
-    free(one->name);
     free(one);
 }
 
 static session *open_session(shell *self, const script_statement *statement)
 {
+    session *one = cli_allocate(1, sizeof *one + statement->label_size + 1);
     tenon_connection *conn = engine_connect(self->db);
 
-    if (!conn) return NULL;
-    session *one = cli_allocate(1, sizeof *one);
+    if (!conn) {
+        free(one);
+        return NULL;
+    }
     one->owner = self;
     one->conn = conn;
-    one->name = cli_allocate(statement->label_size + 1, 1);
     memcpy(one->name, statement->label, statement->label_size);
     pthread_cond_init(&one->started, NULL);
     tenon_on_wait(conn, announce_wait, one);

@@ -77,9 +77,13 @@ void watch_start(watch_list *self, const sql_text *query)
 
     self->failed |= !cli_succeeded(status, &error, report);
     if (!subscription) return;
-    self->items = (tenon_subscription **)cli_reserve((void *)self->items, &self->capacity,
-                                                     self->count + 1, sizeof(tenon_subscription *));
-    self->items[self->count++] = subscription;
+    if (self->count < self->capacity || jit_grow((void *)&self->items, &self->capacity,
+                                                 self->count + 1, sizeof(tenon_subscription *))) {
+        self->items[self->count++] = subscription;
+        return;
+    }
+    tenon_unsubscribe(subscription);
+    self->failed = !cli_complain("out of memory");
 }
 
 bool watch_stop(watch_list *self, size_t number)

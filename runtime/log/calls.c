@@ -17,6 +17,11 @@ bool tenon_syncs_commits(const tenon_db *db)
     return db->log && db->log->mode == TENON_DURABILITY_SYNC;
 }
 
+int tenon_directory_of(const tenon_db *db)
+{
+    return db->log ? db->log->home.handle : -1;
+}
+
 uint64_t tenon_commit_position(const tenon_connection *conn)
 {
     return connection_of(conn)->log->commit_position;

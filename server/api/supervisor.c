@@ -1,5 +1,6 @@
 #include "server/api/supervisor.h"
 
+#include "cli/served/reception.h"
 #include "server/api/listen.h"
 #include "server/api/metrics.h"
 #include "server/protocol/protocol.h"
@@ -9,6 +10,7 @@
 #include <openssl/rand.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/param.h>
@@ -167,6 +169,19 @@ static void *supervise(void *context)
     }
 }
 
+/* Clients can be served even on a file system that has no sockets. */
+static void receive_commands(tenon_server *self)
+{
+    int failure = tenon_host_open_reception(self->jit, self->db, &self->commands);
+    char line[160];
+
+    if (!failure || !self->options.log) return;
+    snprintf(line, sizeof line,
+             "notice: commands cannot use the directory, which can have no socket: %s",
+             strerror(failure));
+    self->options.log(self->options.log_context, line);
+}
+
 /* The sessions inherit the mask, so the application's signals reach only its own threads. */
 int supervisor_start(tenon_server *self)
 {
@@ -183,12 +198,14 @@ int supervisor_start(tenon_server *self)
         listen_close(&self->metrics);
         supervisor_stop(self);
     }
+    if (!failure) receive_commands(self);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return failure;
 }
 
 void supervisor_stop(tenon_server *self)
 {
+    tenon_host_close_reception(self->commands);
     atomic_store_explicit(&self->stops_ns,
                           watch_now_ns() + (uint64_t)self->options.drain_timeout_ms * NS_PER_MS,
                           memory_order_relaxed);

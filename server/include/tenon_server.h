@@ -6,8 +6,9 @@
  *     ...
  *     tenon_server_stop(server);
  *
- * The server has a thread for each client, and one more. They block every asynchronous signal.
- * docs/server.md says what clients can do.
+ * If the database has a directory, `tenon sql`, `load`, `dump`, `verify` and `migrate` reach it
+ * through a socket there. The server has a thread for each client and command, and a few more.
+ * They block every asynchronous signal. docs/server.md says what clients can do.
  */
 #ifndef TENON_SERVER_H
 #define TENON_SERVER_H

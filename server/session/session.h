@@ -33,6 +33,7 @@ struct tenon_server {
     tls_identity tls;
     unsigned char decoy_secret[SCRAM_KEY_SIZE];
     listener_set listeners, metrics;
+    struct reception *commands; /* that arrive at the directory's socket; or NULL */
 
     pthread_t supervisor, reporter; /* the second is there if `metrics` has a socket */
     int bell;                       /* an eventfd that wakes the supervisor… */

@@ -106,4 +106,88 @@ given "a socket that is left over" 0 sql --db "$db" --format csv -c "select coun
 prints <<<$'n\n2'
 start
 given "the next server" 0 verify --db "$db"
+kill "$server" && wait "$server"
+
+# ---- An application's server ----
+
+cat >teller.c <<'END'
+/* An application that serves the directory it is given, and calls a procedure until its input ends.
+ */
+#include "bank.h"
+
+#include <poll.h>
+#include <stdio.h>
+#include <tenon_server.h>
+#include <unistd.h>
+
+void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
+void *wrapped_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
+
+/* There is no memory for the widths of a table of so many columns. */
+void *wrapped_calloc(size_t count, size_t size)
+{
+    return count == 77 && size == sizeof(size_t) ? NULL : real_calloc(count, size);
+}
+
+static bool work(tenon_connection *conn)
+{
+    puts("serving");
+    fflush(stdout);
+    while (!poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 10))
+        if (bank_rename(conn, &(bank_rename_args){.id = 1, .name = {"Åsa", 4}}) != TENON_OK)
+            return false;
+    return true;
+}
+
+int main(int argc, char **argv)
+{
+    tenon_server_options options = {.port = TENON_ANY_PORT, .password = "secret"};
+    tenon_server *server, *second;
+    tenon_connection *conn;
+    tenon_jit *jit;
+    tenon_db *db;
+
+    if (tenon_open(&bank_program, &(tenon_options){.path = argv[argc - 1]}, &db, NULL) ||
+        chdir("elsewhere") || tenon_connect(db, &conn) ||
+        tenon_jit_attach(&bank_program, &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit, NULL) ||
+        tenon_serve(jit, db, &options, &server, NULL) ||
+        tenon_serve(jit, db, &options, &second, NULL))
+        return 1;
+    tenon_server_stop(second); /* which leaves the socket to the first */
+    bool has_worked = work(conn);
+
+    if (!has_worked) puts(tenon_last_error(conn)->message);
+    tenon_server_stop(server);
+    tenon_jit_close(jit);
+    tenon_close(db);
+    return !has_worked;
+}
+END
+db=app.db
+given "its schema" 0 compile bank.lua -o .
+read -ra flags < <(PKG_CONFIG_PATH=${tenon%/*} pkg-config --cflags --libs tenon-server)
+holds "it to link" succeeds "${CC:-cc}" -I. teller.c bank.c "${flags[@]}" -Wl,--wrap=calloc -o teller
+given "its database" 0 sql bank.lua --db "$db" -c "insert into owner values (1, 'ann')"
+rm input && mkfifo input
+./teller "$db" <input >log 2>&1 &
+application=$!
+exec 3>input
+eventually grep -q ^serving log || exit 1
+renamed() { "$tenon" sql --db "$db" -c "select name, 0 as n from owner" >out && grep -q Åsa out; }
+title="sql, in an application without a locale"
+holds "the application's write" eventually renamed
+says out " Åsa  | 0"
+given "load" 0 load --db "$db" rows/owner.csv
+given "dump" 0 dump --db "$db" -o rows
+holds "both rows" test "$(grep -c 'Åsa\|bob' rows/owner.csv)" = 2
+given "migrate" 0 migrate bank.lua note.lua --db "$db"
+given "a command without memory" 1 sql --db "$db" -c "begin; insert into note values (1); select $(seq -s , 77)"
+says err "out of memory"
+given "its lock" 0 sql --db "$db" -c "set lock_timeout = '30s'; insert into note values (1)"
+given "verify" 0 verify --db "$db"
+exec 3>&-
+title="the application"
+holds "every call to have worked" wait "$application"
+holds "none of the commands' output" test "$(cat log)" = serving
+holds "no socket" test ! -e "$db/serve.sock"
 finish

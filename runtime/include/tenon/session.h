@@ -15,6 +15,7 @@ TENON_API bool tenon_transaction_failed(const tenon_connection *conn);
 /* Whether commits wait for the log, unless their connection defers that. */
 TENON_API bool tenon_syncs_commits(const tenon_db *db);
 TENON_API bool tenon_has_log(const tenon_connection *conn);
+TENON_API int tenon_directory_of(const tenon_db *db); /* its own descriptor of that, or -1 */
 
 TENON_API int32_t tenon_process_id(const tenon_connection *conn); /* any thread may ask */
 

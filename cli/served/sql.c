@@ -1,5 +1,5 @@
 #include "cli/base/format.h"
-#include "cli/commands/commands.h"
+#include "cli/served/served.h"
 #include "cli/shell/backslash.h"
 #include "cli/shell/interrupt.h"
 
@@ -14,6 +14,7 @@ typedef struct printer {
     bool names_places; /* an error says where its statement is */
     bool guards_formulas;
     bool failed;
+    bool is_silent; /* memory has run out */
 } printer;
 
 static void print_json(const shell_report *report)
@@ -98,6 +99,7 @@ static void print_report(void *context, const shell_report *report)
 {
     printer *self = context;
 
+    if (self->is_silent) return;
     self->failed |= report->state == SHELL_ERROR;
     if (report->state == SHELL_OK) print_notices(report);
     if (self->format == FORMAT_JSON)
@@ -163,61 +165,85 @@ static void cancel_statements(void *connections)
     shell_interrupt(connections);
 }
 
-/* `visitor` is NULL unless this is a server's process, whose signals are not the script's. */
-static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input,
-                       visit *visitor)
+typedef struct script_run {
+    const cli_arguments *given;
+    visit *visitor; /* NULL unless this is a server's process, whose signals are not the script's */
+    script input;
+    printer out;
+    watch_list watches;
+    backslash_state settings;
+    bool is_done;
+} script_run;
+
+static void open_terminal(script_run *self, jit_version *version)
 {
-    printer out = {(sql_format)given->format,
-                   .names_places = !input->interactive && !given->values[OPTION_COMMAND],
-                   .guards_formulas = !given->values[OPTION_NO_FORMULA_GUARD]};
-    shell *connections = shell_create(jit, db, print_report, &out);
-    watch_list watches = {jit, db, out.format == FORMAT_CSV ? cli_errors() : cli_output(),
-                          .as_json = out.format == FORMAT_JSON};
-    backslash_state settings = {.db = db,
-                                .connections = connections,
-                                .watches = &watches,
-                                .out = out.format == FORMAT_TABLE ? cli_output() : cli_errors()};
+    const jit_schema *schema = jit_version_schema(version);
+
+    if (!schema) arena_run_out(self->given->memory);
+    self->input.editor = self->given->editor;
+    self->input.terminal = self->input.editor->open(self->given->memory, schema->model);
+    if (self->input.terminal)
+        fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
+              cli_errors());
+}
+
+/* The input of a command that has gone may end in the middle of a statement. */
+static void run_statements(void *context)
+{
+    script_run *self = context;
+    script *input = &self->input;
+    shell *connections = self->settings.connections;
     script_statement statement;
     bool going = true;
 
-    input->takes_backslashes = true;
-    input->on_idle = attend;
-    input->context = &settings;
-    input->news = shell_news(connections);
-    if (visitor)
-        visit_on_abandon(visitor, cancel_statements, connections);
-    else
-        interrupt_watch(connections, input->interactive);
-    jit_version *first = shell_version(connections);
-
-    if (input->input == STDIN_FILENO) {
-        const jit_schema *schema = jit_version_schema(first);
-
-        if (!schema) arena_run_out(given->memory);
-        input->terminal = prompt_open(given->memory, schema->model);
-    }
-    if (input->terminal)
-        fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
-              cli_errors());
-    /* The input of a command that has gone may end in the middle of a statement. */
-    while (going && !settings.quitting && script_next(input, &statement))
-        going = !(visitor && visit_is_abandoned(visitor)) &&
-                run_next(input, &statement, &settings, &out) && !ferror(cli_output()) &&
-                !(out.failed && given->values[OPTION_BAIL]) && survives_interrupt(input);
-    prompt_close(input->terminal);
-    jit_version_release(first);
-    if (input->interactive && !settings.quitting) fputc('\n', cli_errors());
+    while (going && !self->settings.quitting && script_next(input, &statement))
+        going = !(self->visitor && visit_is_abandoned(self->visitor)) &&
+                run_next(input, &statement, &self->settings, &self->out) && !ferror(cli_output()) &&
+                !(self->out.failed && self->given->values[OPTION_BAIL]) &&
+                survives_interrupt(input);
+    if (input->interactive && !self->settings.quitting) fputc('\n', cli_errors());
     if (going && shell_waiting_step(connections))
         cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));
-    if (visitor)
-        visit_on_abandon(visitor, NULL, NULL);
+    shell_cancel(connections);
+    watch_report(&self->watches);
+    self->is_done = going && !self->out.failed && !self->watches.failed && !input->failed;
+}
+
+static void run_script(script_run *self, tenon_jit *jit, tenon_db *db)
+{
+    const cli_arguments *given = self->given;
+    sql_format format = (sql_format)given->format;
+    script *input = &self->input;
+    shell *connections = shell_create(jit, db, print_report, &self->out);
+    jit_version *first = shell_version(connections);
+
+    self->out =
+        (printer){format, .names_places = !input->interactive && !given->values[OPTION_COMMAND],
+                  .guards_formulas = !given->values[OPTION_NO_FORMULA_GUARD]};
+    self->watches = (watch_list){jit, db, format == FORMAT_CSV ? cli_errors() : cli_output(),
+                                 .as_json = format == FORMAT_JSON};
+    self->settings = (backslash_state){.db = db,
+                                       .connections = connections,
+                                       .watches = &self->watches,
+                                       .out = format == FORMAT_TABLE ? cli_output() : cli_errors()};
+    input->takes_backslashes = true;
+    input->on_idle = attend;
+    input->context = &self->settings;
+    input->news = shell_news(connections);
+    if (self->visitor)
+        visit_on_abandon(self->visitor, cancel_statements, connections);
+    else
+        interrupt_watch(connections, input->interactive);
+    if (given->editor && input->input == STDIN_FILENO) open_terminal(self, first);
+    self->out.is_silent = !cli_guard(given->memory, run_statements, self);
+    if (input->terminal) input->editor->close(input->terminal);
+    jit_version_release(first);
+    if (self->visitor)
+        visit_on_abandon(self->visitor, NULL, NULL);
     else
         interrupt_unwatch();
-    shell_cancel(connections);
-    watch_report(&watches);
-    watch_stop_all(&watches);
+    watch_stop_all(&self->watches);
     shell_destroy(connections);
-    return going && !out.failed && !watches.failed && !input->failed;
 }
 
 static bool open_visitors_input(const cli_arguments *given, visit *visitor, const char *path,
@@ -254,30 +280,38 @@ static bool has_one_input(const cli_arguments *given)
 
 static cli_exit run_sql(const cli_arguments *given)
 {
-    script input;
+    script_run run = {.given = given};
 
     if (!has_one_input(given)) return CLI_BAD_USAGE;
-    tenon_jit *jit = open_input(given, NULL, &input) ? engine_compile(given, &given->files) : NULL;
+    tenon_jit *jit =
+        open_input(given, NULL, &run.input) ? engine_compile(given, &given->files) : NULL;
     tenon_db *db = jit ? engine_open(given, jit) : NULL;
-    bool done = db && run_script(given, jit, db, &input, NULL);
 
-    done &= engine_close(db);
+    if (db) run_script(&run, jit, db);
+    run.is_done &= engine_close(db);
     tenon_jit_close(jit);
-    script_close(&input);
-    return done ? CLI_DONE : CLI_FAILED;
+    script_close(&run.input);
+    return run.is_done ? CLI_DONE : CLI_FAILED;
+}
+
+static void run_visitors_script(void *context)
+{
+    script_run *self = context;
+
+    if (open_input(self->given, self->visitor, &self->input) &&
+        visit_load(self->visitor, self->given))
+        run_script(self, self->visitor->jit, self->visitor->db);
 }
 
 static cli_exit run_served_sql(const cli_arguments *given, visit *visitor)
 {
-    script input;
+    script_run run = {.given = given, .visitor = visitor};
 
     if (!has_one_input(given)) return CLI_BAD_USAGE;
     visit_ignore_files(&given->files);
-    bool done = open_input(given, visitor, &input) && visit_load(visitor, given) &&
-                run_script(given, visitor->jit, visitor->db, &input, visitor);
-
-    script_close(&input);
-    return done ? CLI_DONE : CLI_FAILED;
+    cli_guard(given->memory, run_visitors_script, &run);
+    script_close(&run.input);
+    return run.is_done ? CLI_DONE : CLI_FAILED;
 }
 
 const cli_command cli_sql = {

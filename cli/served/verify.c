@@ -1,4 +1,4 @@
-#include "cli/commands/commands.h"
+#include "cli/served/served.h"
 
 static cli_exit verify(const cli_arguments *given)
 {

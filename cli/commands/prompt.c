@@ -1,7 +1,6 @@
-#include "cli/shell/prompt.h"
-
+/* The line editor of `tenon sql`, on libedit. */
 #include "catalog/base/headroom.h"
-#include "cli/base/system.h"
+#include "cli/commands/commands.h"
 #include "cli/shell/backslash.h"
 #include "compiler/parse/names.h"
 
@@ -145,7 +144,7 @@ static const char *find_history(arena *memory)
     return path && *path && (stat(path, &about) != 0 || S_ISREG(about.st_mode)) ? path : NULL;
 }
 
-prompt *prompt_open(arena *memory, const catalog *model)
+static prompt *prompt_open(arena *memory, const catalog *model)
 {
     HistEvent event;
 
@@ -175,9 +174,8 @@ prompt *prompt_open(arena *memory, const catalog *model)
     return self;
 }
 
-void prompt_close(prompt *self)
+static void prompt_close(prompt *self)
 {
-    if (!self) return;
     el_end(self->editor);
     history_end(self->past);
 }
@@ -196,7 +194,7 @@ static void interrupt(int signal_number)
     (void)signal_number;
 }
 
-const char *prompt_read(prompt *self, const char *question)
+static const char *prompt_read(prompt *self, const char *question)
 {
     struct sigaction before, meanwhile = {.sa_handler = interrupt};
     int count;
@@ -214,3 +212,5 @@ const char *prompt_read(prompt *self, const char *question)
     if (line) remember(self, line);
     return interrupted ? "" : line;
 }
+
+const line_editor cli_editor = {prompt_open, prompt_read, prompt_close};

@@ -1,5 +1,5 @@
 #include "cli/base/format.h"
-#include "cli/commands/commands.h"
+#include "cli/served/served.h"
 #include "jit/api/table.h"
 #include "jit/io/csv/identities.h"
 #include "jit/io/csv/restore.h"
@@ -12,10 +12,15 @@ typedef struct dumper {
     arena *memory;
     tenon_jit *jit;
     tenon_connection *conn;
+    const catalog *model;
     const char *folder;
     drafts output;
     buffer identities;
+    tenon_jit_result *result; /* of the table at hand, and the file for it */
+    FILE *out;
     uint64_t rows;
+    size_t tables;
+    bool is_drafted;
 } dumper;
 
 /* A bare name that starts with a byte order mark would lose it. */
@@ -33,59 +38,72 @@ static void write_header(FILE *out, const catalog_table *table)
     fputc('\n', out);
 }
 
+static bool end_table(dumper *self)
+{
+    bool is_written = self->out && drafts_close(&self->output, self->out);
+
+    tenon_jit_result_free(self->result);
+    self->result = NULL;
+    self->out = NULL;
+    return is_written;
+}
+
 static bool dump_table(dumper *self, const catalog_table *table)
 {
     const char *name =
         arena_format(self->memory, "%s.csv", path_stem(self->memory, table->name.text));
     const char *query = jit_table_query(self->memory, table);
-    tenon_jit_result *result;
-    tenon_status status = tenon_jit_query(self->jit, self->conn, query, NULL, 0, &result);
+    tenon_status status = tenon_jit_query(self->jit, self->conn, query, NULL, 0, &self->result);
 
     if (!cli_succeeded(status, tenon_last_error(self->conn), NULL)) return false;
-    FILE *out = drafts_open(&self->output, path_join(self->memory, self->folder, name));
-    if (out) {
-        write_header(out, table);
-        format_csv_rows(out, result, false);
-        identities_describe(&self->identities, self->conn, table, result);
-        self->rows += tenon_jit_result_row_count(result);
+    self->out = drafts_open(&self->output, path_join(self->memory, self->folder, name));
+    if (self->out) {
+        write_header(self->out, table);
+        format_csv_rows(self->out, self->result, false);
+        identities_describe(&self->identities, self->conn, table, self->result);
+        self->rows += tenon_jit_result_row_count(self->result);
     }
-    tenon_jit_result_free(result);
-    return out && drafts_close(&self->output, out);
+    return end_table(self);
+}
+
+static void draft_files(void *context)
+{
+    dumper *self = context;
+
+    if (!self->model) arena_run_out(self->memory);
+    if (!cli_succeeded(tenon_begin(self->conn, TENON_SNAPSHOT | TENON_READ_ONLY),
+                       tenon_last_error(self->conn), NULL))
+        return;
+    LIST_EACH (table, self->model->tables) {
+        self->tables += !table->is_type;
+        if (!table->is_type && !table->is_unpopulated && !dump_table(self, table)) return;
+    }
+    identities_describe_sequences(&self->identities, self->conn, self->model);
+    self->is_drafted = identities_draft(&self->output, self->folder, &self->identities) &&
+                       restore_draft_mark(&self->output, self->folder, self->model);
 }
 
 static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db)
 {
     jit_version *version = keeper_latest(&jit->keeper);
     const jit_schema *schema = jit_version_schema(version);
-
-    if (!schema) arena_run_out(given->memory);
-    const catalog *model = schema->model;
-    size_t count = 0;
     io_task task = {.memory = given->memory};
     dumper self = {given->memory,
                    jit,
                    engine_connect(db),
+                   schema ? schema->model : NULL,
                    given->values[OPTION_OUTPUT],
                    .output = {&task, .durable = true},
                    .identities.memory = given->memory};
-    bool drafted =
-        self.conn && cli_succeeded(tenon_begin(self.conn, TENON_SNAPSHOT | TENON_READ_ONLY),
-                                   tenon_last_error(self.conn), NULL);
 
-    LIST_EACH (table, model->tables) {
-        count += !table->is_type;
-        if (!table->is_type && !table->is_unpopulated)
-            drafted = drafted && dump_table(&self, table);
-    }
-    if (drafted) identities_describe_sequences(&self.identities, self.conn, model);
-    drafted = drafts_finish(
-        &self.output, drafted && identities_draft(&self.output, self.folder, &self.identities) &&
-                          restore_draft_mark(&self.output, self.folder, model));
+    if (self.conn && !cli_guard(given->memory, draft_files, &self)) end_table(&self);
     tenon_disconnect(self.conn);
     jit_version_release(version);
-    if (!cli_task_succeeded(&task) || !drafted) return false;
+    bool is_done = drafts_finish(&self.output, self.is_drafted);
+
+    if (!cli_task_succeeded(&task) || !is_done) return false;
     fprintf(cli_output(), "dumped %" PRIu64 " row%s of %zu table%s to \"%s\"\n", self.rows,
-            cli_plural(self.rows), count, cli_plural(count), self.folder);
+            cli_plural(self.rows), self.tables, cli_plural(self.tables), self.folder);
     return true;
 }
 

@@ -1,6 +1,6 @@
 /* `tenon load`: what --load does, for a directory and with nothing after it. */
 
-#include "cli/commands/commands.h"
+#include "cli/served/served.h"
 
 #include <string.h>
 #include <sys/stat.h>

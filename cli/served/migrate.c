@@ -1,5 +1,5 @@
 
-#include "cli/commands/commands.h"
+#include "cli/served/served.h"
 
 #include <stdlib.h>
 
