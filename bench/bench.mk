@@ -71,6 +71,9 @@ $(BENCH)/served: $(call bench_objects,served) $(addprefix $(BENCH)/objects/order
     $(addprefix $(BENCH)/objects/tpcc/,inputs.o spelling.o) \
     $(BUILD)/tests/support/cluster.o | $(BUILD)/tenon
 
+BENCH_PROGRAMS += $(BENCH)/large
+$(BENCH)/large: $(call bench_objects,large) $(BUILD)/tests/support/cluster.o | $(BUILD)/tenon
+
 BENCH_PROGRAMS += $(BENCH)/schema
 $(BENCH)/schema: $(call bench_objects,schema)
 

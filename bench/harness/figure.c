@@ -113,14 +113,28 @@ double bench_resident_mib(void)
     return bench_resident_mib_of(getpid());
 }
 
+/* `field` starts a line of the process's status, whose number is in KiB. */
+static double status_mib(pid_t process, const char *field)
+{
+    char path[32], line[128];
+    double kib = 0;
+
+    snprintf(path, sizeof path, "/proc/%d/status", (int)process);
+    FILE *file = fopen(path, "r");
+
+    if (!file) return 0;
+    while (fgets(line, sizeof line, file))
+        if (strncmp(line, field, strlen(field)) == 0) kib = strtod(line + strlen(field), NULL);
+    fclose(file);
+    return kib / 1024;
+}
+
 double bench_resident_mib_of(pid_t process)
 {
-    char path[32], line[128] = "", *after_size;
-    snprintf(path, sizeof path, "/proc/%d/statm", (int)process);
-    FILE *file = fopen(path, "r");
-    if (!file) return 0;
-    bool read = fgets(line, sizeof line, file);
-    fclose(file);
-    if (!read || strtod(line, &after_size) == 0) return 0;
-    return strtod(after_size, NULL) * (double)sysconf(_SC_PAGESIZE) / (1 << 20);
+    return status_mib(process, "VmRSS:");
+}
+
+double bench_peak_mib_of(pid_t process)
+{
+    return status_mib(process, "VmHWM:");
 }

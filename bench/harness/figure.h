@@ -42,5 +42,6 @@ unsigned bench_size(unsigned full, unsigned tiny);
 double bench_now_s(void);
 double bench_resident_mib(void); /* of this process; 0 where the system does not say */
 double bench_resident_mib_of(pid_t process);
+double bench_peak_mib_of(pid_t process); /* the most that has been resident */
 
 #endif

@@ -46,10 +46,15 @@ static served *find_tenon(pid_t process)
     bench_fail("at most %d Tenons are served at a time", MOST_TENONS);
 }
 
-static void remove_tenon(served *self)
+static void kill_tenon(served *self)
 {
     if (kill(self->process, SIGKILL) == 0) waitpid(self->process, NULL, 0);
     self->process = 0;
+}
+
+static void remove_tenon(served *self)
+{
+    kill_tenon(self);
     process_run((const char *const[]){"rm", "-rf", self->folder, NULL});
 }
 
@@ -73,21 +78,41 @@ static pid_t spawn_tenon(const served *self, const char *schema, int output)
     _exit(EXIT_NOT_RUN);
 }
 
-served served_start_tenon(const char *command, const char *schema)
+static void launch_tenon(served *self, const char *schema)
 {
-    served *self = find_tenon(0);
     int ends[2];
     FILE *output = pipe2(ends, O_CLOEXEC) == 0 ? fdopen(ends[0], "r") : NULL;
 
-    *self = (served){"tenon", true, command, .folder = FOLDER_PATTERN};
-    if (!output || !mkdtemp(self->folder)) bench_fail("cannot start Tenon: %s", strerror(errno));
-    atexit(remove_all_tenons);
-    publish_password();
+    if (!output) bench_fail("cannot start Tenon: %s", strerror(errno));
     self->process = spawn_tenon(self, schema, ends[1]);
     close(ends[1]);
     if (fscanf(output, "serving %79s", self->uri) != 1) bench_fail("Tenon did not start");
     fclose(output);
+}
+
+served served_start_tenon(const char *command, const char *schema)
+{
+    served *self = find_tenon(0);
+
+    *self = (served){"tenon", true, command, .folder = FOLDER_PATTERN};
+    if (!mkdtemp(self->folder)) bench_fail("cannot start Tenon: %s", strerror(errno));
+    atexit(remove_all_tenons);
+    publish_password();
+    launch_tenon(self, schema);
     return *self;
+}
+
+double served_kill_and_restart(served *self)
+{
+    served *entry = find_tenon(self->process);
+
+    kill_tenon(entry);
+    double start_s = bench_now_s();
+
+    launch_tenon(entry, NULL);
+    *self = *entry;
+    served_execute(self, "select 1");
+    return bench_now_s() - start_s;
 }
 
 /* Its buffers hold all the data, it takes no checkpoint, and it logs as little as it can. */
@@ -135,6 +160,11 @@ PGresult *served_checked(PGresult *result)
     if (PQresultStatus(result) == PGRES_FATAL_ERROR)
         bench_fail("the server says: %s", PQresultErrorMessage(result));
     return result;
+}
+
+void served_finish(PGconn *connection)
+{
+    for (PGresult *result; (result = PQgetResult(connection));) PQclear(served_checked(result));
 }
 
 int64_t served_number(const served *self, const char *sql)

@@ -29,8 +29,12 @@ served served_start_tenon(const char *command, const char *schema);
 served served_start_postgresql(void);
 void served_stop(served *self); /* first has Tenon verify its database */
 
+/* Tenon only. Returns the seconds from the new process's start until it has answered a query. */
+double served_kill_and_restart(served *self);
+
 PGconn *served_connect(const served *self);
 PGresult *served_checked(PGresult *result); /* ends the program if it is an error */
+void served_finish(PGconn *connection);     /* checks and drops the results that are to come */
 void served_execute(const served *self, const char *sql);
 int64_t served_number(const served *self, const char *sql); /* the first value of the result */
 

@@ -48,11 +48,6 @@ static copy_text generate(unsigned rows)
     return text;
 }
 
-static void finish_copy(PGconn *connection)
-{
-    for (PGresult *result; (result = PQgetResult(connection));) PQclear(served_checked(result));
-}
-
 static double copy_in(const served *server, void *context)
 {
     const copy_text *text = context;
@@ -67,7 +62,7 @@ static double copy_in(const served *server, void *context)
                           (int)MIN(text->size - at, (size_t)MESSAGE_BYTES)) != 1)
             bench_fail("%s: %s", server->name, PQerrorMessage(connection));
     PQputCopyEnd(connection, NULL);
-    finish_copy(connection);
+    served_finish(connection);
     double took_s = bench_now_s() - start_s;
 
     PQfinish(connection);
@@ -85,7 +80,7 @@ static double copy_out(const served *server, void *context)
     PQclear(served_checked(PQexec(connection, "copy payment to stdout")));
     for (int size; (size = PQgetCopyData(connection, &line, false)) > 0; PQfreemem(line))
         digest += digest_line(line, (size_t)size);
-    finish_copy(connection);
+    served_finish(connection);
     double took_s = bench_now_s() - start_s;
 
     if (digest != text->digest) bench_fail("%s returns other rows than it was sent", server->name);
