@@ -571,6 +571,20 @@ static void the_verifier_finds_damage(void **state)
     assert_non_null(strstr(tenon_last_error(conn)->message, "pet_owner_id_fkey"));
 }
 
+static void the_next_user_of_a_connection_inherits_no_failure(void **state)
+{
+    tenon_connection *first, *second;
+
+    (void)state;
+    assert_ok(tenon_connect(db, &first));
+    first->failure = TENON_OUT_OF_MEMORY; /* as after a subscription that found no memory */
+    tenon_disconnect(first);
+    assert_ok(tenon_connect(db, &second));
+    assert_ptr_equal(second, first);
+    assert_ok(CALL(second, add_pets, 1, 3));
+    tenon_disconnect(second);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -583,6 +597,7 @@ int main(void)
         TEST(a_call_is_retried_up_to_the_limit),
         TEST(cancelling_undoes_one_call),
         TEST(disconnecting_rolls_back),
+        TEST(the_next_user_of_a_connection_inherits_no_failure),
         TEST(a_result_outlives_its_rows_and_can_feed_the_next_call),
         TEST(every_type_round_trips),
         TEST(opening_survives_each_failed_allocation),

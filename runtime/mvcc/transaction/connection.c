@@ -93,6 +93,7 @@ void connection_set_awake(connection *self, bool is_awake)
 static void give_up(connection *self)
 {
     schema_disconnect(self);
+    self->hot.failure = TENON_OK; /* one that nobody has reported is not its next user's */
     connection_set_awake(self, false);
     platform_lock(&self->db->connections.mutex);
     self->in_use = false;
