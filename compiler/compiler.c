@@ -96,7 +96,7 @@ const compiler_schema *compiler_open_calls(arena *memory, const compiler_schema 
                : with_bound(memory, schema, sql_open_calls(memory, bound));
 }
 
-const compiler_schema *compiler_with_procedures(arena *memory, const compiler_schema *schema)
+static const compiler_schema *compiler_with_procedures(arena *memory, const compiler_schema *schema)
 {
     const compiler_schema *open = compiler_open_calls(memory, schema);
 

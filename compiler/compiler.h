@@ -32,7 +32,6 @@ const compiler_schema *compiler_prepare_storage(const catalog *model, const char
 
 /* For one thread, such a schema that is ready to bind calls; and one with all sound procedures. */
 const compiler_schema *compiler_open_calls(arena *memory, const compiler_schema *schema);
-const compiler_schema *compiler_with_procedures(arena *memory, const compiler_schema *schema);
 
 /* One whose procedures wait, and include the entry of that routine; or of all, for a program. */
 const compiler_schema *compiler_with_entries(arena *memory, const compiler_schema *schema,

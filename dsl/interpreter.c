@@ -50,7 +50,7 @@ void interpreter_work(lua_State *lua, void (*work)(void *context), void *context
 
 static script_place place_in_chunk(const interpreter *state, const char *chunk, long line)
 {
-    if (strncmp(chunk, CHUNK_MARK, strlen(CHUNK_MARK)) != 0 || line < 1) return (script_place){0};
+    if (!has_prefix(chunk, CHUNK_MARK) || line < 1) return (script_place){0};
 
     size_t number = strtoul(chunk + strlen(CHUNK_MARK), NULL, 10);
 
@@ -82,7 +82,7 @@ script_place interpreter_place(interpreter *state, int outward)
 /* Reads a `chunk:line: ` that Lua put in a message, and returns its size, or 0. */
 static size_t read_place(const interpreter *state, const char *text, script_place *place)
 {
-    if (strncmp(text, CHUNK_MARK, strlen(CHUNK_MARK)) != 0) return 0;
+    if (!has_prefix(text, CHUNK_MARK)) return 0;
 
     const char *colon = strchrnul(text, ':');
     char *end;

@@ -28,7 +28,7 @@ static void refuse_system_objects(builder *out)
     LIST_EACH (name, names) {
         const char *schema = catalog_schema_of(out->model, name->text);
 
-        if (has_word(" pg_temp pg_catalog information_schema ", schema, strlen(schema)))
+        if (is_word_in(schema, " pg_temp pg_catalog information_schema "))
             diagnose(out->found, name->at, "0A000", "a file cannot declare %s",
                      catalog_is_temporary(name->text) ? "a temporary object"
                                                       : "anything in a schema of the system");

@@ -78,10 +78,9 @@ static void read_body(builder *out, const dsl_term *list, catalog_routine *routi
     if (body) term_text(out, body, "the text of a body", &routine->body);
     LIST_EACH (item, statements)
         if (term_text(out, item, "SQL", &text)) LIST_PUSH(out->memory, routine->statements, text);
-    routine->is_expression = term_flag(out, list, "expression", false) &&
-                             routine->statements.count == 1 &&
-                             !strncmp(routine->statements.items[0].text, CATALOG_SELECT_OF_RETURN,
-                                      strlen(CATALOG_SELECT_OF_RETURN));
+    routine->is_expression =
+        term_flag(out, list, "expression", false) && routine->statements.count == 1 &&
+        has_prefix(routine->statements.items[0].text, CATALOG_SELECT_OF_RETURN);
 }
 
 void build_routine(builder *out, const dsl_phrase *phrase)

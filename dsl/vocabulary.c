@@ -211,7 +211,7 @@ static int find_global(lua_State *lua)
     if (is_tested(place.token, name)) return 0;
     if (push_recent_word(lua, name)) return 1;
 
-    bool is_withheld = has_word(withheld, name, strlen(name));
+    bool is_withheld = is_word_in(name, withheld);
     const char *meant = is_withheld ? NULL : closest_global(lua, name);
     const char *message = is_withheld
                               ? lua_pushfstring(lua, "\"%s\" is not available in a schema", name)

@@ -62,5 +62,5 @@ const dsl_word *dsl_find_word(const char *name)
 
 bool dsl_word_is_recent(const dsl_word *word)
 {
-    return !has_word(first_words, word->name, strlen(word->name));
+    return !is_word_in(word->name, first_words);
 }

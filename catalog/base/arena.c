@@ -174,6 +174,11 @@ void *arena_grow(arena *memory, void *items, size_t count, size_t *capacity, siz
     return copy_into_larger(memory, items, count * item_size, *capacity * item_size);
 }
 
+void size_list_add(arena *memory, size_list *list, size_t item)
+{
+    if (!LIST_HAS(*list, item)) LIST_PUSH(memory, *list, item);
+}
+
 bool has_string(const string_list *list, const char *string)
 {
     LIST_EACH (listed, *list)
@@ -203,7 +208,7 @@ void buffer_append(buffer *text, const char *data, size_t size)
     if (size) memcpy(buffer_extend(text, size), data, size);
 }
 
-void buffer_vprintf(buffer *text, const char *format, va_list arguments)
+PRINTF_LIKE(2, 0) static void buffer_vprintf(buffer *text, const char *format, va_list arguments)
 {
     draft added;
 
@@ -232,4 +237,14 @@ bool has_word(const char *list, const char *word, size_t size)
     for (const char *at = list + 1; size && (at = memmem(at, (size_t)(end - at), word, size)); at++)
         if (at[-1] == ' ' && at[size] == ' ') return true;
     return false;
+}
+
+bool is_word_in(const char *word, const char *list)
+{
+    return has_word(list, word, strlen(word));
+}
+
+bool has_prefix(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0;
 }

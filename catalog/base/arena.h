@@ -81,6 +81,7 @@ void *arena_grow(arena *memory, void *items, size_t count, size_t *capacity, siz
 typedef LIST(size_t) size_list;
 typedef LIST(const char *) string_list;
 
+void size_list_add(arena *memory, size_list *list, size_t item); /* unless it is there */
 bool has_string(const string_list *list, const char *string);
 int compare_strings(const void *a, const void *b); /* for qsort and bsearch over such a list */
 
@@ -93,10 +94,12 @@ typedef struct buffer {
 
 void buffer_append(buffer *text, const char *data, size_t size);
 void buffer_printf(buffer *text, const char *format, ...) PRINTF_LIKE(2, 3);
-void buffer_vprintf(buffer *text, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
 const char *buffer_string(const buffer *text); /* NUL-terminated; "" when empty */
 
 /* Whether `word` is in `list`, which has a space on both sides of each of its words. */
 bool has_word(const char *list, const char *word, size_t size);
+bool is_word_in(const char *word, const char *list); /* the same, for a whole string */
+
+bool has_prefix(const char *text, const char *prefix);
 
 #endif

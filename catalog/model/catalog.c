@@ -6,6 +6,11 @@
 
 const char *const catalog_check_options[] = {"none", "local", "cascaded"};
 
+const char *catalog_timing_words(catalog_timing timing)
+{
+    return timing.deferred ? " deferred" : timing.deferrable ? " deferrable" : "";
+}
+
 const char *catalog_action_name(catalog_action action)
 {
     static const char *const names[] = {
@@ -109,8 +114,7 @@ const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_na
 /* A B-tree answers whatever a hash or a block range index would. */
 bool catalog_builds_index(const catalog_index *index)
 {
-    return !index->is_inert &&
-           (!index->method || has_word(" hash brin ", index->method, strlen(index->method)));
+    return !index->is_inert && (!index->method || is_word_in(index->method, " hash brin "));
 }
 
 bool catalog_can_constrain(const catalog_index *index)
@@ -120,7 +124,7 @@ bool catalog_can_constrain(const catalog_index *index)
     return index->kind != INDEX_PLAIN && !index->where.text && !index->classes.count;
 }
 
-static bool same_names(const catalog_key_parts *a, const catalog_key_parts *b)
+bool catalog_same_parts(const catalog_key_parts *a, const catalog_key_parts *b)
 {
     if (a->count != b->count) return false;
     LIST_EACH (part, *a)
@@ -131,7 +135,8 @@ static bool same_names(const catalog_key_parts *a, const catalog_key_parts *b)
 bool catalog_same_key(const catalog_index *a, const catalog_index *b)
 {
     return a->kind != INDEX_PLAIN && b->kind != INDEX_PLAIN && !a->is_bare && !b->is_bare &&
-           same_names(&a->parts, &b->parts) && same_names(&a->included, &b->included) &&
+           catalog_same_parts(&a->parts, &b->parts) &&
+           catalog_same_parts(&a->included, &b->included) &&
            a->nulls_not_distinct == b->nulls_not_distinct &&
            a->timing.deferrable == b->timing.deferrable && a->timing.deferred == b->timing.deferred;
 }

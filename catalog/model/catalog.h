@@ -109,6 +109,8 @@ typedef struct catalog_timing {
     size_t number;   /* unique among deferrable keys and triggers: set by validation */
 } catalog_timing;
 
+const char *catalog_timing_words(catalog_timing timing); /* after a space; empty if immediate */
+
 typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } catalog_index_kind;
 
 typedef struct catalog_index {
@@ -423,6 +425,7 @@ bool catalog_builds_index(const catalog_index *index);  /* or else it belongs in
 bool catalog_can_constrain(const catalog_index *index); /* SQL could write it as a constraint */
 bool catalog_same_key(const catalog_index *a, const catalog_index *b); /* as constraints */
 bool catalog_has_part(const catalog_key_parts *parts, const char *column);
+bool catalog_same_parts(const catalog_key_parts *a, const catalog_key_parts *b); /* by name */
 bool catalog_has_expression(const catalog_key_parts *parts);
 bool catalog_reads_as_expression(const char *text); /* in the DSL, unless it is a column's name */
 

@@ -103,3 +103,8 @@ const char *naming_spell(arena *memory, naming_recipe recipe, unsigned number)
                         recipe.owner, columns ? "_" : "",
                         (int)source_valid_prefix(recipe.columns, columns), recipe.columns, label);
 }
+
+bool naming_is_default(arena *memory, catalog_name name, naming_recipe recipe)
+{
+    return strcmp(name.text, naming_spell(memory, recipe, 0)) == 0;
+}

@@ -19,5 +19,6 @@ naming_recipe naming_domain_check(const catalog_domain *domain);
 naming_recipe naming_check(arena *memory, const catalog_table *table, const catalog_check *check);
 
 const char *naming_spell(arena *memory, naming_recipe recipe, unsigned number); /* 0 for none */
+bool naming_is_default(arena *memory, catalog_name name, naming_recipe recipe);
 
 #endif

@@ -29,14 +29,14 @@ type_kind catalog_kind_spelt(const char *name)
 
 bool catalog_is_polymorphic(catalog_type_name type)
 {
-    return has_word(" anyarray anycompatible anycompatiblearray anycompatiblenonarray anyelement"
-                    " anyenum anynonarray ",
-                    type.name, strlen(type.name));
+    return is_word_in(type.name,
+                      " anyarray anycompatible anycompatiblearray anycompatiblenonarray anyelement"
+                      " anyenum anynonarray ");
 }
 
 bool catalog_is_pseudo_type(const char *name)
 {
-    return has_word(" record trigger void ", name, strlen(name)) ||
+    return is_word_in(name, " record trigger void ") ||
            catalog_is_polymorphic((catalog_type_name){.name = name});
 }
 
@@ -120,7 +120,7 @@ static bool has_signature(const catalog_routine *routine, const char *text)
         const char *const pieces[] = {separator, type->name, type->is_array ? "[]" : ""};
 
         for (size_t i = 0; i < COUNT_OF(pieces); text += strlen(pieces[i++]))
-            if (strncmp(text, pieces[i], strlen(pieces[i])) != 0) return false;
+            if (!has_prefix(text, pieces[i])) return false;
         separator = ", ";
     }
 }

@@ -54,7 +54,7 @@ const char *catalog_bare_name(const catalog *model, const char *name)
 
 bool catalog_is_temporary(const char *name)
 {
-    return strncmp(name, CATALOG_TEMPORARY ".", strlen(CATALOG_TEMPORARY ".")) == 0;
+    return has_prefix(name, CATALOG_TEMPORARY ".");
 }
 
 const char *catalog_qualify(arena *memory, const char *schema, const char *bare)
@@ -93,7 +93,7 @@ void catalog_place_names(const catalog *model)
 
 bool catalog_check_schema_name(catalog_name name, diagnostics *found)
 {
-    if (strncmp(name.text, "pg_", strlen("pg_")) == 0)
+    if (has_prefix(name.text, "pg_"))
         diagnose(found, name.at, "42939", "unacceptable schema name \"%s\"", name.text)->hint =
             "names that start with pg_ are reserved for the system";
     else if (!strcmp(name.text, CATALOG_PUBLIC) || !strcmp(name.text, CATALOG_INFORMATION))
@@ -102,5 +102,14 @@ bool catalog_check_schema_name(catalog_name name, diagnostics *found)
         diagnose(found, name.at, "0A000", "a dot in a schema's name is not supported");
     else
         return true;
+    return false;
+}
+
+bool catalog_has_temporaries(arena *memory, const catalog *model)
+{
+    catalog_names names = catalog_all_names(memory, model);
+
+    LIST_EACH (name, names)
+        if (catalog_is_temporary(name->text)) return true;
     return false;
 }

@@ -32,6 +32,7 @@ const char *catalog_name_beside(arena *memory, const catalog *model, const char 
 /* The names of all that is declared by itself, except the schemas. */
 typedef LIST(catalog_name *) catalog_names;
 catalog_names catalog_all_names(arena *memory, const catalog *model);
+bool catalog_has_temporaries(arena *memory, const catalog *model);
 
 /* Sets each `bare_at`. */
 void catalog_place_names(const catalog *model);

@@ -148,6 +148,11 @@ bool type_is_number(data_type type)
     return type_is_integer(type) || type_is_float(type) || type_has_scale(type);
 }
 
+bool type_is_plain_text(data_type type)
+{
+    return type.kind == TYPE_TEXT || type.kind == TYPE_VARCHAR;
+}
+
 bool type_is_text(data_type type)
 {
     return types[type.kind].family == TENON_FAMILY_TEXT;

@@ -82,19 +82,20 @@ bool type_is_quotient(data_type type); /* a numeric that is shown as a decimal *
 bool type_has_scale(data_type type);   /* either of those, or a decimal */
 bool type_is_numeric_size(int precision, int scale); /* as PostgreSQL allows */
 bool type_is_float(data_type type);
-bool type_is_number(data_type type);    /* an integer, a decimal, a numeric or a float */
-bool type_is_text(data_type type);      /* text, varchar or char */
-bool type_is_bytes(data_type type);     /* held as a tenon_text, so it points to memory */
-bool type_is_wide(data_type type);      /* a decimal that needs 128 bits */
-bool type_is_moment(data_type type);    /* a date, a time or a timestamp */
-bool type_is_timestamp(data_type type); /* with or without a zone */
-bool type_has_date(data_type type);     /* a date or a timestamp */
-bool type_has_clock(data_type type);    /* a time or a timestamp */
-data_type type_shown(data_type type);   /* as users receive it: a quotient is a decimal */
-bool type_is_encoded(data_type type);   /* outside the engine, it is its text */
-bool type_is_coded(data_type type);     /* only its codec can order it */
-bool type_is_json(data_type type);      /* json or jsonb */
-bool type_is_ordered(data_type type);   /* SQL can compare it: it neither is nor holds a json */
+bool type_is_number(data_type type);     /* an integer, a decimal, a numeric or a float */
+bool type_is_text(data_type type);       /* text, varchar or char */
+bool type_is_plain_text(data_type type); /* text or varchar */
+bool type_is_bytes(data_type type);      /* held as a tenon_text, so it points to memory */
+bool type_is_wide(data_type type);       /* a decimal that needs 128 bits */
+bool type_is_moment(data_type type);     /* a date, a time or a timestamp */
+bool type_is_timestamp(data_type type);  /* with or without a zone */
+bool type_has_date(data_type type);      /* a date or a timestamp */
+bool type_has_clock(data_type type);     /* a time or a timestamp */
+data_type type_shown(data_type type);    /* as users receive it: a quotient is a decimal */
+bool type_is_encoded(data_type type);    /* outside the engine, it is its text */
+bool type_is_coded(data_type type);      /* only its codec can order it */
+bool type_is_json(data_type type);       /* json or jsonb */
+bool type_is_ordered(data_type type);    /* SQL can compare it: it neither is nor holds a json */
 bool type_is_array(data_type type);
 bool type_is_vector(data_type type);    /* int2vector or oidvector, which are arrays too */
 bool type_is_reference(data_type type); /* regclass, regtype and so on */

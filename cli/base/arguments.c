@@ -157,7 +157,7 @@ bool cli_read_period(const char *text, int64_t *seconds)
     if (*text < '0' || *text > '9') return false;
     unit += strspn(unit, " ");
     for (size_t i = 0; i < COUNT_OF(units); i++) {
-        if (strncmp(units[i].name, unit, strlen(unit)) != 0) continue;
+        if (!has_prefix(units[i].name, unit)) continue;
         if (count > MAX_SECONDS / units[i].seconds) return false;
         *seconds = count * units[i].seconds;
         return true;

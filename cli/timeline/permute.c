@@ -241,7 +241,7 @@ static bool is_worth_showing(const search *self, size_t number)
     LIST_EACH (other, self->outcomes)
         if (!agree(first, other.findings[number])) return true;
     return number < self->line->steps.count &&
-           (first.digest || !first.shown || strncmp(first.shown, "error", strlen("error")) == 0);
+           (first.digest || !first.shown || has_prefix(first.shown, "error"));
 }
 
 static void print_outcome(const search *self, const outcome *one, size_t ordinal)

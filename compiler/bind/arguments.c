@@ -25,7 +25,7 @@ static size_t position_of(const struct named_function *function, const char *nam
 
     for (; at < MOST_PARAMETERS && function->parameters[at]; at++)
         if (strcspn(function->parameters[at], "=") == strlen(name) &&
-            strncmp(function->parameters[at], name, strlen(name)) == 0)
+            has_prefix(function->parameters[at], name))
             break;
     return at;
 }

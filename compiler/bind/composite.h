@@ -47,8 +47,6 @@ data_type row_type_of(binder *bind, const catalog_table *table);
 sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_table *table,
                    bool is_array);
 
-/* A `row` is what bind_row lists. Untyped fields take the types of `like`, unless that is NULL. */
-sql_expr *row_as_record(binder *bind, sql_place at, const sql_exprs *row, const type_fields *like);
 /* Whether only one is written as a row, so that they compare as values and not field by field. */
 bool rows_meet_a_record(const sql_exprs *left, const sql_exprs *right);
 sql_expr *compare_records(binder *bind, sql_place at, const sql_exprs *left,

@@ -255,9 +255,9 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
 {
     const char *name = value_function_name(bind, node);
 
-    if (has_word(" current_catalog current_schema ", name, strlen(name)))
+    if (is_word_in(name, " current_catalog current_schema "))
         return call_named(bind, in, node->location, name, NULL, 0);
-    if (has_word(" current_role current_user session_user user ", name, strlen(name)))
+    if (is_word_in(name, " current_role current_user session_user user "))
         return bind->purpose == BIND_STATEMENT
                    ? system_call(bind, binder_place(bind, node->location), name, &(sql_exprs){0})
                    : text_fixed_name(&bind->typing, binder_place(bind, node->location), name,

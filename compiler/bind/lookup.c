@@ -87,8 +87,7 @@ const char *binder_type_name(binder *bind, sql_place at, const PgQuery__TypeName
 
 bool path_is_function(const binder *bind, const char *name)
 {
-    return has_word(" current_schema current_schemas ", name, strlen(name)) &&
-           !native_find(bind, name);
+    return is_word_in(name, " current_schema current_schemas ") && !native_find(bind, name);
 }
 
 static sql_expr *text_of(binder *bind, sql_place at, const char *text)

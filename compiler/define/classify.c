@@ -27,11 +27,6 @@ static const char *next_word(word_reader *self)
     return buffer_string(&word);
 }
 
-static bool is_among(const char *word, const char *words)
-{
-    return *word && has_word(words, word, strlen(word));
-}
-
 /* The first token of this kind outside any brackets, or NULL. */
 static const scanned_token *find_token(const word_reader *self, PgQuery__Token kind)
 {
@@ -76,22 +71,22 @@ static define_class classify_object(word_reader *self, const char *verb)
     bool creates = !strcmp(verb, "CREATE"), replaces = false;
     const char *object = next_word(self);
 
-    for (; creates && is_among(object, modifiers); object = next_word(self))
+    for (; creates && is_word_in(object, modifiers); object = next_word(self))
         replaces |= !strcmp(object, "REPLACE");
-    if (is_among(object, " USER GROUP ")) object = "ROLE";
-    if (is_among(object, " MATERIALIZED FOREIGN EVENT ACCESS DEFAULT "))
+    if (is_word_in(object, " USER GROUP ")) object = "ROLE";
+    if (is_word_in(object, " MATERIALIZED FOREIGN EVENT ACCESS DEFAULT "))
         object = arena_format(self->memory, "%s %s", object, next_word(self));
     const char *tag = arena_format(self->memory, "%s %s", verb, object);
 
     if (!creates)
-        return (define_class){tag, .only_creates = is_among(object, " ROLE OWNED ") ||
+        return (define_class){tag, .only_creates = is_word_in(object, " ROLE OWNED ") ||
                                                    !strcmp(object, "DEFAULT PRIVILEGES")};
     if ((!strcmp(object, "TABLE") || !strcmp(object, "MATERIALIZED VIEW")) &&
         find_token(self, TOKEN(AS))) {
-        if (!ends_with_no_data(self)) return (define_class){"SELECT", true, true};
+        if (!ends_with_no_data(self)) return (define_class){"SELECT", true};
         if (*object == 'T') tag = "CREATE TABLE AS";
     }
-    return (define_class){tag, .only_creates = !replaces && !is_among(object, " INDEX TRIGGER ")};
+    return (define_class){tag, .only_creates = !replaces && !is_word_in(object, " INDEX TRIGGER ")};
 }
 
 define_class define_classify(arena *memory, const char *text, size_t size)
@@ -99,17 +94,19 @@ define_class define_classify(arena *memory, const char *text, size_t size)
     word_reader self = {memory, text, .size = size};
     const char *verb = next_word(&self);
 
-    if (is_among(verb, " SELECT WITH "))
-        return selects_into(&self) ? (define_class){"SELECT", true, true} : (define_class){0};
-    if (is_among(verb, " CREATE ALTER DROP REFRESH REASSIGN ")) return classify_object(&self, verb);
-    if (is_among(verb, " GRANT REVOKE "))
+    if (is_word_in(verb, " SELECT WITH "))
+        return selects_into(&self) ? (define_class){"SELECT", true} : (define_class){0};
+    if (is_word_in(verb, " CREATE ALTER DROP REFRESH REASSIGN "))
+        return classify_object(&self, verb);
+    if (is_word_in(verb, " GRANT REVOKE "))
         return (define_class){find_token(&self, TOKEN(ON)) ? verb
                                                            : arena_format(memory, "%s ROLE", verb),
                               .only_creates = true};
-    if (is_among(verb, " DISCARD ") && is_among(next_word(&self), " TEMP TEMPORARY "))
+    if (is_word_in(verb, " DISCARD ") && is_word_in(next_word(&self), " TEMP TEMPORARY "))
         return (define_class){.tag = "DISCARD TEMP"};
-    if (is_among(verb, " ANALYZE ANALYSE ")) return (define_class){"ANALYZE", .only_creates = true};
-    if (is_among(verb, " VACUUM REINDEX CLUSTER "))
+    if (is_word_in(verb, " ANALYZE ANALYSE "))
+        return (define_class){"ANALYZE", .only_creates = true};
+    if (is_word_in(verb, " VACUUM REINDEX CLUSTER "))
         return (define_class){verb, .only_creates = true};
-    return (define_class){.tag = is_among(verb, " COMMENT ") ? verb : NULL};
+    return (define_class){.tag = is_word_in(verb, " COMMENT ") ? verb : NULL};
 }

@@ -35,7 +35,6 @@ typedef enum define_manner {
 typedef struct define_class {
     const char *tag;   /* PostgreSQL's, such as "CREATE TABLE"; NULL if the text is not DDL */
     bool only_creates; /* it changes and drops no declaration that exists */
-    bool counts_rows;  /* "SELECT" is its tag, to be followed by the last follow-up's count */
 } define_class;
 
 /* It reports nothing, and reads only the first word of nearly every other statement. */

@@ -62,7 +62,7 @@ bool define_skip_or_fail(definer *in, bool skips, const char *sqlstate, const ch
     const char *message = arena_vformat(in->memory, format, arguments);
     va_end(arguments);
     if (!skips) return define_error(in, -1, sqlstate, "%s", message);
-    bool exists = has_word(" 42701 42710 42P07 ", sqlstate, strlen(sqlstate));
+    bool exists = is_word_in(sqlstate, " 42701 42710 42P07 ");
 
     return define_notice(in, exists ? sqlstate : "00000", "%s, skipping", message);
 }
@@ -147,6 +147,6 @@ bool define_collation(definer *in, parse_node *const *parts, size_t count, int l
 {
     const char *name = count ? parts[count - 1]->string->sval : "C";
 
-    return has_word(" C C.utf8 C.UTF-8 POSIX default ucs_basic ", name, strlen(name)) ||
+    return is_word_in(name, " C C.utf8 C.UTF-8 POSIX default ucs_basic ") ||
            define_refuse(in, location, arena_format(in->memory, "collation \"%s\"", name));
 }

@@ -127,9 +127,7 @@ static const PgQuery__AConst *first_argument(const ProtobufCMessage *message, co
     const PgQuery__FuncCall *call = (const PgQuery__FuncCall *)message;
     const char *name = edit_last_name(call->funcname, call->n_funcname);
 
-    return call->n_args && has_word(functions, name, strlen(name))
-               ? string_under_casts(call->args[0])
-               : NULL;
+    return call->n_args && is_word_in(name, functions) ? string_under_casts(call->args[0]) : NULL;
 }
 
 const PgQuery__AConst *edit_sequence_argument(const ProtobufCMessage *message)

@@ -63,7 +63,7 @@ static bool read_included(definer *in, const PgQuery__IndexStmt *statement, cata
 static bool read_method(definer *in, const char *method, catalog_index *index)
 {
     if (!strcmp(method, "btree")) return true;
-    if (!has_word(" brin gin gist hash spgist ", method, strlen(method)))
+    if (!is_word_in(method, " brin gin gist hash spgist "))
         return define_error(in, -1, "42704", "access method \"%s\" does not exist", method);
     if (index->kind != INDEX_PLAIN)
         return define_refuse(in, -1, arena_format(in->memory, "a unique %s index", method));

@@ -37,8 +37,8 @@ static catalog_column *find_identity(arena *memory, const catalog_table *table, 
     return NULL;
 }
 
-static bool has_prefix(const catalog_name *owner, size_t bare_at, const char *name,
-                       const char *bare)
+static bool shares_schema(const catalog_name *owner, size_t bare_at, const char *name,
+                          const char *bare)
 {
     return bare_at == (size_t)(bare - name) && strncmp(owner->text, name, bare_at) == 0;
 }
@@ -58,7 +58,7 @@ static define_relation find_within(const catalog *model, const char *name)
     for (size_t i = model->tables.count; i-- > 0;) {
         catalog_table *table = model->tables.items[i];
 
-        if (!has_prefix(&table->name, table->bare_at, name, bare)) continue;
+        if (!shares_schema(&table->name, table->bare_at, name, bare)) continue;
         catalog_index *index = find_index(&table->indexes, &table->unbuilt, bare);
         catalog_column *column = index ? NULL : find_identity(model->memory, table, name);
 
@@ -70,7 +70,7 @@ static define_relation find_within(const catalog *model, const char *name)
     LIST_EACH (view, model->views) {
         catalog_index *index = find_index(&view->indexes, &view->unbuilt, bare);
 
-        if (index && has_prefix(&view->name, view->bare_at, name, bare))
+        if (index && shares_schema(&view->name, view->bare_at, name, bare))
             return (define_relation){RELATION_INDEX, &index->name, .view = view, .index = index};
     }
     return (define_relation){0};

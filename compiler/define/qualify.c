@@ -116,19 +116,10 @@ static qualifier qualify(definer *in, const sql_text *sql, parse_goal goal, cons
     return self;
 }
 
-static bool has_temporaries(definer *in)
-{
-    catalog_names names = catalog_all_names(in->memory, in->model);
-
-    LIST_EACH (name, names)
-        if (catalog_is_temporary(name->text)) return true;
-    return false;
-}
-
 /* A script has no temporary objects, and may have thousands of others. */
 static bool may_have_temporaries(definer *in)
 {
-    return in->is_live && has_temporaries(in);
+    return in->is_live && catalog_has_temporaries(in->memory, in->model);
 }
 
 sql_text define_stored(definer *in, sql_text sql, parse_goal goal)

@@ -54,9 +54,9 @@ static bool read_type(definer *in, const PgQuery__TypeName *written, catalog_typ
         type->name = name.word;
     else if (is_system && system_named_type(name.word, &column.type) && !type_is_array(column.type))
         type->name = catalog_kind_spelling(column.type.kind);
-    else if (is_system && has_word(" any anyrange anymultirange anycompatiblerange cstring "
-                                   "event_trigger internal refcursor ",
-                                   name.word, strlen(name.word)))
+    else if (is_system &&
+             is_word_in(name.word, " any anyrange anymultirange anycompatiblerange cstring "
+                                   "event_trigger internal refcursor "))
         return define_refuse(in, named.location, arena_format(in->memory, "type %s", name.word));
     else if (relation.kind && relation.kind <= RELATION_PLAIN_VIEW &&
              !(is_system && sql_is_built_in_type(in->memory, name.word)))
@@ -232,7 +232,7 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_rou
 {
     const char *name = option->defname;
 
-    if (routine->is_procedure && !has_word(" as language security set ", name, strlen(name)))
+    if (routine->is_procedure && !is_word_in(name, " as language security set "))
         return define_error(in, option->location, "42P13",
                             "invalid attribute in procedure definition");
     if (!strcmp(name, "as")) return read_quoted_body(in, option, routine);

@@ -230,8 +230,8 @@ bool define_live(catalog *model, const sql_text *sql, const define_surroundings 
 static size_t skip_to_statement(const sql_text *script, size_t at)
 {
     while ((at = sql_skip_blanks(script->text, script->size, at)) < script->size &&
-           (strncmp(script->text + at, "\\restrict ", strlen("\\restrict ")) == 0 ||
-            strncmp(script->text + at, "\\unrestrict ", strlen("\\unrestrict ")) == 0))
+           (has_prefix(script->text + at, "\\restrict ") ||
+            has_prefix(script->text + at, "\\unrestrict ")))
         at += strcspn(script->text + at, "\n");
     return at;
 }

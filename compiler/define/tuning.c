@@ -66,8 +66,8 @@ bool define_tune(definer *in, define_relation found, const PgQuery__AlterTableCm
 /* The first two add only operator classes, for indexes that are not built. */
 bool define_is_built_in_extension(const char *name)
 {
-    return has_word(" btree_gin pg_stat_statements btree_gist citext pgcrypto plpgsql uuid-ossp ",
-                    name, strlen(name));
+    return is_word_in(
+        name, " btree_gin pg_stat_statements btree_gist citext pgcrypto plpgsql uuid-ossp ");
 }
 
 bool define_extension(definer *in, const PgQuery__CreateExtensionStmt *statement)
@@ -90,8 +90,7 @@ static bool check_relation(definer *in, const PgQuery__RangeVar *range, parse_no
 
     if (!range) return true;
     if (!strcmp(range->schemaname, CATALOG_SYSTEM) ||
-        !strcmp(range->schemaname, CATALOG_INFORMATION) ||
-        !strncmp(range->relname, "pg_", strlen("pg_")))
+        !strcmp(range->schemaname, CATALOG_INFORMATION) || has_prefix(range->relname, "pg_"))
         return true;
     if (!define_need_relation(in, range, RELATION_NONE, false, &found)) return false;
     for (size_t i = 0; found.kind == RELATION_TABLE && i < count; i++)

@@ -34,7 +34,7 @@ static bool read_modifiers(definer *in, const PgQuery__TypeName *named, int *mod
 static bool read_serial(const char *name, catalog_column *column)
 {
     for (size_t i = 0; i < COUNT_OF(serials); i++) {
-        if (!has_word(serials[i].names, name, strlen(name))) continue;
+        if (!is_word_in(name, serials[i].names)) continue;
         column->type = PLAIN_TYPE(serials[i].kind);
         return column->identity = true;
     }

@@ -163,8 +163,8 @@ static const char *value_of(definer *in, const PgQuery__DefElem *option)
 static bool set_option(definer *in, catalog_view *view, const PgQuery__DefElem *option, bool resets)
 {
     const char *name = option->defname, *value = resets ? "off" : value_of(in, option);
-    bool is_on = has_word(" 1 on t true y yes ", value, strlen(value));
-    bool is_valid = is_on || has_word(" 0 f false n no off ", value, strlen(value));
+    bool is_on = is_word_in(value, " 1 on t true y yes ");
+    bool is_valid = is_on || is_word_in(value, " 0 f false n no off ");
 
     if (strcmp(name, "check_option") == 0) {
         catalog_check_option level = !strcmp(value, "local")      ? CHECK_OPTION_LOCAL

@@ -34,11 +34,6 @@ static const char *part_names(describer *self, const catalog_key_parts *parts)
     return buffer_string(&names);
 }
 
-static const char *timing_words(catalog_timing timing)
-{
-    return timing.deferred ? " deferred" : timing.deferrable ? " deferrable" : "";
-}
-
 static void describe_indexes(describer *self, const catalog_indexes *indexes)
 {
     static const char *const kinds[] = {
@@ -47,8 +42,8 @@ static void describe_indexes(describer *self, const catalog_indexes *indexes)
     LIST_EACH (index, *indexes)
         note(self, "%s %s (%s)%s%s%s%s", kinds[index->kind], index->name.text,
              part_names(self, &index->parts),
-             index->nulls_not_distinct ? " nulls not distinct" : "", timing_words(index->timing),
-             index->where.text ? " where " : "",
+             index->nulls_not_distinct ? " nulls not distinct" : "",
+             catalog_timing_words(index->timing), index->where.text ? " where " : "",
              index->where.text ? words_of(self, &index->where) : "");
 }
 
@@ -75,7 +70,7 @@ static void describe_foreign_key(describer *self, const catalog_foreign_key *key
     if (key->on_delete_parts.count)
         buffer_printf(&rules, " (%s)", part_names(self, &key->on_delete_parts));
     if (key->on_update) buffer_printf(&rules, " on update %s", catalog_action_name(key->on_update));
-    buffer_printf(&rules, "%s", timing_words(key->timing));
+    buffer_printf(&rules, "%s", catalog_timing_words(key->timing));
     note(self, "foreign key %s (%s) references %s (%s)%s", key->name.text,
          part_names(self, &key->parts), key->parent->name.text,
          part_names(self, &key->parent_parts), buffer_string(&rules));
@@ -118,7 +113,7 @@ static void describe_trigger(describer *self, const catalog_trigger *trigger)
             buffer_printf(&events, "%s%s", events.size ? " or " : "", catalog_events[event]);
     note(self, "trigger %s %s %s for each %s%s: %s%s", trigger->name.text,
          catalog_moments[trigger->moment], buffer_string(&events),
-         trigger->for_each_row ? "row" : "statement", timing_words(trigger->timing),
+         trigger->for_each_row ? "row" : "statement", catalog_timing_words(trigger->timing),
          trigger->function.text, trigger->enabled == ENABLED_NEVER ? " (disabled)" : "");
 }
 

@@ -10,18 +10,12 @@
 typedef sql_expr *(*call_rule)(const sql_typing *typing, sql_place at, const char *name,
                                sql_exprs args);
 
-static sql_expr *binary(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
-                        sql_expr *right)
-{
-    return typing_overload(typing, at, name, (sql_expr *[]){left, right}, 2);
-}
-
 static sql_expr *arithmetic(const sql_typing *typing, sql_place at, const char *name,
                             sql_expr *left, sql_expr *right)
 {
     if (type_is_number(right->type)) left = typing_adopt(typing, left, right->type);
     if (left && type_is_number(left->type)) right = typing_adopt(typing, right, left->type);
-    return binary(typing, at, name, left, right);
+    return typing_binary(typing, at, name, left, right);
 }
 
 static bool is_call_of(const sql_expr *expr, const char *name)
@@ -83,9 +77,9 @@ static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const ch
     if (typing_is_array_operator(name, left, right))
         return typing_array_operator(typing, at, name, left, right);
     if (strcmp(name, "||") == 0 && json_is_concatenation(left, right))
-        return binary(typing, at, "jsonb_concat", left, right);
+        return typing_binary(typing, at, "jsonb_concat", left, right);
     if (text_is_match_operator(name)) return text_match(typing, at, name, left, right);
-    return (strcmp(name, "||") == 0 ? binary : arithmetic)(typing, at, name, left, right);
+    return (strcmp(name, "||") == 0 ? typing_binary : arithmetic)(typing, at, name, left, right);
 }
 
 sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
@@ -156,11 +150,11 @@ static sql_expr *join(const sql_typing *typing, sql_place at, sql_expr *separato
                       sql_expr *const *pieces, size_t count)
 {
     if (count > 1)
-        return binary(typing, at, "||", join(typing, at, separator, pieces, count / 2),
-                      join(typing, at, separator, pieces + count / 2, count - count / 2));
+        return typing_binary(typing, at, "||", join(typing, at, separator, pieces, count / 2),
+                             join(typing, at, separator, pieces + count / 2, count - count / 2));
 
     sql_expr *piece = printed(typing, pieces[0]);
-    if (separator) piece = binary(typing, at, "||", separator, piece);
+    if (separator) piece = typing_binary(typing, at, "||", separator, piece);
     if (!piece || !piece->nullable) return piece;
     sql_expr *either[] = {piece, sql_string_literal(typing, at, "")};
     return choice(typing, at, "coalesce", (sql_exprs){either, 2, 2});
@@ -174,9 +168,9 @@ static sql_expr *concat(const sql_typing *typing, sql_place at, const char *name
                                    "the separator of concat_ws");
     sql_expr *length = typing_overload(typing, at, "length", &separator, 1);
     if (!length) return NULL;
-    return binary(typing, at, "substring",
-                  join(typing, at, separator, args.items + 1, args.count - 1),
-                  binary(typing, at, "+", length, sql_integer(typing->memory, 1)));
+    return typing_binary(typing, at, "substring",
+                         join(typing, at, separator, args.items + 1, args.count - 1),
+                         typing_binary(typing, at, "+", length, sql_integer(typing->memory, 1)));
 }
 
 static sql_expr *to_date(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
@@ -202,7 +196,7 @@ static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *na
         args.count == 2 && is_known ? sql_value_of(rounded->args.items[1])->integer : 0;
 
     if (typing->postgresql_rules && (!is_known || places > CATALOG_NARROW_DIGITS))
-        return binary(typing, at, name, as_numeric(typing, operand), rounded->args.items[1]);
+        return typing_binary(typing, at, name, as_numeric(typing, operand), rounded->args.items[1]);
     if (!is_known) return rounded;
     int scale = places < 0 ? 0 : places > CATALOG_MAX_DIGITS ? CATALOG_MAX_DIGITS : (int)places;
     data_type type = typing_decimal(sql_whole_digits(operand->type) + 1, scale);
@@ -235,11 +229,11 @@ static sql_expr *count_nulls(const sql_typing *typing, sql_place at, const char 
     sql_expr *nulls = sql_integer(typing->memory, 0);
 
     LIST_EACH (arg, args)
-        nulls = binary(typing, at, "+", nulls,
-                       sql_cast(typing, sql_is_null(typing, at, arg), PLAIN_TYPE(TYPE_INTEGER),
-                                CAST_EXPLICIT, NULL));
+        nulls = typing_binary(typing, at, "+", nulls,
+                              sql_cast(typing, sql_is_null(typing, at, arg),
+                                       PLAIN_TYPE(TYPE_INTEGER), CAST_EXPLICIT, NULL));
     if (strcmp(name, "num_nulls") == 0) return nulls;
-    return binary(typing, at, "-", sql_integer(typing->memory, (int64_t)args.count), nulls);
+    return typing_binary(typing, at, "-", sql_integer(typing->memory, (int64_t)args.count), nulls);
 }
 
 static sql_expr *make_instant(const sql_typing *typing, sql_place at, const char *name,

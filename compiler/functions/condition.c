@@ -118,13 +118,6 @@ sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
     return node;
 }
 
-static bool reads_column(const sql_expr *expr)
-{
-    LIST_EACH (arg, expr->args)
-        if (reads_column(arg)) return true;
-    return expr->kind == SQL_COLUMN;
-}
-
 /* Where the common type decides no comparison, an item keeps its own, which an index may have. */
 static sql_expr *as_listed(const sql_typing *typing, sql_expr *item, data_type common)
 {
@@ -142,14 +135,14 @@ bool sql_type_listed_values(const sql_typing *typing, sql_expr *operand, sql_exp
 
     if (!widest || widest->untyped) return widest != NULL;
     LIST_EACH (item, *items) {
-        if (reads_column(item)) continue;
+        if (typing_reads_column(item)) continue;
         values++;
         if (!item->untyped && !sql_can_cast(item, widest->type, CAST_IMPLICIT) &&
             sql_can_cast(widest, item->type, CAST_IMPLICIT))
             widest = item;
     }
     LIST_EACH (item, *items)
-        if (values > 1 && !reads_column(item) &&
+        if (values > 1 && !typing_reads_column(item) &&
             !(items->items[item_at] = as_listed(typing, item, widest->type)))
             return false;
     return true;

@@ -14,10 +14,10 @@ static const char write_it_in_c[] = "a C function of the schema can take its pla
 
 bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, const char *name)
 {
-    bool is_missing = has_word(missing_functions, name, strlen(name));
+    bool is_missing = is_word_in(name, missing_functions);
 
     for (size_t i = 0; i < COUNT_OF(missing_families); i++)
-        is_missing |= strncmp(name, missing_families[i], strlen(missing_families[i])) == 0;
+        is_missing |= has_prefix(name, missing_families[i]);
     if (!is_missing || sql_is_built_in(name)) return false;
     typing_error(typing, at, "0A000", "function %s is not supported", name);
     typing_hint(typing, write_it_in_c);
@@ -40,7 +40,7 @@ bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const ch
 {
     for (size_t i = 0; i < COUNT_OF(missing_forms); i++) {
         const struct missing_form *form = &missing_forms[i];
-        bool matches = form->count == count && has_word(form->names, name, strlen(name));
+        bool matches = form->count == count && is_word_in(name, form->names);
 
         for (size_t arg = 0; arg < count; arg++)
             matches &= args[arg]->untyped || form->takes(args[arg]->type);

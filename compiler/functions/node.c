@@ -81,6 +81,13 @@ sql_expr *typing_exact_constant(arena *memory, data_type type, sql_place at, typ
                            (sql_constant){.integer = (int64_t)value, .high = high});
 }
 
+bool typing_reads_column(const sql_expr *expr)
+{
+    LIST_EACH (arg, expr->args)
+        if (typing_reads_column(arg)) return true;
+    return expr->kind == SQL_COLUMN;
+}
+
 bool typing_is_value(const sql_expr *expr)
 {
     return expr->kind == SQL_CONSTANT && !expr->constant.null;

@@ -221,3 +221,9 @@ sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *na
     }
     return typing_no_overload(typing, at, name, args, count);
 }
+
+sql_expr *typing_binary(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
+                        sql_expr *right)
+{
+    return typing_overload(typing, at, name, (sql_expr *[]){left, right}, 2);
+}

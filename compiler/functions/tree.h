@@ -108,4 +108,7 @@ sql_query *tree_groups(arena *memory, const sql_query *query); /* up to its aggr
 sql_query *tree_combine(arena *memory, sql_query *left, sql_query_kind kind, sql_query *right);
 void tree_output(arena *memory, sql_query *query, const char *name, sql_expr *value);
 
+/* Adds to the outputs of `rows` each column of `from`, which may be NULL, that `exprs` read. */
+void tree_output_read(arena *memory, sql_query *rows, const sql_from *from, const sql_exprs *exprs);
+
 #endif

@@ -48,7 +48,8 @@ sql_expr *typing_internal(arena *memory, sql_internal_function function, data_ty
                           sql_place at, sql_expr *const *args, size_t count);
 sql_expr *typing_constant(arena *memory, data_type type, sql_place at, sql_constant constant);
 sql_expr *typing_exact_constant(arena *memory, data_type type, sql_place at, typing_exact value);
-bool typing_is_value(const sql_expr *expr); /* a constant that is not null */
+bool typing_reads_column(const sql_expr *expr); /* outside its subqueries */
+bool typing_is_value(const sql_expr *expr);     /* a constant that is not null */
 
 /* An exact operand's type as a decimal; an integer constant has only the digits that it needs. */
 data_type typing_digits_of(const sql_expr *expr);
@@ -100,6 +101,8 @@ sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *na
 /* Calls the first overload in the table that takes `args`. */
 sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *name,
                           sql_expr *const *args, size_t count);
+sql_expr *typing_binary(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
+                        sql_expr *right);
 void *typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
                          sql_expr *const *args, size_t count);
 

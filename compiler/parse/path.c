@@ -99,7 +99,7 @@ string_list sql_candidates(arena *memory, const catalog *model, const char *path
 
     if (path != SQL_STORED_PATH && !has_string(&schemas, CATALOG_TEMPORARY))
         add_candidate(memory, model, &names, CATALOG_TEMPORARY, word);
-    if (strncmp(word, "pg_", strlen("pg_")) == 0 && !has_string(&schemas, CATALOG_SYSTEM))
+    if (has_prefix(word, "pg_") && !has_string(&schemas, CATALOG_SYSTEM))
         add_candidate(memory, model, &names, CATALOG_SYSTEM, word);
     LIST_EACH (listed, schemas) add_candidate(memory, model, &names, listed, word);
     return names;
@@ -120,8 +120,8 @@ sql_relation sql_search_relation(arena *memory, const catalog *model, const char
 
 bool sql_is_of_extension(const char *word)
 {
-    return has_word(" citext digest gen_random_bytes gen_random_uuid ", word, strlen(word)) ||
-           strncmp(word, "uuid_", strlen("uuid_")) == 0;
+    return is_word_in(word, " citext digest gen_random_bytes gen_random_uuid ") ||
+           has_prefix(word, "uuid_");
 }
 
 /* ---- Spelling ---- */

@@ -48,7 +48,7 @@ static void read_variable(pl_reader *in, pl_declaration *made)
         pl_name collation = pl_read_name(in);
         const char *name = collation.parts.items[collation.parts.count - 1];
 
-        if (!has_word(" C POSIX default ucs_basic ", name, strlen(name)))
+        if (!is_word_in(name, " C POSIX default ucs_basic "))
             pl_fail(in, "0A000", "collation \"%s\" is not supported", name);
     }
     made->not_null = pl_accept(in, " not ");

@@ -10,7 +10,6 @@
 
 typedef struct pl_statement pl_statement;
 typedef LIST(pl_statement *) pl_statements;
-typedef LIST(sql_text) pl_texts;
 
 /* A variable, or a field of one, perhaps after the label of its block. */
 typedef struct pl_name {

@@ -108,7 +108,7 @@ typedef struct sql_command {
     sql_access access;
     const char *name;  /* folded to lower case unless quoted */
     const char *value; /* without its quotes; NULL for the default */
-    size_t name_offset, value_offset;
+    size_t name_offset;
     LIST(const catalog_table *) tables;
     sql_table_lock lock_mode;
     bool nowait, chains, is_local;

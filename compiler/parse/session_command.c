@@ -41,7 +41,6 @@ static bool parse_value(reader *in)
     bool is_list = is_path || strcasecmp(in->command->name, "datestyle") == 0;
     buffer value = {.memory = in->memory};
 
-    in->command->value_offset = in->at;
     if (reader_accept(in, "default")) return true;
     do {
         const char *item = reader_value(in);
@@ -91,7 +90,7 @@ static bool parse_set(reader *in)
         command->name = "search_path";
     else if (strcmp(command->name, "names") == 0)
         command->name = "client_encoding";
-    else if (!has_word(" role session_authorization ", command->name, strlen(command->name)))
+    else if (!is_word_in(command->name, " role session_authorization "))
         return reader_expected(in, "= or to");
     return parse_value(in);
 }

@@ -45,18 +45,13 @@ static bool pack(buffer *packed, data_type type, sql_constant value)
 
 /* ---- Columns ---- */
 
-static bool is_varying_text(data_type type)
-{
-    return type.kind == TYPE_TEXT || type.kind == TYPE_VARCHAR;
-}
-
 /* Whether every value of the type `before` is one of `now`, with the same bytes. */
 static bool keeps_values(data_type before, data_type now)
 {
     if (type_is_array(before) != type_is_array(now)) return false;
     if (before.kind == now.kind && before.precision == now.precision && before.scale == now.scale)
         return true;
-    return is_varying_text(before) && is_varying_text(now) &&
+    return type_is_plain_text(before) && type_is_plain_text(now) &&
            (!now.precision || (before.precision && before.precision <= now.precision));
 }
 

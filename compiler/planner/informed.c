@@ -5,16 +5,11 @@
  */
 #include "compiler/planner/planner.h"
 
-void planner_note_relation(arena *memory, size_list *relations, size_t id)
-{
-    if (!LIST_HAS(*relations, id)) LIST_PUSH(memory, *relations, id);
-}
-
 void planner_add_notes(arena *memory, plan_notes *whole, const plan_notes *part)
 {
     whole->has_choice |= part->has_choice;
     LIST_EACH (id, part->relations)
-        if (part->has_choice) planner_note_relation(memory, &whole->relations, id);
+        if (part->has_choice) size_list_add(memory, &whole->relations, id);
     LIST_EACH (relation, part->read)
         if (!LIST_HAS(whole->read, relation)) LIST_PUSH(memory, whole->read, relation);
     LIST_EACH (callee, part->callees)

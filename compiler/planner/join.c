@@ -167,7 +167,7 @@ static join_order chosen_order(const planner *self, join_search *search)
         const plan_relation *relation = item.source->relation;
 
         if (!relation || LIST_HAS(self->notes->read, relation)) continue;
-        planner_note_relation(self->memory, &self->notes->relations, relation->id);
+        size_list_add(self->memory, &self->notes->relations, relation->id);
         LIST_PUSH(self->memory, self->notes->read, relation);
     }
     if (self->estimates) search_by_cost(self, search, &order, may_change);
@@ -457,11 +457,6 @@ planned_join join_plan(const planner *self, const join_request *request)
 /* How well a source can be probed. Below these come constants alone, and then nothing. */
 enum { RANK_RANGE = 2, RANK_EQUAL, RANK_KEY };
 
-static void add_once(arena *memory, size_list *columns, size_t column)
-{
-    if (!LIST_HAS(*columns, column)) LIST_PUSH(memory, *columns, column);
-}
-
 /*
  * The item's columns that the rows before it give a value or, failing that, a bound or a constant.
  * A search for one row wants the constants and a bound in any case, or it might pass any number of
@@ -480,15 +475,15 @@ static size_list probed_columns(join_search *search, uint64_t bound, size_t item
         bool joins = !tree_reads_only(search->memory, source, term.value);
 
         if (term.comparison == SQL_EQUAL)
-            add_once(search->memory, joins ? &equal : &constant, term.column->column);
+            size_list_add(search->memory, joins ? &equal : &constant, term.column->column);
         else if (joins && !ranged.count)
             LIST_PUSH(search->memory, ranged, term.column->column);
     }
     *rank = equal.count ? RANK_EQUAL : ranged.count ? RANK_RANGE : constant.count > 0;
     if (!search->access.join->limited || plan_forbids_index(source->relation, &equal))
         return equal.count ? equal : ranged.count ? ranged : constant;
-    LIST_EACH (column, constant) add_once(search->memory, &equal, column);
-    LIST_EACH (column, ranged) add_once(search->memory, &equal, column);
+    LIST_EACH (column, constant) size_list_add(search->memory, &equal, column);
+    LIST_EACH (column, ranged) size_list_add(search->memory, &equal, column);
     return equal;
 }
 

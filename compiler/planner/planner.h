@@ -107,7 +107,6 @@ double cache_runs(const planner *self, const sql_exprs *keys, double uses);
 
 /* ---- informed.c ---- */
 
-void planner_note_relation(arena *memory, size_list *relations, size_t id);
 void planner_add_notes(arena *memory, plan_notes *whole, const plan_notes *part);
 
 /*

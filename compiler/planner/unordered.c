@@ -29,7 +29,7 @@ static bool any_is_random(const sql_exprs *exprs)
 /* Sums are exact, even those of floats. */
 static bool aggregate_ignores_order(const sql_aggregate *aggregate)
 {
-    bool picks_one = aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX ||
+    bool picks_one = sql_aggregate_is_extreme(aggregate->kind) ||
                      (aggregate->distinct && aggregate->kind != AGGREGATE_COUNT);
 
     if (aggregate->kind == AGGREGATE_MOMENTS) return false; /* each step rounds */

@@ -161,10 +161,12 @@ sql_query *expand_listed_rows(arena *memory, const sql_source *source);
 /* Groups `source` by its first `keys` columns, and counts each of the others. */
 sql_query *expand_groups(arena *memory, sql_source *source, size_t keys);
 
-/* ---- seek.c: neither side is in normal form ---- */
+/* ---- extremes.c: neither side is in normal form ---- */
 
 /* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
 sql_query *seek_extremes(const rewriter *self, const sql_query *query);
+
+/* ---- indexed.c ---- */
 
 bool seek_is_indexed(const rewriter *self, const sql_expr *expr);
 
@@ -174,6 +176,20 @@ bool seek_has_known_key(const rewriter *self, sql_expr *condition, const sql_exp
 /* The given value that `condition`, which may be NULL, requires a column to equal; or NULL. */
 sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
                               size_t column);
+
+/* The source of the first column that `expr` reads, or NULL. */
+sql_source *seek_first_source(const sql_expr *expr);
+
+/* Whether `expr` is among the first `depth` columns of an index. */
+bool seek_is_indexed_within(const rewriter *self, const sql_expr *expr, size_t depth);
+
+/* Whether `column` is the next of an index, after those to which `condition` gives values. */
+bool seek_can_be_probed(const rewriter *self, sql_expr *condition, const sql_expr *column);
+
+/* A table in which `condition` bounds an index by a given value, which padding fails; or NULL. */
+sql_source *seek_searched_table(const rewriter *self, sql_expr *condition);
+
+/* ---- seek.c: neither side is in normal form ---- */
 
 typedef struct seek_values {
     sql_source *rows;  /* distinct; NULL if there are none to be had */

@@ -3,7 +3,7 @@
  * gets a join with those values, which the join order may then start from:
  *
  * 1. `a in (1, 2)`, `a = any(array)`, `(a, b) in (select …)` and `exists (select … where x = a)`
- * name them.
+ *    name them.
  * 2. `a = 1 and b = 2 or a = 3 and b = 4` has them in each of its alternatives.
  * 3. `a = 1 or b > 2` allows the primary keys that a search for each alternative finds.
  */
@@ -18,238 +18,6 @@ enum { MAX_SEARCHES = 8 };
 
 /* So many alternatives are worth a hash table, even where no index serves them. */
 enum { LONG_DISJUNCTION = 64 };
-
-/* The column of a table or of a view's relation that `expr` shows unchanged, or else NULL. */
-static const sql_expr *stored_column(const plan_schema *schema, const sql_expr *expr)
-{
-    if (expr->kind != SQL_COLUMN) return NULL;
-    const sql_source *source = expr->source;
-
-    if (source->kind == SOURCE_TABLE || source->kind == SOURCE_RELATION) return expr;
-    const sql_query *query =
-        source->kind == SOURCE_VIEW ? *plan_reading(schema, source->view->declared) : source->query;
-
-    if (!query || query->kind != QUERY_SELECT || query->limit || query->offset || query->lock ||
-        query->distinct_on || query->sample || query->order.count || !query->from ||
-        !query->from->source || (query->where && tree_is_random(query->where)))
-        return NULL;
-    return stored_column(schema, query->outputs.items[expr->column]);
-}
-
-static const plan_relation *relation_of(const rewriter *self, const sql_expr *stored)
-{
-    return stored->source->kind == SOURCE_TABLE ? plan_table(self->schema, stored->source->table)
-                                                : stored->source->relation;
-}
-
-/* The source of the first column that `expr` reads, or NULL. */
-static sql_source *first_source(const sql_expr *expr)
-{
-    sql_source *source =
-        expr->kind == SQL_COLUMN && expr->source->kind != SOURCE_LET ? expr->source : NULL;
-
-    for (size_t i = 0; !source && i < expr->args.count; i++)
-        source = first_source(expr->args.items[i]);
-    return source;
-}
-
-static bool is_indexed_expression(const rewriter *self, const sql_expr *expr)
-{
-    sql_source *source = first_source(expr);
-
-    if (!source || source->kind != SOURCE_TABLE) return false;
-    const sql_table *table = plan_table(self->schema, source->table)->table;
-
-    LIST_EACH (hidden, table->computed)
-        if (hidden.written && hidden.condition != hidden.column &&
-            tree_same(expr, tree_moved(self->memory, hidden.written, table->row, source)))
-            return true;
-    return false;
-}
-
-/* Whether `expr` is among the first `depth` columns of an index. */
-static bool is_indexed_within(const rewriter *self, const sql_expr *expr, size_t depth)
-{
-    if (expr->kind != SQL_COLUMN) return is_indexed_expression(self, expr);
-    if (!(expr = stored_column(self->schema, expr))) return false;
-    const plan_relation *relation = relation_of(self, expr);
-
-    LIST_EACH (index, relation->indexes)
-        LIST_EACH (part, index->parts)
-            if (part.column == expr->column && part_at - index->partial < depth) return true;
-    return false;
-}
-
-bool seek_is_indexed(const rewriter *self, const sql_expr *expr)
-{
-    return is_indexed_within(self, expr, SIZE_MAX);
-}
-
-/* ---- min and max ---- */
-
-static sql_expr *first_value(arena *memory, const sql_query *query, const sql_aggregate *extreme)
-{
-    bool greatest = extreme->kind == AGGREGATE_MAX;
-    sql_exprs conjuncts = tree_conjuncts(memory, query->where);
-
-    if (extreme->argument->nullable)
-        LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, extreme->argument));
-    sql_expr *scalar =
-        tree_scalar(memory, query->from, tree_all(memory, &conjuncts), extreme->argument);
-
-    scalar->query->at = query->at;
-    LIST_PUSH(memory, scalar->query->order, (sql_order){extreme->argument, greatest, greatest});
-    scalar->query->limit = sql_integer(memory, 1);
-    return scalar;
-}
-
-/* Whether an index may give the order of `expr` in its source, or in each side of its union. */
-static bool may_be_ordered(const rewriter *self, const sql_expr *expr)
-{
-    const sql_query *query = expr->kind == SQL_COLUMN ? expr->source->query : NULL;
-
-    for (; query && query->kind == QUERY_UNION_ALL && !query->sample; query = query->left)
-        if (query->right->kind != QUERY_SELECT ||
-            !seek_is_indexed(self, query->right->outputs.items[expr->column]))
-            return false;
-    if (!query || query == expr->source->query) return seek_is_indexed(self, expr);
-    return query->kind == QUERY_SELECT && seek_is_indexed(self, query->outputs.items[expr->column]);
-}
-
-static bool draws_values(arena *memory, const sql_query *query)
-{
-    tree_parts parts = tree_parts_of(memory, query);
-
-    LIST_EACH (part, parts.exprs)
-        if (tree_is_random(part)) return true;
-    return false;
-}
-
-sql_query *seek_extremes(const rewriter *self, const sql_query *query)
-{
-    arena *memory = self->memory;
-
-    if (query->keys.count || !query->aggregates.count || !query->from) return NULL;
-    /* Each lookup has the whole `from` to itself. */
-    if (!query->from->source && query->aggregates.count > 1) return NULL;
-    LIST_EACH (aggregate, query->aggregates) {
-        if (aggregate.kind != AGGREGATE_MIN && aggregate.kind != AGGREGATE_MAX) return NULL;
-        if (!may_be_ordered(self, aggregate.argument) ||
-            !tree_has_source(query->from, first_source(aggregate.argument)))
-            return NULL;
-    }
-    if (draws_values(memory, query)) return NULL;
-    sql_source *row = tree_source(memory, SOURCE_VALUES, "extremes", query->group->columns);
-    LIST_EACH (aggregate, query->aggregates)
-        LIST_PUSH(memory, row->values, first_value(memory, query, &aggregate));
-
-    sql_query *lookups = arena_copy(memory, query, sizeof *query);
-    lookups->from = tree_from(memory, row);
-    lookups->where = NULL;
-    /* The same aggregates of that one row keep the query's outputs as they are. */
-    lookups->aggregates.items = arena_copy(memory, query->aggregates.items,
-                                           query->aggregates.count * sizeof(sql_aggregate));
-    for (size_t i = 0; i < query->aggregates.count; i++)
-        lookups->aggregates.items[i].argument = sql_column_of(memory, row, i);
-    return lookups;
-}
-
-/* ---- Conditions ---- */
-
-sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
-                              size_t column)
-{
-    sql_exprs conjuncts = tree_conjuncts(memory, condition);
-
-    LIST_EACH (conjunct, conjuncts) {
-        if (!tree_is_equality(conjunct)) continue;
-        LIST_EACH (side, conjunct->args) {
-            sql_expr *value = conjunct->args.items[1 - side_at];
-
-            if (tree_is_column(side, source) && side->column == column &&
-                tree_is_given(memory, value))
-                return value;
-        }
-    }
-    return NULL;
-}
-
-/* Whether `condition` gives a value to the stored `column`, as `source` shows it. */
-static bool is_required(const rewriter *self, sql_expr *condition, sql_source *source,
-                        size_t column)
-{
-    if (source->kind == SOURCE_TABLE)
-        return seek_required_value(self->memory, condition, source, column) != NULL;
-    for (size_t i = 0; i < source->columns.count; i++) {
-        const sql_expr *stored =
-            stored_column(self->schema, sql_column_of(self->memory, source, i));
-
-        if (stored && stored->column == column &&
-            seek_required_value(self->memory, condition, source, i))
-            return true;
-    }
-    return false;
-}
-
-/* How many of the first columns of `index` have a value from `condition`. */
-static size_t parts_required(const rewriter *self, sql_expr *condition, sql_source *source,
-                             const plan_index *index)
-{
-    size_t count = 0;
-
-    while (count < index->parts.count &&
-           is_required(self, condition, source, index->parts.items[count].column))
-        count++;
-    return count;
-}
-
-bool seek_has_known_key(const rewriter *self, sql_expr *condition, const sql_expr *column)
-{
-    const sql_expr *stored = stored_column(self->schema, column);
-
-    if (!stored) return false;
-    LIST_EACH (index, relation_of(self, stored)->indexes)
-        if (index->unique &&
-            parts_required(self, condition, column->source, index) == index->parts.count)
-            return true;
-    return false;
-}
-
-/* Whether `column` is the next of an index, after those to which `condition` gives values. */
-static bool can_be_probed(const rewriter *self, sql_expr *condition, const sql_expr *column)
-{
-    const sql_expr *stored = stored_column(self->schema, column);
-
-    if (!stored) return false;
-    LIST_EACH (index, relation_of(self, stored)->indexes) {
-        size_t next = parts_required(self, condition, column->source, index);
-
-        if (next < index->parts.count && index->parts.items[next].column == stored->column)
-            return true;
-    }
-    return false;
-}
-
-/* A table in which `condition` bounds an index by a given value, or NULL. Its padding fails that.
- */
-static sql_source *searched_table(const rewriter *self, sql_expr *condition)
-{
-    sql_exprs conjuncts = tree_conjuncts(self->memory, condition);
-
-    LIST_EACH (conjunct, conjuncts) {
-        sql_expr *const *sides = conjunct->args.items;
-
-        if (conjunct->kind == SQL_IN_LIST && is_indexed_within(self, sides[0], 1))
-            return first_source(sides[0]);
-        if (!tree_is_strict_comparison(conjunct) || conjunct->comparison == SQL_NOT_EQUAL) continue;
-        for (size_t i = 0; i < 2; i++)
-            if (is_indexed_within(self, sides[i], 1) && tree_is_given(self->memory, sides[1 - i]))
-                return first_source(sides[i]);
-    }
-    return NULL;
-}
-
-/* ---- The values that they allow ---- */
 
 /* `values` has one row after another. NULL if the values of a column differ in type. */
 static sql_source *listed(arena *memory, sql_exprs values, size_t width)
@@ -272,8 +40,8 @@ static seek_values of_list(const rewriter *self, const sql_query *query, const s
     const sql_expr *column = in_list->args.items[0];
     size_t count = in_list->args.count - 1;
 
-    if (!seek_is_indexed(self, column) ||
-        (first_source(column)->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
+    if (!seek_is_indexed(self, column) || (seek_first_source(column)->kind != SOURCE_TABLE &&
+                                           !seek_can_be_probed(self, query->where, column)))
         return (seek_values){0};
     return (seek_values){
         listed(self->memory, (sql_exprs){in_list->args.items + 1, count, count}, 1),
@@ -308,7 +76,8 @@ static void list_join_conditions(arena *memory, const sql_from *from, sql_exprs 
 static bool joins_by_elements(const rewriter *self, const sql_query *query, const sql_expr *any)
 {
     const sql_expr *array = any->args.items[0];
-    const sql_source *holder = first_source(array), *seeker = first_source(any->args.items[1]);
+    const sql_source *holder = seek_first_source(array),
+                     *seeker = seek_first_source(any->args.items[1]);
 
     if (!holder || tree_has_subquery(any)) return false;
     sql_exprs conjuncts = tree_conjuncts(self->memory, query->where);
@@ -324,7 +93,7 @@ static bool joins_by_elements(const rewriter *self, const sql_query *query, cons
 static seek_values of_elements(const rewriter *self, const sql_query *query, const sql_expr *any)
 {
     const sql_expr *column = any->args.items[1];
-    const sql_source *source = first_source(column);
+    const sql_source *source = seek_first_source(column);
 
     if (!source || !query->from || !tree_has_source(query->from, source) ||
         tree_reads(any->args.items[0], source))
@@ -334,7 +103,7 @@ static seek_values of_elements(const rewriter *self, const sql_query *query, con
     if (!in) return (seek_values){0};
     if (joins_by_elements(self, query, any))
         return (seek_values){in->source, {in->args.items[0]->args.items, 1, 1}, true};
-    return source->kind == SOURCE_TABLE || can_be_probed(self, query->where, column)
+    return source->kind == SOURCE_TABLE || seek_can_be_probed(self, query->where, column)
                ? of_subquery(self, in)
                : (seek_values){0};
 }
@@ -367,7 +136,7 @@ static bool add_tie(const rewriter *self, const sql_from *from, const sql_expr *
     LIST_EACH (side, conjunct->args) {
         sql_expr *other = conjunct->args.items[1 - side_at];
 
-        if (!seek_is_indexed(self, side) || tree_has_source(from, first_source(side)) ||
+        if (!seek_is_indexed(self, side) || tree_has_source(from, seek_first_source(side)) ||
             other->kind != SQL_COLUMN || !tree_has_source(from, other->source))
             continue;
         LIST_PUSH(self->memory, *outer, side);
@@ -386,7 +155,7 @@ static seek_values of_exists(const rewriter *self, const sql_query *query,
                    !rewrite_takes(self, REWRITE_JOINS_SUBQUERIES);
 
     if (!subquery->from || subquery->group || subquery->limit || subquery->offset ||
-        subquery->lock || !query->from || (by_rule && searched_table(self, query->where)) ||
+        subquery->lock || !query->from || (by_rule && seek_searched_table(self, query->where)) ||
         tree_is_correlated(memory, query))
         return (seek_values){0};
 
@@ -397,7 +166,7 @@ static seek_values of_exists(const rewriter *self, const sql_query *query,
             LIST_PUSH(memory, rest, conjunct);
     values->at = subquery->at;
     values->where = tree_all(memory, &rest);
-    if (!columns.count || (by_rule && !searched_table(self, values->where)))
+    if (!columns.count || (by_rule && !seek_searched_table(self, values->where)))
         return (seek_values){0};
     return (seek_values){tree_subquery(memory, "matches", values), columns, true};
 }
@@ -493,7 +262,7 @@ static bool pages_through_index(const rewriter *self, const sql_expr *any_of)
     sql_exprs conjuncts = tree_conjuncts(self->memory, any_of->args.items[0]);
 
     LIST_EACH (side, conjuncts.items[0]->args)
-        if (is_indexed_within(self, side, 1) && is_one_range(self->memory, any_of, side))
+        if (seek_is_indexed_within(self, side, 1) && is_one_range(self->memory, any_of, side))
             return true;
     return false;
 }
@@ -507,17 +276,17 @@ static bool can_search_apart(const rewriter *self, const sql_query *query, sql_e
         return false;
     if (!catalog_primary_key(table->table) || pages_through_index(self, any_of)) return false;
     LIST_EACH (alternative, any_of->args)
-        if (searched_table(self, alternative) != table) return false;
+        if (seek_searched_table(self, alternative) != table) return false;
     /* Another condition, or an enclosing row, is likely to leave fewer rows than these find. */
     return tree_reads_only(memory, table, any_of) && !tree_has_subquery(any_of) &&
-           !tree_is_random(any_of) && !searched_table(self, query->where) &&
+           !tree_is_random(any_of) && !seek_searched_table(self, query->where) &&
            !tree_is_correlated(memory, query) && keeps_its_key(query->from, table);
 }
 
 static seek_values of_searches(const rewriter *self, const sql_query *query, sql_expr *any_of)
 {
     arena *memory = self->memory;
-    sql_source *table = searched_table(self, any_of->args.items[0]);
+    sql_source *table = seek_searched_table(self, any_of->args.items[0]);
     sql_query *all = NULL;
     sql_exprs key = {0};
 

@@ -202,6 +202,17 @@ typedef enum sql_aggregate_kind {
     AGGREGATE_STRING,
 } sql_aggregate_kind;
 
+static inline bool sql_aggregate_is_extreme(sql_aggregate_kind kind)
+{
+    return kind == AGGREGATE_MIN || kind == AGGREGATE_MAX;
+}
+
+/* Whether its result has every value, so that they wait in order until the last row has come. */
+static inline bool sql_aggregate_collects(sql_aggregate_kind kind)
+{
+    return kind == AGGREGATE_STRING || kind == AGGREGATE_ARRAY;
+}
+
 /* Whether its values go into a small state, from which none can be taken out again. */
 static inline bool sql_aggregate_folds(sql_aggregate_kind kind)
 {

@@ -44,19 +44,10 @@ typedef struct group_planner {
     sql_source *source;
 } group_planner;
 
-static bool is_ordered(const sql_aggregate *aggregate)
-{
-    return aggregate->kind == AGGREGATE_STRING || aggregate->kind == AGGREGATE_ARRAY;
-}
-
-static bool is_extreme(const sql_aggregate *aggregate)
-{
-    return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
-}
-
 static bool needs_helper(const sql_aggregate *aggregate)
 {
-    return (aggregate->distinct && !is_ordered(aggregate)) || is_extreme(aggregate);
+    return (aggregate->distinct && !sql_aggregate_collects(aggregate->kind)) ||
+           sql_aggregate_is_extreme(aggregate->kind);
 }
 
 static bool has_spellings(data_type type)
@@ -85,7 +76,8 @@ static sql_exprs spelled_keys(const group_planner *self)
 
 static sql_exprs spelled_argument(const group_planner *self, const sql_aggregate *aggregate)
 {
-    return spelled_among(self->view->memory, &aggregate->argument, is_extreme(aggregate));
+    return spelled_among(self->view->memory, &aggregate->argument,
+                         sql_aggregate_is_extreme(aggregate->kind));
 }
 
 /* Two lists for one argument are the same if they are equally long. */
@@ -224,7 +216,7 @@ static sql_expr *add_aggregate(group_planner *self, const sql_aggregate *aggrega
                                                 self->relation->indexes.items[0]->parts.count)
                                 : aggregate->argument;
 
-    if (helper && is_extreme(aggregate)) {
+    if (helper && sql_aggregate_is_extreme(aggregate->kind)) {
         bool greatest = aggregate->kind == AGGREGATE_MAX;
         size_t column = view_add_column(self->view, self->relation, greatest ? "max" : "min",
                                         argument->type, true);
@@ -270,7 +262,7 @@ sql_query *view_store_groups(view_planner *view, const sql_query *query)
     view_add_branches(view, &(plan_branches){0}, query, &(sql_exprs){0});
     self.collections = ARENA_ARRAY(memory, const plan_collection *, query->aggregates.count);
     LIST_EACH (aggregate, query->aggregates) {
-        if (is_ordered(&aggregate))
+        if (sql_aggregate_collects(aggregate.kind))
             self.collections[aggregate_at] = add_collection(&self, &aggregate);
         else if (needs_helper(&aggregate))
             add_helper(&self, aggregate.argument, spelled_argument(&self, &aggregate));
@@ -292,8 +284,9 @@ sql_query *view_store_groups(view_planner *view, const sql_query *query)
     for (size_t i = 0; i < self.keys.count; i++) columns[i] = stored(&self, i);
     LIST_EACH (aggregate, query->aggregates)
         columns[self.keys.count + aggregate_at] =
-            is_ordered(&aggregate) ? add_ordered(&self, &aggregate, self.collections[aggregate_at])
-                                   : add_aggregate(&self, &aggregate);
+            sql_aggregate_collects(aggregate.kind)
+                ? add_ordered(&self, &aggregate, self.collections[aggregate_at])
+                : add_aggregate(&self, &aggregate);
     view_add_branches(view, &self.relation->branches, query, &self.values);
     LIST_EACH (helper, self.helpers) LIST_PUSH(memory, self.relation->branches, helper.branch);
     LIST_EACH (extreme, self.relation->extremes)

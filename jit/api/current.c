@@ -83,8 +83,9 @@ static tenon_status compile_with_kinds(const tenon_jit_statement *first, jit_ren
     return status;
 }
 
-tenon_status jit_renew(const tenon_jit_statement *first, const jit_renewal *renewal,
-                       tenon_jit_statement **made, tenon_error *error)
+/* Compiles a statement again, and refuses it if its parameters or its columns would change. */
+static tenon_status jit_renew(const tenon_jit_statement *first, const jit_renewal *renewal,
+                              tenon_jit_statement **made, tenon_error *error)
 {
     TENON_TRY(jit_compile_again(first, renewal, made, error));
     if (!first->is_call && !same_parameters(first, *made)) {

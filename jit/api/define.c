@@ -30,8 +30,7 @@ typedef struct noting {
 /* These two say that a grant or a revoke has done less than it was asked to. */
 static const char *severity_of(const diagnostic *notice)
 {
-    return has_word(" 01006 01007 ", notice->sqlstate, strlen(notice->sqlstate)) ? "WARNING"
-                                                                                 : "NOTICE";
+    return is_word_in(notice->sqlstate, " 01006 01007 ") ? "WARNING" : "NOTICE";
 }
 
 static void keep_notices(void *context)

@@ -383,60 +383,6 @@ tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *
     return tenon_jit_execute(statement, conn, arguments, count, result);
 }
 
-/* ---- Loading ---- */
-
-typedef struct load_request {
-    tenon_validity validity; /* first, so that a pointer to it is one to this */
-    tenon_jit *jit;
-    const jit_version *version;
-    const compiler_load_target *targets;
-    size_t count;
-    bool heavy;
-    const char *search_path;
-    jit_plan *plan;
-} load_request;
-
-static tenon_status compile_load(void *context, diagnostics *found, tenon_error *error)
-{
-    load_request *request = context;
-    const jit_schema *schema = jit_version_schema(request->version);
-
-    if (!schema) return jit_out_of_memory(error);
-    const compiler_unit *unit = compiler_load(found->memory, schema->planned, request->targets,
-                                              request->count, request->search_path);
-
-    return jit_plan_acquire(request->jit->plans, unit->source,
-                            request->heavy ? JIT_FOR_LONG_RUN : JIT_FOR_RUNS, &request->plan,
-                            error);
-}
-
-static bool load_holds(tenon_validity *validity, tenon_connection *conn)
-{
-    const load_request *request = (const load_request *)validity;
-
-    return jit_version_on(request->jit, conn) == request->version;
-}
-
-tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
-                      size_t count, bool heavy, tenon_load *load)
-{
-    load_request request = {
-        {load_holds}, jit,   jit_version_acquire(jit_version_on(jit, conn)), targets,
-        count,        heavy, .search_path = tenon_search_path(conn)};
-    tenon_status status = jit_run_job(NULL, compile_load, &request, tenon_error_of(conn), NULL);
-
-    conn->validity = &request.validity;
-    if (status == TENON_OK) status = jit_plan_run(request.plan, conn, load, NULL);
-    conn->validity = NULL;
-    if (status == TENON_STALE)
-        status = tenon_error_set(tenon_error_of(conn), TENON_SNAPSHOT_CONFLICT,
-                                 "the schema changed as the rows were about to be loaded");
-    if (status == TENON_OK) jit_note_write(jit, conn);
-    jit_plan_release(request.plan);
-    jit_version_release(request.version);
-    return status;
-}
-
 /* ---- Results ---- */
 
 static const tenon_jit_statement *statement_that_ran(const tenon_jit_result *result)

@@ -83,10 +83,6 @@ typedef struct jit_renewal {
     const tenon_connection *reader; /* or NULL; the plan avoids the indexes too young for it */
 } jit_renewal;
 
-/* Compiles a statement again, and refuses it if its parameters or its columns would change. */
-tenon_status jit_renew(const tenon_jit_statement *first, const jit_renewal *renewal,
-                       tenon_jit_statement **made, tenon_error *error);
-
 /*
  * Each gives a statement to run in the place of `first`, or else the connection's error. The caller
  * frees it in either case. The second one's also suits the connection's snapshot.

@@ -249,11 +249,6 @@ static catalog renamed_schema(const migration *self)
 
 /* ---- Keys, checks and views ---- */
 
-static bool starts_with(const char *line, const char *start)
-{
-    return strncmp(line, start, strlen(start)) == 0;
-}
-
 static string_list lines_of(const migration *self, const char *text)
 {
     string_list lines = {0};
@@ -274,8 +269,8 @@ static string_list described(const migration *self, const catalog *model)
     string_list all = lines_of(self, buffer_string(&text));
 
     LIST_EACH (line, all)
-        if (!starts_with(line, "table ") && !starts_with(line, "column ") &&
-            !starts_with(line, "sequence "))
+        if (!has_prefix(line, "table ") && !has_prefix(line, "column ") &&
+            !has_prefix(line, "sequence "))
             LIST_PUSH(self->memory, lines, line);
     if (lines.count) qsort(lines.items, lines.count, sizeof *lines.items, compare_strings);
     return lines;
@@ -285,10 +280,10 @@ static string_list described(const migration *self, const catalog *model)
  * definition; else all of it. */
 static const char *subject_of(const migration *self, const char *line)
 {
-    if (starts_with(line, "functions ")) return "functions in C that checks or views call";
-    if (!starts_with(line, "view ") && !starts_with(line, "plain view ") &&
-        !starts_with(line, "assertion ") && !starts_with(line, "generated ") &&
-        !starts_with(line, "enum ") && !starts_with(line, "domain \""))
+    if (has_prefix(line, "functions ")) return "functions in C that checks or views call";
+    if (!has_prefix(line, "view ") && !has_prefix(line, "plain view ") &&
+        !has_prefix(line, "assertion ") && !has_prefix(line, "generated ") &&
+        !has_prefix(line, "enum ") && !has_prefix(line, "domain \""))
         return line;
 
     const char *end = strchr(line, '"');
@@ -337,7 +332,7 @@ static string_list made_by_ddl(const migration *self)
         string_list renamed = lines_of(self, buffer_string(&after));
 
         LIST_EACH (line, lines)
-            if (!has_string(&given, line) && !starts_with(line, "postgresql_rules "))
+            if (!has_string(&given, line) && !has_prefix(line, "postgresql_rules "))
                 LIST_PUSH(self->memory, subjects, subject_of(self, renamed.items[line_at]));
     }
     return subjects;

@@ -22,14 +22,10 @@ typedef struct lister {
     hash_map walked; /* the relations of views whose tables have been drained */
 } lister;
 
-static void add_once(lister *self, size_list *ids, size_t id)
-{
-    if (!LIST_HAS(*ids, id)) LIST_PUSH(self->memory, *ids, id);
-}
-
 static void add_existing(lister *self, size_list *ids, size_t id)
 {
-    if (!LIST_HAS(self->lineage->taken[TENON_ID_RELATION], id)) add_once(self, ids, id);
+    if (!LIST_HAS(self->lineage->taken[TENON_ID_RELATION], id))
+        size_list_add(self->memory, ids, id);
 }
 
 static void drain(lister *self, size_t id)
@@ -124,8 +120,8 @@ static void test_rows(lister *self, const successor *table)
     }
     if (self->lineage->edits->is_proven || !(test.checks.count + test.not_null.count)) return;
     LIST_PUSH(self->memory, self->duties->work.tests, test);
-    add_once(self, &self->duties->checked, table->now->id);
-    add_once(self, &self->duties->read, table->now->id);
+    size_list_add(self->memory, &self->duties->checked, table->now->id);
+    size_list_add(self->memory, &self->duties->read, table->now->id);
 }
 
 static bool convert_rows(lister *self, const successor *table, diagnostics *found)
@@ -189,7 +185,7 @@ static bool loses_index(const successor *table, const catalog_key_parts *parts)
 static void check_key(lister *self, const successor *child, const catalog_foreign_key *key)
 {
     LIST_PUSH(self->memory, self->duties->work.keys, key);
-    add_once(self, &self->duties->checked, child->now->id);
+    size_list_add(self->memory, &self->duties->checked, child->now->id);
     add_existing(self, &self->duties->read, child->now->id);
     add_existing(self, &self->duties->read, key->parent_id.number);
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-size_t lineage_take_id(lineage *self, tenon_id_kind kind)
+static size_t lineage_take_id(lineage *self, tenon_id_kind kind)
 {
     size_list *taken = &self->taken[kind];
 

@@ -45,7 +45,6 @@ typedef struct lineage {
 /* Loads and plans the part, gives everything in it its id, and lays out its tables. */
 bool lineage_prepare(lineage *self, diagnostics *found);
 
-size_t lineage_take_id(lineage *self, tenon_id_kind kind);
 void lineage_return_ids(lineage *self); /* which needs no guard */
 
 static inline successor *lineage_table(const lineage *self, const catalog_table *table)

@@ -90,7 +90,7 @@ static bool has_lines(arena *memory, const char *whole, const char *part)
     string_list had = lines_of(memory, whole), wanted = lines_of(memory, part);
 
     LIST_EACH (line, wanted)
-        if (strncmp(line, "table ", strlen("table ")) != 0 && !has_string(&had, line)) return false;
+        if (!has_prefix(line, "table ") && !has_string(&had, line)) return false;
     return true;
 }
 
@@ -99,7 +99,7 @@ static bool only_ddl_has_added(arena *memory, const tenon_declaration *stored, c
 {
     if (!stored->from_files)
         return has_lines(memory, own, stored->description) &&
-               (strncmp(own, "table ", strlen("table ")) != 0 ||
+               (!has_prefix(own, "table ") ||
                 strncmp(own, stored->description, strcspn(own, "\n")) == 0);
     string_list lines = lines_of(memory, stored->description);
     string_list given = lines_of(memory, stored->from_files);
@@ -111,7 +111,7 @@ static bool only_ddl_has_added(arena *memory, const tenon_declaration *stored, c
 
 static bool is_procedure(const char *key)
 {
-    return strncmp(key, "procedure ", strlen("procedure ")) == 0;
+    return has_prefix(key, "procedure ");
 }
 
 /* As long as DDL has not touched it, a declaration has the program's defaults and names. */

@@ -119,15 +119,6 @@ static const system_object *add_schema(system_directory *self, uint32_t oid, con
                          (system_object){oid, CLASS_SCHEMA, .name = name, .comment = comment});
 }
 
-static bool has_temporaries(const system_directory *self)
-{
-    catalog_names names = catalog_all_names(self->memory, self->model);
-
-    LIST_EACH (name, names)
-        if (catalog_is_temporary(name->text)) return true;
-    return false;
-}
-
 void directory_add_all(system_directory *self)
 {
     directory_add_roles(self);
@@ -136,7 +127,8 @@ void directory_add_all(system_directory *self)
     add_schema(self, OID_INFORMATION_SCHEMA, CATALOG_INFORMATION, NULL);
     LIST_EACH (schema, self->model->schemas)
         add_schema(self, 0, schema->name.text, schema->comment);
-    if (has_temporaries(self)) add_schema(self, 0, CATALOG_TEMPORARY, NULL);
+    if (catalog_has_temporaries(self->memory, self->model))
+        add_schema(self, 0, CATALOG_TEMPORARY, NULL);
     directory_add_extensions(self);
     directory_add_types(self);
     directory_add_relations(self);

@@ -273,7 +273,7 @@ static shown show_call(printer *self, const PgQuery__FuncCall *call)
     static const char measures[] = " char_length length octet_length ";
     const char *name = edit_last_name(call->funcname, call->n_funcname);
     const PgQuery__AConst *sequence = edit_sequence_argument(&call->base);
-    bool gives_text = has_word(of_text, name, strlen(name));
+    bool gives_text = is_word_in(name, of_text);
     const system_object *text = built_in(self, TYPE_TEXT);
 
     if (call->funcformat != PG_QUERY__COERCION_FORM__COERCE_EXPLICIT_CALL || call->func_variadic)
@@ -282,9 +282,8 @@ static shown show_call(printer *self, const PgQuery__FuncCall *call)
     shown args = show_list(self, call->args, call->n_args,
                            gives_text && strcmp(name, "split_part") ? text : NULL, as_operand);
     const system_object *type = gives_text && args.type == text ? text
-                                : has_word(measures, name, strlen(name))
-                                    ? built_in(self, TYPE_INTEGER)
-                                    : NULL;
+                                : is_word_in(name, measures)    ? built_in(self, TYPE_INTEGER)
+                                                                : NULL;
 
     const system_object *own = system_find_stored(
         self->call, CLASS_ROUTINE, edit_schema_name(call->funcname, call->n_funcname), name);
@@ -308,9 +307,8 @@ static const system_object *type_beside(const printer *self, const char *name, s
 {
     bool is_text = is_of(self, other, TYPE_TEXT);
 
-    if (has_word(" = <> < <= > >= ", name, strlen(name))) return other.type;
-    if (has_word(" -> ->> ", name, strlen(name)))
-        is_text = other.type && type_is_json(other.type->type);
+    if (is_word_in(name, " = <> < <= > >= ")) return other.type;
+    if (is_word_in(name, " -> ->> ")) is_text = other.type && type_is_json(other.type->type);
     return is_text ? built_in(self, TYPE_TEXT) : NULL;
 }
 

@@ -21,8 +21,7 @@ const char *directory_extension_of(const char *function)
 {
     for (const struct extension *one = extensions; one < extensions + COUNT_OF(extensions); one++)
         for (size_t i = 0; i < COUNT_OF(one->functions) && one->functions[i]; i++)
-            if (strncmp(function, one->functions[i], strlen(one->functions[i])) == 0)
-                return one->name;
+            if (has_prefix(function, one->functions[i])) return one->name;
     return NULL;
 }
 

@@ -50,11 +50,10 @@ static system_traits traits_of(arena *memory, type_kind kind, const char *name)
 
     traits.alignment = alignment_of(kind, traits.length);
     if (traits.length < 0) traits.storage = kind == TYPE_NUMERIC || kind == TYPE_INET ? 'm' : 'x';
-    traits.is_preferred = has_word(preferred, name, strlen(name));
+    traits.is_preferred = is_word_in(name, preferred);
     if (traits.category == 'S')
         traits.collation = kind == TYPE_NAME ? C_COLLATION : DEFAULT_COLLATION;
-    traits.codec =
-        has_word(separated_codecs, name, strlen(name)) ? arena_format(memory, "%s_", name) : name;
+    traits.codec = is_word_in(name, separated_codecs) ? arena_format(memory, "%s_", name) : name;
     return traits;
 }
 

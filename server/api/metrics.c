@@ -174,8 +174,7 @@ static void answer(tenon_server *self, int socket)
     char request[MOST_REQUEST_BYTES], head[160];
 
     if (!read_request(&with, request)) return;
-    bool is_known =
-        strncmp(request, wanted, strlen(wanted)) == 0 && strchr(" ?", request[strlen(wanted)]);
+    bool is_known = has_prefix(request, wanted) && strchr(" ?", request[strlen(wanted)]);
     char *figures = is_known ? write_figures(self) : NULL;
     const char *status = figures    ? "200 OK"
                          : is_known ? "503 Service Unavailable"

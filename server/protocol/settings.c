@@ -56,7 +56,7 @@ tenon_status protocol_apply_parameter(session *self, const char *name, const cha
 {
     if (strcmp(name, "user") == 0 || strcmp(name, "database") == 0) return TENON_OK;
     if (strcmp(name, "replication") == 0)
-        return has_word(" false off no 0 ", value, strlen(value))
+        return is_word_in(value, " false off no 0 ")
                    ? TENON_OK
                    : tenon_raise(self->conn, TENON_FEATURE_NOT_SUPPORTED,
                                  "PostgreSQL's replication protocol is not supported");

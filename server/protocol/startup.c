@@ -102,7 +102,7 @@ static bool read_startup(session *self, startup *request)
 
 static bool is_extension(const char *name)
 {
-    return strncmp(name, "_pq_.", strlen("_pq_.")) == 0;
+    return has_prefix(name, "_pq_.");
 }
 
 /* Tells a newer client the version that it gets, and that none of its extensions is known. */

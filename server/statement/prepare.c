@@ -43,7 +43,7 @@ static bool is_preparable(const statement *prepared)
 {
     const char *tag = run_tag(prepared);
 
-    return tag && has_word(" SELECT INSERT UPDATE DELETE MERGE ", tag, strlen(tag));
+    return tag && is_word_in(tag, " SELECT INSERT UPDATE DELETE MERGE ");
 }
 
 tenon_status commands_prepare(session *self, const sql_command *prepare)

@@ -187,14 +187,6 @@ void platform_bell_clear(int bell)
     self.bells[bell] = BELL_QUIET;
 }
 
-bool platform_bell_wait(int bell, int64_t deadline_ns)
-{
-    pass_barrier(__LINE__);
-    if (deadline_ns && scheduler_now_ns() >= deadline_ns) return false;
-    if (self.bells[bell] != BELL_RUNG) scheduler_block(&self.bells[bell], deadline_ns, "a bell");
-    return true;
-}
-
 /* ---- Threads. A handle is a task. ---- */
 
 bool platform_thread_start(platform_thread *thread, void *(*work)(void *context), void *context)

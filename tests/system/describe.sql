@@ -79,6 +79,7 @@ from pg_type where oid in (16, 17, 18, 19, 20, 21, 23, 24, 25, 26, 114, 700, 701
 select enumlabel from pg_enum where enumtypid = 'mood'::regtype order by oid;
 select catcode, count(*) from pg_get_keywords() group by 1 order by 1;
 select name, setting, unit from pg_settings where name in ('lock_timeout', 'max_index_keys') order by 1;
+select name from pg_settings group by name having count(*) > 1;
 select count(*) from pg_prepared_xacts;
 select relname, tableoid from pg_class where oid = 1247;
 select obj_description(oid, 'pg_class'), count(*) from pg_class where relnamespace = 2200

@@ -103,7 +103,9 @@ static bool is_one_record(const sql_exprs *row)
     return row->count == 1 && row->items[0]->type.kind == TYPE_RECORD;
 }
 
-sql_expr *row_as_record(binder *bind, sql_place at, const sql_exprs *row, const type_fields *like)
+/* A `row` is what bind_row lists. Untyped fields take the types of `like`, unless that is NULL. */
+static sql_expr *row_as_record(binder *bind, sql_place at, const sql_exprs *row,
+                               const type_fields *like)
 {
     sql_exprs values = {0};
 

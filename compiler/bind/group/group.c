@@ -174,7 +174,7 @@ static bool bind_plain_aggregate(binder *bind, scope *in, const PgQuery__FuncCal
         return false;
     *made = (sql_aggregate){.kind = function->kind, .distinct = call->agg_distinct};
     if (!bind_aggregate_argument(bind, in, call, function, made)) return false;
-    bool is_extreme = made->kind == AGGREGATE_MIN || made->kind == AGGREGATE_MAX;
+    bool is_extreme = sql_aggregate_is_extreme(made->kind);
 
     if ((made->distinct || is_extreme) && !sql_ordered(&bind->typing, made->argument)) return false;
     if (is_extreme) made->distinct = false;

@@ -60,8 +60,7 @@ const char *attempt_give_up(body_binder *self)
     if (!mistake) return "it is not compiled beforehand";
     if (self->names.needs_values && !self->routine->late)
         return "the shape of a record is not known beforehand";
-    if (self->refusals && (self->reports_all || has_word(" 0A000 42601 ", mistake->sqlstate,
-                                                         strlen(mistake->sqlstate)))) {
+    if (self->refusals && (self->reports_all || is_word_in(mistake->sqlstate, " 0A000 42601 "))) {
         LIST_PUSH(self->refusals->memory, self->refusals->all, (diagnostic *)mistake);
         self->refusals->error_count++;
     }

@@ -107,7 +107,7 @@ static void lower_sql(body_binder *self)
 
 static void declare_passed(body_binder *self, const char *name, sql_expr *value)
 {
-    bool is_table = !strncmp(name, TENON_LATE_TABLE, strlen(TENON_LATE_TABLE));
+    bool is_table = has_prefix(name, TENON_LATE_TABLE);
     local *made = ARENA_MAKE(self->memory, local, is_table ? LOCAL_TABLE : LOCAL_SCALAR, name,
                              is_table ? type_element(value->type) : value->type,
                              .slot = local_slot(self, "passed", value->type));
@@ -292,9 +292,7 @@ static void search_parts(purity_search *search, tree_parts parts)
         search->is_impure |= source->kind == SOURCE_TABLE || source->kind == SOURCE_VIEW ||
                              source->kind == SOURCE_SYSTEM;
     LIST_EACH (part, parts.exprs) {
-        if (part->kind != SQL_FUNCTION ||
-            !strncmp(part->function->name, "routine ", strlen("routine ")))
-            continue;
+        if (part->kind != SQL_FUNCTION || has_prefix(part->function->name, "routine ")) continue;
         const sql_routine *callee = part->function->routine;
         bool is_new = callee != NULL;
 

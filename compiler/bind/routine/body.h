@@ -134,7 +134,6 @@ sql_expr *local_read(body_binder *self, sql_variable *slot);
 local *local_create(body_binder *self, const char *name, data_type type);  /* a scalar or a row */
 local *local_declare(body_binder *self, const char *name, data_type type); /* and name it */
 void local_declare_all(body_binder *self, const pl_statement *block);
-bool local_type_of(body_binder *self, const pl_declaration *declared, local *made);
 
 /* These follow the shape of a record. The first two give NULL if it must become dynamic. */
 local *local_read_shape(body_binder *self, local *record);

@@ -23,11 +23,6 @@ static const char QUERY_WORDS[] =
 static const char DEFINING_WORDS[] =
     " alter comment create discard do drop execute grant refresh reset revoke ";
 
-static bool is_among(const char *words, const char *word)
-{
-    return *word && has_word(words, word, strlen(word));
-}
-
 static void join_named(reach_search *self, const char *word)
 {
     LIST_EACH (routine, self->model->routines) {
@@ -62,12 +57,12 @@ static unsigned read_text(reach_search *self, const sql_text *text)
     LIST_EACH (token, source.tokens) {
         const char *word = word_of(self->memory, text, &token);
 
-        if (is_among(QUERY_WORDS, word)) effects |= ROUTINE_QUERIES;
-        if (starts_statement && is_among(DEFINING_WORDS, word)) effects |= ROUTINE_DEFINES;
+        if (is_word_in(word, QUERY_WORDS)) effects |= ROUTINE_QUERIES;
+        if (starts_statement && is_word_in(word, DEFINING_WORDS)) effects |= ROUTINE_DEFINES;
         if (*word && source.tokens.items[token_at + 1].kind == TOKEN(ASCII_40))
             join_named(self, word);
         starts_statement = token.kind == TOKEN(ASCII_59) ||
-                           (!token.depth && is_among(" begin else loop then ", word));
+                           (!token.depth && is_word_in(word, " begin else loop then "));
     }
     for (size_t at = 0; at < text->size; at++)
         self->reach.hash = map_mix(self->reach.hash, (unsigned char)text->text[at]);

@@ -113,7 +113,7 @@ static bool type_named(binder *bind, const PgQuery__TypeName *named, local *made
     return true;
 }
 
-bool local_type_of(body_binder *self, const pl_declaration *declared, local *made)
+static bool local_type_of(body_binder *self, const pl_declaration *declared, local *made)
 {
     const string_list *parts = &declared->origin.parts;
     binder *bind = attempt_begin(self, &declared->type);

@@ -5,18 +5,11 @@
 /* Nothing of the statement is in scope, but its limits and its purpose apply. */
 static binder binder_of_view(const binder *user)
 {
-    return (binder){
-        .memory = user->memory,
-        .found = user->found,
-        .typing = {.memory = user->memory, .found = user->found, .fixes_instants = true},
-        .schema = user->schema,
-        .pending = user->pending,
-        .purpose = user->purpose,
-        .is_plain_view = true,
-        .rights = user->rights,
-        .met = user->met,
-        .is_live = user->is_live,
-        .depth = user->depth + DECLARATION_DEPTH};
+    binder made = binder_within(user, user->purpose);
+
+    made.typing.fixes_instants = made.is_plain_view = true;
+    made.is_live = user->is_live;
+    return made;
 }
 
 static sql_query *bind_text(binder *user, const catalog_view *declared, sql_place at)

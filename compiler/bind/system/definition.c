@@ -47,5 +47,5 @@ bool system_is_open(const binder *bind)
 
 bool system_is_private(const char *name)
 {
-    return strncmp(name, SYSTEM_PRIVATE_PREFIX, strlen(SYSTEM_PRIVATE_PREFIX)) == 0;
+    return has_prefix(name, SYSTEM_PRIVATE_PREFIX);
 }

@@ -25,8 +25,7 @@ static const sql_function last_value = SEQUENCE_FUNCTION("lastval", "tenon_last_
 
 bool sequence_is_function(const binder *bind, const char *name)
 {
-    return has_word(" currval lastval nextval pg_get_serial_sequence setval ", name,
-                    strlen(name)) &&
+    return is_word_in(name, " currval lastval nextval pg_get_serial_sequence setval ") &&
            !native_find(bind, name);
 }
 
@@ -79,7 +78,7 @@ static const parse_node *without_casts(const parse_node *node)
         const PgQuery__TypeName *type = node->type_cast->type_name;
         const char *name = type->names[type->n_names - 1]->string->sval;
 
-        if (type->n_typmods || !has_word(" regclass text varchar ", name, strlen(name))) break;
+        if (type->n_typmods || !is_word_in(name, " regclass text varchar ")) break;
         node = node->type_cast->arg;
     }
     return node;

@@ -46,7 +46,7 @@ static sql_expr *identity_of(binder *bind, const named_relation *relation, sql_p
 
 bool system_column_is_named(const char *name)
 {
-    return has_word(" cmax cmin ctid tableoid xmax xmin ", name, strlen(name));
+    return is_word_in(name, " cmax cmin ctid tableoid xmax xmin ");
 }
 
 sql_expr *bind_system_column(binder *bind, const scope *in, const named_relation *relation,

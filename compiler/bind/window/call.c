@@ -85,7 +85,7 @@ static sql_expr *add_use(binder *bind, scope *in, const PgQuery__FuncCall *writt
 static bool can_slide(sql_aggregate_kind kind)
 {
     return kind == AGGREGATE_COUNT || kind == AGGREGATE_SUM || kind == AGGREGATE_AVG ||
-           kind == AGGREGATE_MIN || kind == AGGREGATE_MAX || sql_aggregate_folds(kind);
+           sql_aggregate_is_extreme(kind) || sql_aggregate_folds(kind);
 }
 
 sql_expr *window_add_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,

@@ -105,16 +105,16 @@ bool owner_reassign(definer *in, const PgQuery__ReassignOwnedStmt *statement)
     role_ids owners = {0};
 
     if (!read_owners(in, statement->roles, statement->n_roles, &owners)) return false;
-    const catalog_role *heir = role_specified(in, statement->newrole);
+    const catalog_role *successor = role_specified(in, statement->newrole);
 
-    if (!heir || !check_has_rights(in, heir->id)) return false;
+    if (!successor || !check_has_rights(in, successor->id)) return false;
     access_targets owned = list_owned(in, in->around->whole(in->around->context), &owners);
 
-    /* As in PostgreSQL, the heir of a relation or a type needs no right to its schema. */
+    /* As in PostgreSQL, the successor of a relation or a type needs no right to its schema. */
     LIST_EACH (target, owned) {
         if (target.schema && target.part.class != ACCESS_ROUTINE)
-            access_change_owner(in->access, target.key, heir->id);
-        else if (!give(in, target, heir->id))
+            access_change_owner(in->access, target.key, successor->id);
+        else if (!give(in, target, successor->id))
             return false;
     }
     return true;

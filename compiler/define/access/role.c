@@ -79,7 +79,7 @@ static bool check_manager(definer *in, unsigned attributes, const char *verb)
 
 static bool check_unreserved(definer *in, const char *name)
 {
-    return strncmp(name, "pg_", strlen("pg_")) != 0 ||
+    return !has_prefix(name, "pg_") ||
            define_error(in, -1, "42939", "role name \"%s\" is reserved", name);
 }
 

@@ -15,14 +15,9 @@ typedef struct table_printer {
     buffer items, afterwards;
 } table_printer;
 
-static bool is_made_up(const printer *self, catalog_name name, naming_recipe recipe)
-{
-    return strcmp(name.text, naming_spell(self->memory, recipe, 0)) == 0;
-}
-
 static const char *naming(const printer *self, catalog_name name, naming_recipe recipe)
 {
-    return is_made_up(self, name, recipe)
+    return naming_is_default(self->memory, name, recipe)
                ? ""
                : arena_format(self->memory, "constraint %s ", print_word(self, name.text));
 }

@@ -55,7 +55,7 @@ static bool is_reserved(const char *name)
     size_t size = strlen(name);
 
     for (size_t i = 0; i < sizeof macro_families / sizeof *macro_families; i++)
-        if (strncmp(name, macro_families[i].prefix, strlen(macro_families[i].prefix)) == 0 &&
+        if (has_prefix(name, macro_families[i].prefix) &&
             has_suffix(name, macro_families[i].suffix))
             return true;
     if (has_suffix(name, "_MIN") || has_suffix(name, "_MAX") || has_suffix(name, "_WIDTH"))
@@ -124,8 +124,7 @@ static const char *safe_stem(arena *memory, const char *wanted)
     if (isdigit((unsigned char)*stem) || strcmp(stem, "tenon") == 0 ||
         strncmp(stem, "tenon_", 6) == 0)
         stem = arena_format(memory, "the_%s", stem);
-    if (is_reserved(stem) || has_suffix(stem, "_t") ||
-        has_word(generated_names, stem, strlen(stem)))
+    if (is_reserved(stem) || has_suffix(stem, "_t") || is_word_in(stem, generated_names))
         stem = arena_format(memory, "%s_", stem);
     return stem;
 }

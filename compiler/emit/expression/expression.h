@@ -48,7 +48,7 @@ typedef struct sql_literal {
 
 typedef LIST(sql_literal) sql_literals;
 
-/* How a view's code leaves a tuple for which an expression fails. See omit.h. */
+/* How a view's code leaves a tuple for which an expression fails. See emit/unit/omit.c. */
 typedef struct tuple_omission {
     const struct plan_relation *view; /* NULL in other code */
     const char *leave;                /* a C statement */

@@ -3,21 +3,12 @@
 
 static const data_type BIGINT = {.kind = TYPE_BIGINT};
 
-static bool is_extreme(const sql_aggregate *aggregate)
-{
-    return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
-}
-
-/* Its values wait in a spool until the last row has come. */
-static bool has_pieces(const sql_aggregate *aggregate)
-{
-    return aggregate->kind == AGGREGATE_STRING || aggregate->kind == AGGREGATE_ARRAY;
-}
-
 static sql_column total_of(const sql_aggregate *aggregate)
 {
-    if (is_extreme(aggregate)) return (sql_column){"extreme", aggregate->argument->type, false};
-    if (has_pieces(aggregate)) return (sql_column){"joined", aggregate->type, false};
+    if (sql_aggregate_is_extreme(aggregate->kind))
+        return (sql_column){"extreme", aggregate->argument->type, false};
+    if (sql_aggregate_collects(aggregate->kind))
+        return (sql_column){"joined", aggregate->type, false};
     if (aggregate->kind == AGGREGATE_COUNT) return (sql_column){0};
     if (sql_aggregate_folds(aggregate->kind)) return fold_state_of(aggregate);
     if (type_is_numeric(aggregate->argument->type))
@@ -202,7 +193,7 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
         c_value separator =
             folds ? fold_require_second(&once, aggregate) : separator_of(e, aggregate);
         if (state->seen[number].name) require_new_value(&once, state, number, value, separator);
-        if (is_extreme(aggregate)) {
+        if (sql_aggregate_is_extreme(aggregate->kind)) {
             open_block(e->out, "if (%s == 0 || %s)", totals.count.value,
                        c_compare(&e->eval, value, replaces_extreme(aggregate), totals.total));
             set_extreme(e, state, member + 1, value);
@@ -258,7 +249,7 @@ static c_value finish(emitter *e, const sql_aggregate *aggregate, group_totals t
     if (aggregate->kind == AGGREGATE_COUNT) return totals.count;
     if (sql_aggregate_folds(aggregate->kind))
         return fold_result(e, aggregate, totals.count, totals.total);
-    if (is_extreme(aggregate) || has_pieces(aggregate))
+    if (sql_aggregate_is_extreme(aggregate->kind) || sql_aggregate_collects(aggregate->kind))
         return c_variable(totals.total.value, text(e, "(%s == 0)", totals.count.value),
                           aggregate->type);
 
@@ -278,7 +269,7 @@ sql_column aggregate_total_of(const sql_aggregate *aggregate)
     sql_column total = total_of(aggregate);
 
     /* A frame takes terms away, which a total that grows cannot do. */
-    if (!is_extreme(aggregate) && total.type.kind == TYPE_BLOB)
+    if (!sql_aggregate_is_extreme(aggregate->kind) && total.type.kind == TYPE_BLOB)
         total.type = sql_accumulator_type(aggregate->argument->type);
     return total;
 }
@@ -316,7 +307,8 @@ c_value *open_aggregate(nest *loops, const plan_node *node)
              state.group, groups.name);
     LIST_EACH (aggregate, plan->aggregates) {
         if (aggregate.distinct) state.seen[aggregate_at] = declare_spool(e, "seen");
-        if (has_pieces(&aggregate)) state.pieces[aggregate_at] = declare_spool(e, "pieces");
+        if (sql_aggregate_collects(aggregate.kind))
+            state.pieces[aggregate_at] = declare_spool(e, "pieces");
     }
     nest rows = nest_open(e);
     open_operator(&rows, node->input);

@@ -71,11 +71,6 @@ static void print_parts(buffer *out, const catalog_key_parts *parts)
     buffer_printf(out, ")");
 }
 
-static const char *timing_words(catalog_timing timing)
-{
-    return timing.deferred ? " deferred" : timing.deferrable ? " deferrable" : "";
-}
-
 static void print_indexes(buffer *out, const char *owner, const catalog_indexes *indexes)
 {
     static const char *const words[] = {
@@ -85,7 +80,7 @@ static void print_indexes(buffer *out, const char *owner, const catalog_indexes 
         print_name(out, words[index->kind], owner);
         print_parts(out, &index->parts);
         buffer_printf(out, "%s%s%s", index->nulls_not_distinct ? " nulls not distinct" : "",
-                      timing_words(index->timing), index->where.text ? " where" : "\n");
+                      catalog_timing_words(index->timing), index->where.text ? " where" : "\n");
         if (index->where.text) print_sql(out, index->where.text);
     }
 }
@@ -100,7 +95,8 @@ static void print_foreign_key(buffer *out, const catalog_foreign_key *key)
     if (key->on_delete) buffer_printf(out, " on delete %s", catalog_action_name(key->on_delete));
     if (key->on_delete_parts.count) print_parts(out, &key->on_delete_parts);
     if (key->on_update) buffer_printf(out, " on update %s", catalog_action_name(key->on_update));
-    buffer_printf(out, "%s%s\n", timing_words(key->timing), key->not_valid ? " not valid" : "");
+    buffer_printf(out, "%s%s\n", catalog_timing_words(key->timing),
+                  key->not_valid ? " not valid" : "");
 }
 
 static const char *described_name(arena *memory, const char *name)

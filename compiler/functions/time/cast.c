@@ -24,7 +24,7 @@ static bool needs_no_zone(const sql_expr *node)
     if (node->kind != SQL_FUNCTION || node->type.kind == TYPE_TIMETZ) return false;
     const char *name = node->function->name;
 
-    return has_word(" timezone date_bin isfinite extract ", name, strlen(name)) ||
+    return is_word_in(name, " timezone date_bin isfinite extract ") ||
            (strcmp(name, "date_trunc") == 0 && node->args.count == 3) ||
            (strcmp(name, "to_timestamp") == 0 && node->args.count == 1);
 }
@@ -49,13 +49,6 @@ bool moment_names_present(const sql_expr *text, data_type type)
                TENON_NEEDS_CLOCK;
 }
 
-static bool reads_column(const sql_expr *expr)
-{
-    LIST_EACH (arg, expr->args)
-        if (reads_column(arg)) return true;
-    return expr->kind == SQL_COLUMN;
-}
-
 void moment_bound_local(const sql_typing *typing, sql_expr *pair[2], sql_comparison comparison)
 {
     static const sql_function bound =
@@ -66,7 +59,7 @@ void moment_bound_local(const sql_typing *typing, sql_expr *pair[2], sql_compari
 
     if (!typing->has_session_zone || instant->type.kind != TYPE_TIMESTAMPTZ ||
         (local->type.kind != TYPE_DATE && local->type.kind != TYPE_TIMESTAMP) ||
-        !reads_column(local) || reads_column(instant))
+        !typing_reads_column(local) || typing_reads_column(instant))
         return;
     bool sides[] = {comparison == SQL_GREATER_EQUAL || comparison == SQL_LESS,
                     comparison == SQL_GREATER || comparison == SQL_LESS_EQUAL};

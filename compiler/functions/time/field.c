@@ -12,11 +12,6 @@ static const char clock_units[] = " microsecond millisecond second minute hour "
 static const char growing_units[] = " year decade century millennium isoyear epoch ";
 static const char zone_units[] = " timezone timezone_hour timezone_minute ";
 
-static bool is_among(const char *unit, const char *units)
-{
-    return has_word(units, unit, strlen(unit));
-}
-
 const char *moment_unit(arena *memory, const char *word)
 {
     const char *spellings = tenon_constant_unit(word, strlen(word));
@@ -118,7 +113,7 @@ static int field_digits(const char *unit, const sql_expr *interval)
     bool is_between_times =
         maker && (maker == &moment_interval_of || strcmp(maker->name, "age between") == 0);
 
-    return is_among(unit, " day hour ") && !is_between_times ? 10 : 9;
+    return is_word_in(unit, " day hour ") && !is_between_times ? 10 : 9;
 }
 
 static sql_expr *field_of_interval(const sql_typing *typing, sql_place at, const char *unit,
@@ -173,10 +168,10 @@ static sql_expr *field_of_day(const sql_typing *typing, sql_place at, const char
 {
     bool is_strict = typing->postgresql_rules && !as_double && time->type.kind == TYPE_DATE;
 
-    if (is_among(unit, growing_units))
+    if (is_word_in(unit, growing_units))
         return growing_field(typing, at, unit, word, time, as_double);
-    if (is_among(unit, zone_units) || strcmp(unit, "julian") == 0) return NULL;
-    if (is_strict && is_among(unit, clock_units)) return NULL;
+    if (is_word_in(unit, zone_units) || strcmp(unit, "julian") == 0) return NULL;
+    if (is_strict && is_word_in(unit, clock_units)) return NULL;
     sql_expr *args[] = {word, time_cast(typing, time, TYPE_TIMESTAMP)};
 
     return time_null_if(typing, typing_overload(typing, at, "extract", args, 2), INT32_MIN);
@@ -188,7 +183,7 @@ static sql_expr *known_field(const sql_typing *typing, sql_place at, const char 
     if (time->type.kind == TYPE_INTERVAL) return field_of_interval(typing, at, unit, time);
     if (time->type.kind == TYPE_TIMETZ) return NULL;
     if (time->type.kind != TYPE_TIME) return field_of_day(typing, at, unit, word, time, as_double);
-    if (!is_among(unit, clock_units) && strcmp(unit, "epoch") != 0) return NULL;
+    if (!is_word_in(unit, clock_units) && strcmp(unit, "epoch") != 0) return NULL;
     return typing_overload(typing, at, "extract", (sql_expr *[]){word, time}, 2);
 }
 

@@ -204,3 +204,16 @@ void tree_output(arena *memory, sql_query *query, const char *name, sql_expr *va
     LIST_PUSH(memory, query->outputs, value);
     LIST_PUSH(memory, query->columns, (sql_column){name, value->type, value->nullable});
 }
+
+void tree_output_read(arena *memory, sql_query *rows, const sql_from *from, const sql_exprs *exprs)
+{
+    if (!from) return;
+    tree_output_read(memory, rows, from->left, exprs);
+    tree_output_read(memory, rows, from->right, exprs);
+    if (!from->source) return;
+    const bool *read = tree_columns_read(memory, exprs, from->source);
+
+    LIST_EACH (column, from->source->columns)
+        if (read[column_at])
+            tree_output(memory, rows, column.name, sql_column_of(memory, from->source, column_at));
+}

@@ -48,11 +48,6 @@ static bool rescale(const sql_expr *constant, int scale, typing_exact *value)
         typing_power_of_ten(scale - constant->type.scale), value);
 }
 
-static bool is_plain_text(data_type type)
-{
-    return type.kind == TYPE_TEXT || type.kind == TYPE_VARCHAR;
-}
-
 static bool have_same_bytes(const sql_constant *a, const sql_constant *b)
 {
     return a->size == b->size && (!a->size || memcmp(a->bytes, b->bytes, a->size) == 0);
@@ -90,7 +85,7 @@ static unsigned order_of(const sql_expr *a, const sql_expr *b)
     if ((is_counted || (type_is_exact(a->type) && type_is_exact(b->type))) &&
         rescale(a, scale, &left) && rescale(b, scale, &right))
         return left < right ? BELOW : left > right ? ABOVE : SAME;
-    if (is_plain_text(a->type) && is_plain_text(b->type))
+    if (type_is_plain_text(a->type) && type_is_plain_text(b->type))
         return have_same_bytes(sql_value_of(a), sql_value_of(b)) ? SAME : BELOW | ABOVE;
     return type_is_ordered(a->type) ? order_by_codec(a, b) : ANY_ORDER;
 }
@@ -99,7 +94,7 @@ static unsigned order_of(const sql_expr *a, const sql_expr *b)
 
 static bool changes_no_value(data_type from, data_type to)
 {
-    if (is_plain_text(from)) return is_plain_text(to) && !to.precision;
+    if (type_is_plain_text(from)) return type_is_plain_text(to) && !to.precision;
     if (type_is_integer(from) && type_is_integer(to))
         return type_integer_max(from) <= type_integer_max(to);
     return type_is_exact(from) && type_is_numeric(to);
@@ -137,7 +132,7 @@ bool tree_same(const sql_expr *a, const sql_expr *b)
 
     left.args.count = right.args.count = 0;
     left.in_session_zone = right.in_session_zone = false;
-    if (is_plain_text(a->type) && is_plain_text(b->type) && a->kind != SQL_CAST)
+    if (type_is_plain_text(a->type) && type_is_plain_text(b->type) && a->kind != SQL_CAST)
         right.type = left.type;
     if (!sql_expr_equal(&left, &right)) return false;
     LIST_EACH (arg, a->args)

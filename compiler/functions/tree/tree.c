@@ -161,13 +161,6 @@ bool tree_any_may_fail(const sql_exprs *exprs)
     return false;
 }
 
-static bool reads_rows(const sql_expr *expr)
-{
-    LIST_EACH (arg, expr->args)
-        if (reads_rows(arg)) return true;
-    return expr->kind == SQL_COLUMN;
-}
-
 /* A date beyond the last timestamp is too rare to count. */
 static bool is_widening(data_type from, data_type to)
 {
@@ -189,7 +182,7 @@ static bool never_fails_on_row(const sql_expr *call)
     if (function->emission >= EMIT_CALL) return function->emission > EMIT_NATIVE;
     if (function->emission != EMIT_CODE) return call->type.precision < CATALOG_MAX_DIGITS;
     if (!strcmp(function->name, "like") || !strcmp(function->name, "ilike"))
-        return !reads_rows(call->args.items[1]);
+        return !typing_reads_column(call->args.items[1]);
     return function == &sql_internal_functions[FUNCTION_PADDED] ||
            !strstr(function->code, "(conn, ");
 }
@@ -201,7 +194,7 @@ bool tree_needs_guard(const sql_expr *expr)
         if (tree_needs_guard(arg)) return true;
     bool is_safe = expr->kind == SQL_CAST ? is_widening(expr->args.items[0]->type, expr->type)
                                           : expr->kind != SQL_FUNCTION || never_fails_on_row(expr);
-    return (!is_safe || loop_may_fail(expr)) && reads_rows(expr);
+    return (!is_safe || loop_may_fail(expr)) && typing_reads_column(expr);
 }
 
 static bool is_call_of(const sql_expr *expr, const char *name)
@@ -212,7 +205,7 @@ static bool is_call_of(const sql_expr *expr, const char *name)
 static bool may_be_zero(const sql_expr *divisor)
 {
     while (divisor->kind == SQL_CAST) divisor = divisor->args.items[0];
-    return reads_rows(divisor) && !is_call_of(divisor, "nullif");
+    return typing_reads_column(divisor) && !is_call_of(divisor, "nullif");
 }
 
 bool tree_rejects_values(const sql_expr *expr)
@@ -223,7 +216,8 @@ bool tree_rejects_values(const sql_expr *expr)
     LIST_EACH (arg, expr->args)
         if (tree_rejects_values(arg)) return true;
     if (expr->kind == SQL_CAST)
-        return type_is_text(args[0]->type) && !type_is_text(expr->type) && reads_rows(args[0]);
+        return type_is_text(args[0]->type) && !type_is_text(expr->type) &&
+               typing_reads_column(args[0]);
     return (is_call_of(expr, "/") || is_call_of(expr, "%")) && may_be_zero(args[1]);
 }
 

@@ -56,11 +56,6 @@ bool typing_needs_numeric(const sql_typing *typing, const sql_expr *untyped)
 
 /* ---- Casts to numeric ---- */
 
-static bool has_prefix(const char *text, const char *prefix)
-{
-    return strncmp(text, prefix, strlen(prefix)) == 0;
-}
-
 /* Whether it has a part that the first release lacked, so that no program relies on its scale. */
 static bool is_free_of_scale(const sql_expr *expr)
 {
@@ -69,7 +64,7 @@ static bool is_free_of_scale(const sql_expr *expr)
     if (type_is_numeric(expr->type) || type_is_json(expr->type)) return true;
     if (function && function->emission == EMIT_CALL &&
         (has_prefix(function->code, "tenon_extra_") || has_prefix(function->name, "aggregate ") ||
-         has_word(" pi degrees radians ", function->name, strlen(function->name))))
+         is_word_in(function->name, " pi degrees radians ")))
         return true;
     LIST_EACH (arg, expr->args)
         if (is_free_of_scale(arg)) return true;

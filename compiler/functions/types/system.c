@@ -27,7 +27,7 @@ bool system_named_type(const char *name, data_type *type)
 {
     static const char schema[] = CATALOG_SYSTEM ".";
 
-    if (strncmp(name, schema, strlen(schema)) == 0) name += strlen(schema);
+    if (has_prefix(name, schema)) name += strlen(schema);
     bool is_array = *name == '_';
 
     for (size_t i = 0; i < COUNT_OF(type_names); i++) {

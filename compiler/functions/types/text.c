@@ -4,12 +4,6 @@
 
 #include <string.h>
 
-static sql_expr *binary(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
-                        sql_expr *right)
-{
-    return typing_overload(typing, at, name, (sql_expr *[]){left, right}, 2);
-}
-
 static sql_expr *text_constant(const sql_typing *typing, sql_place at, const char *text)
 {
     return sql_settle(typing, sql_string_literal(typing, at, text));
@@ -19,7 +13,7 @@ static sql_expr *text_constant(const sql_typing *typing, sql_place at, const cha
 
 bool text_is_match_operator(const char *name)
 {
-    return has_word(" ~~ ~~* !~~ !~~* ~ ~* !~ !~* ^@ ", name, strlen(name));
+    return is_word_in(name, " ~~ ~~* !~~ !~~* ~ ~* !~ !~* ^@ ");
 }
 
 /* `~~` is like and `~` a regular expression. `*` makes either ignore case, and `!` negates it. */
@@ -29,7 +23,7 @@ sql_expr *text_match(const sql_typing *typing, sql_place at, const char *name, s
     bool ignores_case = strchr(name, '*') || text->type.kind == TYPE_CITEXT;
     const char *function = ignores_case ? "~*" : "~";
 
-    if (strcmp(name, "^@") == 0) return binary(typing, at, "starts_with", text, pattern);
+    if (strcmp(name, "^@") == 0) return typing_binary(typing, at, "starts_with", text, pattern);
     if (!strstr(name, "~~"))
         text = text->untyped ? text : typing_padded(typing, text);
     else if (ignores_case)
@@ -38,7 +32,7 @@ sql_expr *text_match(const sql_typing *typing, sql_place at, const char *name, s
         function =
             text->type.kind == TYPE_BLOB || pattern->type.kind == TYPE_BLOB ? "bytealike" : "like";
 
-    sql_expr *match = binary(typing, at, function, text, pattern);
+    sql_expr *match = typing_binary(typing, at, function, text, pattern);
     if (!match || *name != '!') return match;
     match = typing_fold(typing->memory, match);
     return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
@@ -76,8 +70,9 @@ sql_expr *text_substring(const sql_typing *typing, sql_place at, const char *nam
     if (pattern->untyped && pattern->kind == SQL_VARIABLE &&
         may_be_count(args.items[args.count - 1]))
         return typing_overload(typing, at, name, args.items, args.count);
-    if (args.count == 3) pattern = binary(typing, at, "similar_to_escape", pattern, args.items[2]);
-    return binary(typing, at, "matching substring", args.items[0], pattern);
+    if (args.count == 3)
+        pattern = typing_binary(typing, at, "similar_to_escape", pattern, args.items[2]);
+    return typing_binary(typing, at, "matching substring", args.items[0], pattern);
 }
 
 /* ---- citext ---- */
@@ -101,7 +96,7 @@ bool text_ignores_case(const char *name, const sql_exprs *args)
     if (args->count == 2) return strcmp(name, "strpos") == 0 && are_citexts(args, 2);
     if (args->count != 3) return false;
     if (strcmp(name, "replace") == 0) return are_citexts(args, 3);
-    return has_word(" split_part translate ", name, strlen(name)) && are_citexts(args, 2);
+    return is_word_in(name, " split_part translate ") && are_citexts(args, 2);
 }
 
 static sql_expr *in_case(const sql_typing *typing, const char *change, sql_expr *text)
@@ -115,8 +110,8 @@ sql_expr *text_caseless_call(const sql_typing *typing, sql_place at, const char 
     sql_expr *text = args.items[0], *sought = args.items[1], *last = args.items[args.count - 1];
 
     if (strcmp(name, "strpos") == 0)
-        return binary(typing, at, "position", in_case(typing, "lower", text),
-                      in_case(typing, "lower", sought));
+        return typing_binary(typing, at, "position", in_case(typing, "lower", text),
+                             in_case(typing, "lower", sought));
     if (strcmp(name, "replace") == 0)
         return typing_overload(typing, at, "regexp_replace",
                                (sql_expr *[]){text, sought, last, text_constant(typing, at, "giq")},
@@ -186,13 +181,12 @@ sql_exprs text_with_defaults(const sql_typing *typing, sql_place at, const char 
     static const char caseless[] =
         " regexp_match regexp_matches regexp_replace regexp_split_to_array regexp_split_to_table ";
     bool has_start = args.count > 3 && type_is_integer(args.items[3]->type);
-    bool ignores_case =
-        has_word(caseless, name, strlen(name)) && are_citexts(&args, 2) && !has_start;
+    bool ignores_case = is_word_in(name, caseless) && are_citexts(&args, 2) && !has_start;
 
     args = with_defaults(typing, at, name, args);
     sql_expr **flags = ignores_case ? &args.items[args.count - 1] : NULL;
 
-    if (flags) *flags = binary(typing, at, "||", text_constant(typing, at, "i"), *flags);
+    if (flags) *flags = typing_binary(typing, at, "||", text_constant(typing, at, "i"), *flags);
     return args;
 }
 
@@ -253,7 +247,7 @@ sql_expr *text_collate(const sql_typing *typing, sql_place at, sql_expr *expr, c
     if (!type_is_text(element) && element.kind != TYPE_CITEXT)
         return typing_error(typing, at, "42804", "collations are not supported by type %s",
                             typing_type_name(typing, expr));
-    if (has_word(" C POSIX default ucs_basic C.utf8 C.UTF-8 ", name, strlen(name))) return expr;
+    if (is_word_in(name, " C POSIX default ucs_basic C.utf8 C.UTF-8 ")) return expr;
     typing_error(typing, at, "0A000", "collation \"%s\" is not supported", name);
     return typing_hint(typing, "text compares by its bytes, as under collate \"C\"");
 }

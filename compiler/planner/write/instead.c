@@ -6,20 +6,6 @@
 #include "compiler/plan/firing.h"
 #include "compiler/planner/planner.h"
 
-static void output_returned(arena *memory, sql_query *rows, const sql_from *from,
-                            const sql_exprs *returning)
-{
-    if (!from) return;
-    output_returned(memory, rows, from->left, returning);
-    output_returned(memory, rows, from->right, returning);
-    if (!from->source) return;
-    const bool *read = tree_columns_read(memory, returning, from->source);
-
-    LIST_EACH (column, from->source->columns)
-        if (read[column_at])
-            tree_output(memory, rows, column.name, sql_column_of(memory, from->source, column_at));
-}
-
 /* Lets `returning` read those outputs from number `first` on in `row`. */
 static void bind_returned(rewriter *rewrite, const sql_query *rows, size_t first, sql_source *row)
 {
@@ -57,7 +43,7 @@ static const sql_query *changed_rows(rewriter *rewrite, const sql_statement *sta
                     assignment.value
                         ? assignment.value
                         : sql_null(memory, rows->columns.items[assignment.column].type));
-    output_returned(memory, rows, statement->from, &statement->returning);
+    tree_output_read(memory, rows, statement->from, &statement->returning);
     write->row = tree_source(memory, SOURCE_ROW, "input", rows->columns);
     LIST_EACH (assignment, statement->set)
         LIST_PUSH(memory, write->set,

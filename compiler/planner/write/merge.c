@@ -35,22 +35,6 @@ static sql_exprs computed_by_clauses(arena *memory, const sql_statement *merge)
     return all;
 }
 
-/* Adds to the outputs of `rows` each column of `from` that one of `exprs` reads. */
-static void output_columns(arena *memory, sql_query *rows, const sql_from *from,
-                           const sql_exprs *exprs)
-{
-    if (!from->source) {
-        output_columns(memory, rows, from->left, exprs);
-        output_columns(memory, rows, from->right, exprs);
-        return;
-    }
-    const bool *read = tree_columns_read(memory, exprs, from->source);
-
-    LIST_EACH (column, from->source->columns)
-        if (read[column_at])
-            tree_output(memory, rows, column.name, sql_column_of(memory, from->source, column_at));
-}
-
 /* Lets the clauses read, in place of each output of `rows`, what that is in the normal form. */
 static void bind_outputs(rewriter *rewrite, const sql_query *rows, const sql_query *normal)
 {
@@ -82,7 +66,7 @@ static planned_join join_sides(const planner *self, rewriter *rewrite, const sql
     rows->at = merge->target->at;
     /* The first output only tells which source of the normal form is the target. */
     tree_output(memory, rows, "target", sql_column_of(memory, merge->target, 0));
-    output_columns(memory, rows, from, &computed);
+    tree_output_read(memory, rows, from, &computed);
     const sql_query *normal = rewrite_query(rewrite, rows);
     sql_source *target = normal->outputs.items[0]->source;
     join_request request = join_request_for(memory, normal);

@@ -25,7 +25,7 @@ size_t csv_space_size(const char *text)
 
     if (*text == ' ' || (*text >= '\t' && *text <= '\r')) return 1;
     for (size_t i = 0; (*text & 0x80) && i < sizeof wide / sizeof *wide; i++)
-        if (strncmp(text, wide[i], strlen(wide[i])) == 0) return strlen(wide[i]);
+        if (has_prefix(text, wide[i])) return strlen(wide[i]);
     return 0;
 }
 

@@ -271,7 +271,7 @@ static bool sift(const definition *self)
     if (NODE_IS(root, INDEX_STMT)) {
         const char *method = root->index_stmt->access_method;
 
-        if (!has_word(" btree hash brin ", method, strlen(method)))
+        if (!is_word_in(method, " btree hash brin "))
             cause = arena_format(self->import->scratch, "Tenon has no %s indexes", method);
     }
     if (cause) import_leave_statement(self->in, cause);

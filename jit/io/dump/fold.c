@@ -56,7 +56,7 @@ static void fold_column(folded_tree *self, const char *column, PgQuery__TypeName
     if (*collation) {
         const char *order = edit_last_name((*collation)->collname, (*collation)->n_collname);
 
-        if (!has_word(" C POSIX default ucs_basic ", order, strlen(order)))
+        if (!is_word_in(order, " C POSIX default ucs_basic "))
             import_remark(import, import_line_at(self->in, (size_t)(*collation)->location),
                           "the collation of column \"%s\" is left out: text compares by bytes",
                           column);

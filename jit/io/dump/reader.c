@@ -77,7 +77,7 @@ static size_t restore_ascii(char *line, const char *const *signs)
     for (const char *from = line; *from;) {
         size_t sign = 0;
 
-        while (signs[sign] && strncmp(from, signs[sign], strlen(signs[sign])) != 0) sign++;
+        while (signs[sign] && !has_prefix(from, signs[sign])) sign++;
         *to++ = *(signs[sign] ? &"\\~"[sign] : from);
         from += signs[sign] ? strlen(signs[sign]) : 1;
     }

@@ -166,14 +166,6 @@ static void settle_table(importer *self, dump_object *owner)
 
 /* ---- Partitions ---- */
 
-static bool same_parts(const catalog_key_parts *a, const catalog_key_parts *b)
-{
-    if (a->count != b->count) return false;
-    LIST_EACH (part, *a)
-        if (strcmp(part.name.text, b->items[part_at].name.text) != 0) return false;
-    return true;
-}
-
 static void fold_partition(importer *self, dump_object *partition)
 {
     static const char cause[] = "it is on one partition only";
@@ -189,7 +181,8 @@ static void fold_partition(importer *self, dump_object *partition)
         bool is_shared = false;
 
         LIST_EACH (other, whole->indexes)
-            is_shared |= index->kind == other->kind && same_parts(&index->parts, &other->parts);
+            is_shared |=
+                index->kind == other->kind && catalog_same_parts(&index->parts, &other->parts);
         if (!is_shared) import_leave_out(self, import_index_part(self, partition, index), cause);
     }
     LIST_EACH (check, table->checks)
@@ -198,7 +191,8 @@ static void fold_partition(importer *self, dump_object *partition)
     LIST_EACH (key, table->foreign_keys) {
         bool is_shared = false;
 
-        LIST_EACH (other, whole->foreign_keys) is_shared |= same_parts(&key->parts, &other->parts);
+        LIST_EACH (other, whole->foreign_keys)
+            is_shared |= catalog_same_parts(&key->parts, &other->parts);
         if (!is_shared)
             import_leave_out(self, import_item_part(self, partition, "foreign key", &key->name),
                              cause);

@@ -22,7 +22,7 @@ static bool is_built_in(arena *memory, const char *name)
 {
     sql_typing quiet = {.memory = memory, .found = &(diagnostics){.memory = memory}};
 
-    return has_word(" serial serial2 serial4 serial8 smallserial bigserial ", name, strlen(name)) ||
+    return is_word_in(name, " serial serial2 serial4 serial8 smallserial bigserial ") ||
            sql_named_type(&quiet, (sql_place){&(sql_text){.text = ""}, 0}, name, NULL, 0,
                           &(data_type){0});
 }
@@ -45,7 +45,7 @@ bool import_is_foreign(importer *self, const PgQuery__TypeName *named, const cha
                (named->n_array_bounds && DEFINE_FIND(self->model->domains, own->name));
     }
     if (is_standard && !strcmp(written.name, "oid")) *name = "int8";
-    if (is_standard && has_word(" name char ", written.name, strlen(written.name))) *name = "text";
+    if (is_standard && is_word_in(written.name, " name char ")) *name = "text";
     return !*name;
 }
 
@@ -141,7 +141,7 @@ static void translate_cast(translator *self, const PgQuery__TypeCast *cast)
         replace_name(self, named->location, spelt(self, name));
     }
     if (is_string && self->import->date_order &&
-        has_word(" date timestamp timestamptz ", written, strlen(written)))
+        is_word_in(written, " date timestamp timestamptz "))
         replace_name(self, cast->arg->a_const->location,
                      sql_quote(self->memory,
                                import_order_date(self->import, cast->arg->a_const->sval->sval),
@@ -161,7 +161,7 @@ static void translate_call(translator *self, const PgQuery__FuncCall *call)
     if (own || !name.schema || !strcmp(name.schema, "pg_catalog")) return;
     if (!strcmp(name.name, "uuid_generate_v4")) name.name = "gen_random_uuid";
     replace_name(self, call->location,
-                 has_word(extensions, name.name, strlen(name.name))
+                 is_word_in(name.name, extensions)
                      ? name.name
                      : spelt(self, arena_format(self->memory, "%s.%s", name.schema, name.name)));
 }

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <malloc.h>
-#include <poll.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
@@ -277,14 +276,4 @@ void platform_bell_ring(int bell)
 void platform_bell_clear(int bell)
 {
     eventfd_read(bell, &(eventfd_t){0});
-}
-
-bool platform_bell_wait(int bell, int64_t deadline_ns)
-{
-    int64_t left_ns = deadline_ns ? deadline_ns - platform_monotonic_ns() : 1;
-    struct timespec left = to_timespec(left_ns);
-
-    if (left_ns <= 0) return false;
-    ppoll(&(struct pollfd){bell, POLLIN, 0}, 1, deadline_ns ? &left : NULL, NULL);
-    return true;
 }

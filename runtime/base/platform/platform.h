@@ -92,7 +92,5 @@ int platform_bell_open(void); /* already rung; negative if the system has no mor
 void platform_bell_close(int bell);
 void platform_bell_ring(int bell);
 void platform_bell_clear(int bell);
-/* May return early. False if `deadline_ns` had passed before the call. */
-bool platform_bell_wait(int bell, int64_t deadline_ns);
 
 #endif

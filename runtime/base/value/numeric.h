@@ -117,7 +117,6 @@ int numeric_order(numeric a, numeric b); /* NaN equals itself, and sorts last */
 int numeric_least_scale(numeric value);  /* that shows all its digits */
 int numeric_whole_digits(numeric value); /* 0 for 0.5, and -1 for 0.05; `value` is not zero */
 double numeric_roughly(numeric value);   /* to about 15 digits; it may be 0 or infinite */
-void numeric_print(value_output *out, numeric value);
 
 /* The magnitude, rounded to `scale` and without its point. False if that has over `digits`. */
 bool numeric_scale_magnitude(numeric value, int scale, int digits, value_magnitude *magnitude);

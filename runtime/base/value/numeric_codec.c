@@ -124,7 +124,7 @@ static void spell_limb(uint32_t limb, char digits[NUMERIC_LIMB_DIGITS])
         digits[place] = (char)('0' + limb % 10);
 }
 
-void numeric_print(value_output *out, numeric value)
+static void numeric_print(value_output *out, numeric value)
 {
     char digits[NUMERIC_LIMB_DIGITS];
 

@@ -28,9 +28,7 @@ static inline tree_key treap_key(const live_node *node)
 
 static inline int treap_compare(const live_node *node, tree_key key)
 {
-    for (size_t i = 0; i < node->words && i < key.count; i++)
-        if (node->key[i] != key.words[i]) return node->key[i] < key.words[i] ? -1 : 1;
-    return 0;
+    return tree_key_order((tree_key){node->key, node->words}, key);
 }
 
 void treap_insert(live_node *node); /* under its `root`, as a current one */

@@ -17,15 +17,11 @@
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/transaction/sequence.h"
+#include "runtime/mvcc/version/index.h"
 
 #include <tenon/routine.h>
 
 /* ---- What it reads ---- */
-
-static size_t estimate_rows(const connection *self, uint32_t relation)
-{
-    return tree_estimate(index_of(self, relation_of(self, relation)->first_index)->entries);
-}
 
 /* Whether an older snapshot could find a null where the edition's code expects none. */
 static bool forbids_nulls(const build *work, size_t at)
@@ -49,7 +45,7 @@ static bool forbids_nulls(const build *work, size_t at)
 static size_t add_input(build *work, uint32_t id)
 {
     work->inputs[id] = true;
-    return estimate_rows(work->self, id);
+    return index_estimate_rows(work->self, id);
 }
 
 /* Returns roughly how many rows the build will read. */
@@ -273,7 +269,7 @@ tenon_status tenon_lock_name(tenon_connection *conn, const char *name, bool is_e
 
 bool tenon_relation_is_empty(tenon_connection *conn, uint32_t relation)
 {
-    return estimate_rows(connection_of(conn), relation) == 0;
+    return index_estimate_rows(connection_of(conn), relation) == 0;
 }
 
 /* ---- On a replica ---- */

@@ -51,14 +51,6 @@ static bool pack_partition(const ranker *ranks, const void *row, row_key *key)
     return row_pack_prefix(ranks->conn, ranks->order, row, ranks->ranking->partition_parts, key);
 }
 
-/* Below, at or above zero. Neither key is a prefix of the other, unless they are equal. */
-static int compare_keys(const tenon_key *a, const tenon_key *b)
-{
-    for (size_t i = 0; i < a->count && i < b->count; i++)
-        if (a->words[i] != b->words[i]) return a->words[i] < b->words[i] ? -1 : 1;
-    return 0;
-}
-
 /* Without memory this fails the step, and its answer does not matter. */
 static bool precedes(const ranker *ranks, const void *a, const void *b)
 {
@@ -66,7 +58,7 @@ static bool precedes(const ranker *ranks, const void *a, const void *b)
 
     return row_pack(ranks->conn, ranks->order, a, &first) &&
            row_pack(ranks->conn, ranks->order, b, &second) &&
-           compare_keys(&first.packed, &second.packed) < 0;
+           tree_key_order(row_tree_key(&first), row_tree_key(&second)) < 0;
 }
 
 static bool share_partition(const ranker *ranks, const void *a, const void *b)

@@ -31,9 +31,7 @@ typedef struct delta_order {
 /* Zero if one is a prefix of the other. */
 static int compare_key(const delta_node *node, tree_key key)
 {
-    for (size_t i = 0; i < node->words && i < key.count; i++)
-        if (node->key[i] != key.words[i]) return node->key[i] < key.words[i] ? -1 : 1;
-    return 0;
+    return tree_key_order((tree_key){node->key, node->words}, key);
 }
 
 static int compare_nodes(const delta_node *node, const delta_node *other)

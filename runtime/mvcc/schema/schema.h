@@ -105,9 +105,6 @@ void schema_disconnect(connection *self);
 tenon_status schema_stage(connection *self, tenon_revision *revision);
 void schema_refuse(connection *self, tenon_revision *revision); /* in place of that */
 
-/* Whether the connection has a revision to commit that is not temporary. */
-bool schema_has_lasting_revision(const connection *self);
-
 /* Around the commit of a transaction with revisions. One of the last two follows the first. */
 tenon_status schema_begin_commit(connection *self);
 void schema_show_commit(connection *self); /* just before it takes its stamp */

@@ -11,11 +11,6 @@
 
 /* ---- Staging ---- */
 
-static tenon_status no_memory(connection *self)
-{
-    return error_no_memory(&self->hot);
-}
-
 static bool has_bits_for(const tenon_relation *declared, const relation_edition *previous)
 {
     int wanted = (int)declared->index_count;
@@ -46,7 +41,7 @@ static tenon_status make_relation(connection *self, staged_revision *stage, size
         if (!previous)
             stored_of(self->db, change->id)->is_temporary = stage->revision->is_temporary;
         made = edition_create(self->db, self->hot.heap, change->id, change->relation, previous);
-        if (!made) return no_memory(self);
+        if (!made) return error_no_memory(&self->hot);
         made->links.owner = stage;
         made->links.is_staged = true;
         made->sources = change->sources;
@@ -70,7 +65,7 @@ static tenon_status make_sequence(connection *self, staged_revision *stage, size
         sequence_edition *made =
             edition_create_sequence(self->db, change->id, change->sequence, *place);
 
-        if (!made) return no_memory(self);
+        if (!made) return error_no_memory(&self->hot);
         if (!made->previous) {
             made->stored->is_private = true;
             made->stored->is_temporary = stage->revision->is_temporary;
@@ -148,7 +143,7 @@ static tenon_status make_editions(connection *self, staged_revision *stage)
     for (size_t i = 0; i < revision->sequence_count; i++) TENON_TRY(make_sequence(self, stage, i));
     const tenon_program *combined = keeper->combine(keeper, self->schema.program, &revision, 1);
 
-    return combined && schema_use_program(self, combined) ? TENON_OK : no_memory(self);
+    return combined && schema_use_program(self, combined) ? TENON_OK : error_no_memory(&self->hot);
 }
 
 void schema_refuse(connection *self, tenon_revision *revision)
@@ -164,7 +159,7 @@ tenon_status schema_stage(connection *self, tenon_revision *revision)
 
     if (!stage) {
         schema_refuse(self, revision);
-        return no_memory(self);
+        return error_no_memory(&self->hot);
     }
     if (is_first) atomic_fetch_add_explicit(&self->db->schema.revisers, 1, memory_order_relaxed);
     tenon_status status = make_editions(self, stage);
@@ -343,7 +338,8 @@ static void prune_kept(connection *self)
 
 /* ---- The end of a transaction ---- */
 
-bool schema_has_lasting_revision(const connection *self)
+/* Whether the connection has a revision to commit that is not temporary. */
+static bool schema_has_lasting_revision(const connection *self)
 {
     for (const staged_revision *stage = self->schema.staged; stage; stage = stage->earlier)
         if (!stage->is_undone && !stage->revision->is_temporary) return true;

@@ -265,7 +265,7 @@ struct tenon_db {
     } connections;
 };
 
-/* The functions that are running, and what they have said: see mvcc/transaction/routine.c. */
+/* The functions that are running, and what they have said: see services/routine/. */
 typedef struct routine_state {
     struct tenon_activation *innermost;
     unsigned calls;

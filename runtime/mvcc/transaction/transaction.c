@@ -147,7 +147,8 @@ void transaction_rollback(connection *self, tenon_status cause)
     transaction_end(self, writes + 1);
 }
 
-void transaction_fail(connection *self, tenon_status cause)
+/* Rolls back an open transaction, which the application has yet to end. */
+static void transaction_fail(connection *self, tenon_status cause)
 {
     transaction_rollback(self, cause);
     self->transaction.state = TRANSACTION_FAILED;

@@ -86,8 +86,6 @@ tenon_status transaction_commit(connection *self);
 /* The same without the checks, for rows that are known to pass them. */
 tenon_status transaction_publish(connection *self);
 void transaction_rollback(connection *self, tenon_status cause);
-/* Rolls back an open transaction, which the application has yet to end. */
-void transaction_fail(connection *self, tenon_status cause);
 
 /* Fails an open transaction, if a statement's error does more than undo that statement. */
 void transaction_note_error(connection *self, tenon_status cause);

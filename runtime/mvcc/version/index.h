@@ -15,6 +15,11 @@ static inline uint64_t index_all(const tenon_relation *relation)
     return edition_of(relation)->all_indexes;
 }
 
+static inline size_t index_estimate_rows(const connection *self, uint32_t relation)
+{
+    return tree_estimate(index_of(self, relation_of(self, relation)->first_index)->entries);
+}
+
 /* The index of the lowest bit in `keys`. It may have been dropped, or be another's so far. */
 static inline const stored_index *index_by_bit(const tenon_relation *relation, uint64_t keys)
 {

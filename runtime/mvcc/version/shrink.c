@@ -16,14 +16,10 @@
 
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/index.h"
 
 /* An estimate counts leaves, so it may be this high with a row in each of a few thousand. */
 enum { FEW_ROWS = 65536, LEAST_ROWS_DRAINED = 16384, DRAINED_FRACTION = 4 };
-
-static size_t estimate_rows(const connection *self, uint32_t relation)
-{
-    return tree_estimate(index_of(self, relation_of(self, relation)->first_index)->entries);
-}
 
 tenon_record *tenon_record_alloc_slow(tenon_connection *conn, uint32_t relation, size_t size)
 {
@@ -34,7 +30,7 @@ tenon_record *tenon_record_alloc_slow(tenon_connection *conn, uint32_t relation,
     tenon_record *record = records_alloc(&stored->records, conn->heap, room, size);
 
     if (room->span != former)
-        atomic_store_explicit(&stored->rows_when_grown, estimate_rows(self, relation),
+        atomic_store_explicit(&stored->rows_when_grown, index_estimate_rows(self, relation),
                               memory_order_relaxed);
     return record;
 }
@@ -45,7 +41,7 @@ void shrink_note_deletion(connection *self, uint32_t relation)
         atomic_load_explicit(&stored_in(self, relation)->rows_when_grown, memory_order_relaxed);
 
     if (former < LEAST_ROWS_DRAINED) return;
-    size_t rows = estimate_rows(self, relation);
+    size_t rows = index_estimate_rows(self, relation);
     if (rows < FEW_ROWS && rows < former / DRAINED_FRACTION) self->garbage.shrink_is_due = true;
 }
 

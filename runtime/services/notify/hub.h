@@ -3,7 +3,7 @@
  *
  *     commit ──▶ inbox ──▶ batches ──▶ each plan that they concern ──▶ its subscribers' queues
  *
- * A commit only notes its changes in the inbox (notes.c). A *plan* is the code and the private
+ * A commit only notes its changes in the inbox (inbox.c). A *plan* is the code and the private
  * state of all subscriptions to one query, whatever their arguments. Each follows the batches at
  * its own pace, on the thread of whoever *drives* it (drive.c). That is a subscriber that wants
  * news (subscriber.c), or for a plan with many subscribers one of the hub's workers (worker.c).
@@ -348,7 +348,7 @@ bool audience_join(live_plan *plan, tenon_subscription *subscription, const teno
 void audience_leave(live_plan *plan, tenon_subscription *subscription);
 void audience_sweep(live_plan *plan); /* frees the deserted */
 
-/* Drops the private rows. Unless it `stops`, audience_resume builds them for another code. */
+/* Drops the private rows. Unless it `stops`, audience_resume_all builds them for another code. */
 void audience_unbuild_all(live_plan *plan, bool stops);
 void audience_resume_all(live_plan *plan);
 

@@ -27,7 +27,7 @@ typedef struct prepared {
     bool redoes_views;             /* when it commits; see restore.c */
     transaction_mark before_views; /* if it was restored */
     connection *holder;            /* owns its writes and locks; NULL until it has been restored */
-    byte_buffer holds;   /* of `hold`, with their bounds in the holder's transaction_memory */
+    byte_buffer holds;   /* of `hold`, with their bounds in the holder's transaction memory */
     tenon_region values; /* of the holds' filters */
     byte_buffer record;  /* the data of its RECORD_PREPARE; empty in memory only */
 } prepared;

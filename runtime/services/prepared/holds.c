@@ -142,13 +142,6 @@ typedef struct probe {
     bool is_delta; /* only the row's key means anything */
 } probe;
 
-static int compare_with_bound(tree_key key, tree_key bound)
-{
-    for (size_t i = 0; i < key.count && i < bound.count; i++)
-        if (key.words[i] != bound.words[i]) return key.words[i] < bound.words[i] ? -1 : 1;
-    return 0;
-}
-
 /* A row on which the filter fails would have failed the holder's statement, so it counts. */
 static bool passes_filter(const probe *at, const hold *range)
 {
@@ -173,7 +166,7 @@ static bool hits_shelf(const probe *at, shelf wanted, tree_key key)
         const hold *range = hold_at(at->entry, i);
 
         if (compare_shelves(shelf_of(range), wanted) != 0) break;
-        if (compare_with_bound(key, range->low) >= 0 && compare_with_bound(key, range->high) <= 0 &&
+        if (tree_key_order(key, range->low) >= 0 && tree_key_order(key, range->high) <= 0 &&
             passes_filter(at, range))
             return true;
     }

@@ -21,6 +21,14 @@ typedef struct tree_key {
     size_t count;
 } tree_key;
 
+/* Below, at or above zero. It is zero if one is a prefix of the other. */
+static inline int tree_key_order(tree_key a, tree_key b)
+{
+    for (size_t i = 0; i < a.count && i < b.count; i++)
+        if (a.words[i] != b.words[i]) return a.words[i] < b.words[i] ? -1 : 1;
+    return 0;
+}
+
 /* What one thread brings to its calls. */
 typedef struct tree_user {
     heap_cache *memory;

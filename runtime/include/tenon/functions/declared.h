@@ -1,4 +1,4 @@
-/* The functions of enums and domains. compiler/functions/declared.c makes their calls. */
+/* The functions of enums and domains. compiler/bind/declared.c makes their calls. */
 #ifndef TENON_FUNCTIONS_DECLARED_H
 #define TENON_FUNCTIONS_DECLARED_H
 
