@@ -32,11 +32,9 @@ typedef struct pair {
 static void compare(pair *both, const char *sql)
 {
     arena *memory = arena_create();
-    PGresult *result = PQexec(both->peer, sql);
-    outcome expected = peer_outcome(memory, result);
+    outcome expected = peer_run(memory, both->peer, sql);
     outcome found = trial_run(&both->tenon, memory, both->conn, sql);
 
-    PQclear(result);
     for (size_t at = 0; at < found.rows.count && at < expected.rows.count; at++)
         if (strcmp(found.rows.items[at], expected.rows.items[at]) != 0)
             trial_fail(&both->tenon, "%s\n-- row %zu is %s\n--  but not %s", sql, at,

@@ -33,10 +33,8 @@ typedef struct pair {
 
 static bool on_both(pair *self, const char *sql, bool ordered)
 {
-    PGresult *result = PQexec(self->peer, sql);
-    outcome expected = peer_outcome(self->tenon.memory, result);
+    outcome expected = peer_run(self->tenon.memory, self->peer, sql);
 
-    PQclear(result);
     buffer_printf(&self->tenon.script, "%s;\n", sql);
     trial_expect(&self->tenon, sql, trial_run(&self->tenon, self->tenon.memory, self->conn, sql),
                  expected, ordered);

@@ -31,11 +31,9 @@ typedef struct pair {
 static void compare(pair *both, const char *sql)
 {
     arena *memory = arena_create();
-    PGresult *result = PQexec(both->peer, sql);
-    outcome expected = peer_outcome(memory, result);
+    outcome expected = peer_run(memory, both->peer, sql);
     outcome found = trial_run(&both->tenon, memory, both->conn, sql);
 
-    PQclear(result);
     trial_expect(&both->tenon, sql, found, expected, true);
     if (strncmp(expected.sqlstate, "42", 2) == 0)
         trial_fail(&both->tenon, "PostgreSQL refuses %s: %s", sql, expected.message);

@@ -1,7 +1,5 @@
 /* A stored database whose rows break its rules, now that division is correct. See its schema. */
-#include "tests/jit/scratch.h"
-
-#include "jit/include/tenon_jit.h"
+#include "tests/jit/embedded.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -9,11 +7,7 @@
 #include <tenon_replica.h>
 
 #define FIXTURE "tests/fixtures/format-1-corrected"
-#define assert_ok(call) assert_int_equal(call, TENON_OK)
 
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
 static char faults[8192];
 
 static int set_up(void **state)
@@ -49,20 +43,6 @@ static void expect(tenon_status expected, const char *sql)
 
     if (status != expected)
         fail_msg("%s: %s", sql, status ? tenon_last_error(conn)->message : "it succeeded");
-}
-
-static void run(const char *sql)
-{
-    expect(TENON_OK, sql);
-}
-
-static void assert_holds(const char *sql)
-{
-    tenon_jit_result *result;
-
-    assert_ok(tenon_jit_query(jit, conn, sql, NULL, 0, &result));
-    if (!tenon_jit_result_value(result, 0, 0).as.integer) fail_msg("not true: %s", sql);
-    tenon_jit_result_free(result);
 }
 
 static void open_without_doubts(void)

@@ -1,7 +1,5 @@
 /* Every kind of file and record of format 1, as tests/fixtures/format-1-busy/schema.lua tells. */
-#include "tests/jit/scratch.h"
-
-#include "jit/include/tenon_jit.h"
+#include "tests/jit/embedded.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -10,13 +8,8 @@
 #include <tenon_replica.h>
 
 #define FIXTURE "tests/fixtures/format-1-busy"
-#define assert_ok(call) assert_int_equal(call, TENON_OK)
 
 enum { LARGEST_FILE = 8192, MESSAGES = 6 };
-
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
 
 /* Valid until the next call. */
 static tenon_text read_file(const char *path)
@@ -65,20 +58,6 @@ static void open_copy(const char *name)
     assert_ok(tenon_verify(conn));
 }
 
-static tenon_status run(const char *sql)
-{
-    return tenon_jit_query(jit, conn, sql, NULL, 0, NULL);
-}
-
-static void assert_holds(const char *sql)
-{
-    tenon_jit_result *result;
-
-    assert_ok(tenon_jit_query(jit, conn, sql, NULL, 0, &result));
-    if (!tenon_jit_result_value(result, 0, 0).as.integer) fail_msg("not true: %s", sql);
-    tenon_jit_result_free(result);
-}
-
 static void assert_committed_rows(void)
 {
     assert_holds(
@@ -108,11 +87,12 @@ static void transactions_in_doubt_keep_their_locks_and_reads(void **state)
     (void)state;
     open_copy("primary");
     assert_committed_rows();
-    assert_int_equal(run("insert into notice values ('x')"), TENON_LOCK_NOT_AVAILABLE);
-    assert_int_equal(run("select from account where id = 4 for update"), TENON_OK);
-    assert_int_equal(run("delete from account where id = 4"), TENON_LOCK_NOT_AVAILABLE);
-    assert_int_equal(run("delete from memo"), TENON_LOCK_NOT_AVAILABLE);
-    assert_int_equal(run("insert into account values (150, 'far', 1)"), TENON_LOCK_NOT_AVAILABLE);
+    assert_int_equal(attempt("insert into notice values ('x')"), TENON_LOCK_NOT_AVAILABLE);
+    assert_int_equal(attempt("select from account where id = 4 for update"), TENON_OK);
+    assert_int_equal(attempt("delete from account where id = 4"), TENON_LOCK_NOT_AVAILABLE);
+    assert_int_equal(attempt("delete from memo"), TENON_LOCK_NOT_AVAILABLE);
+    assert_int_equal(attempt("insert into account values (150, 'far', 1)"),
+                     TENON_LOCK_NOT_AVAILABLE);
     finish_doubts();
     assert_holds("insert into account (cents) values (1) returning id > 7 and version > 9");
     assert_holds("call annotate(1, array['more'])");
@@ -162,7 +142,7 @@ static void a_cursor_reads_on_into_the_next_format(void **state)
     assert_int_equal(drain(feed), 6);
     finish_doubts();
     assert_true(drain(feed) > 0);
-    assert_ok(run("insert into account (id, cents) values (50, 1)"));
+    assert_ok(attempt("insert into account (id, cents) values (50, 1)"));
     assert_int_equal(drain(feed), 1);
     tenon_feed_close(feed);
 }
@@ -171,7 +151,7 @@ static void a_replica_takes_the_rest_of_its_messages(void **state)
 {
     (void)state;
     open_copy("replica");
-    assert_int_equal(run("delete from notice"), TENON_READ_ONLY_SQL_TRANSACTION);
+    assert_int_equal(attempt("delete from notice"), TENON_READ_ONLY_SQL_TRANSACTION);
     for (char name[] = "1"; *name < '1' + MESSAGES; ++*name)
         assert_ok(tenon_replica_receive(db, read_file(in_scratch("messages/", name)),
                                         TENON_ALL_COMMITS, NULL));

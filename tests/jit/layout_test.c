@@ -1,15 +1,8 @@
 /* What rows cost in memory, and that their values survive each form that they can take. */
-#include "tests/jit/scratch.h"
 
-#include "jit/include/tenon_jit.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
-
-#define assert_ok(call) assert_int_equal(call, TENON_OK)
-
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
+#include "tests/jit/embedded.h"
 
 static void reopen(void)
 {
@@ -26,41 +19,6 @@ static void create(const char *schema)
     assert_ok(tenon_jit_open((const char *[]){write_scratch("schema.lua", schema)}, 1,
                              &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit, NULL, NULL));
     reopen();
-}
-
-static int tear_down(void **state)
-{
-    tenon_close(db);
-    tenon_jit_close(jit);
-    db = NULL;
-    jit = NULL;
-    return remove_scratch(state);
-}
-
-static void run_on(tenon_connection *on, const char *sql)
-{
-    if (tenon_jit_query(jit, on, sql, NULL, 0, NULL)) fail_msg("%s", tenon_error_of(on)->message);
-}
-
-static void run(const char *sql)
-{
-    run_on(conn, sql);
-}
-
-static int64_t scalar_on(tenon_connection *on, const char *sql)
-{
-    tenon_jit_result *result;
-
-    if (tenon_jit_query(jit, on, sql, NULL, 0, &result))
-        fail_msg("%s", tenon_error_of(on)->message);
-    int64_t value = tenon_jit_result_value(result, 0, 0).as.integer;
-    tenon_jit_result_free(result);
-    return value;
-}
-
-static int64_t scalar(const char *sql)
-{
-    return scalar_on(conn, sql);
 }
 
 /* The bytes of the first table's records, newest versions and texts, once its garbage is gone. */
@@ -116,8 +74,7 @@ static void updated_rows_return_to_their_records(void **state)
     for (int i = 0; i < 3; i++) run("update t set n = n + 1");
     run("commit");
     assert_int_equal(bytes_in_rows(), 2 * NARROW_ROWS * NARROW_BYTES);
-    assert_int_equal(scalar("select count(*) from t where n = (id - 1) % 1000 + 5"),
-                     2 * NARROW_ROWS);
+    assert_int_equal(ask("select count(*) from t where n = (id - 1) % 1000 + 5"), 2 * NARROW_ROWS);
 }
 
 static tenon_connection *begin_another(void)
@@ -140,7 +97,7 @@ static void a_version_waits_to_move_until_every_snapshot_sees_it(void **state)
     run("update t set state = 'TX' where id = 1");
     tenon_disconnect(first);
     assert_true(bytes_in_rows() > NARROW_ROWS * NARROW_BYTES);
-    assert_int_equal(scalar_on(second, "select count(*) from t where state = 'NY'"), 1);
+    assert_int_equal(ask_on(second, "select count(*) from t where state = 'NY'"), 1);
     tenon_disconnect(second);
     assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
 }
@@ -191,7 +148,7 @@ static void a_record_outlasts_any_number_of_old_keys(void **state)
     tenon_connection *reader = begin_another();
     for (int i = 0; i < 1000; i++) run("update t set n = n + 1 where id = 1");
     run("delete from t where id = 1");
-    assert_int_equal(scalar_on(reader, "select id from t where n = 1"), 1);
+    assert_int_equal(ask_on(reader, "select id from t where n = 1"), 1);
     tenon_disconnect(reader);
     assert_int_equal(bytes_in_rows(), (NARROW_ROWS - 1) * NARROW_BYTES);
     for (size_t i = 0; i < GARBAGE_SPILL_BUCKETS; i++) assert_null(db->garbage.spills[i]);
@@ -200,9 +157,9 @@ static void a_record_outlasts_any_number_of_old_keys(void **state)
 
 static void expect_both(const char *sql, int64_t expected)
 {
-    assert_int_equal(scalar(sql), expected);
+    assert_int_equal(ask(sql), expected);
     reopen();
-    assert_int_equal(scalar(sql), expected);
+    assert_int_equal(ask(sql), expected);
 }
 
 /* The sizes pass the room in a row, its extra words, and what two-byte offsets can reach. */
@@ -244,7 +201,7 @@ static void many_texts_and_null_flags_keep_their_places(void **state)
 
 int main(void)
 {
-#define TEST(name) cmocka_unit_test_setup_teardown(name, make_scratch, tear_down)
+#define TEST(name) cmocka_unit_test_setup_teardown(name, make_scratch, remove_embedded)
     const struct CMUnitTest tests[] = {
         TEST(short_texts_lie_in_the_row),
         TEST(updated_rows_return_to_their_records),

@@ -1,57 +1,27 @@
 /* Sizes, counts of statements and the state of the log, from C and from SQL. */
-#include "jit/include/tenon_jit.h"
-#include "tests/jit/scratch.h"
 
 #include "monitor_plans.h"
+#include "tests/jit/embedded.h"
 
 #include <pthread.h>
 #include <tenon_monitor.h>
 
-#define OK(call) assert_int_equal(call, TENON_OK)
-
 enum { ITEMS = 20000, NOTE_BYTES = 1000, CALLS = 1001, THREADS = 3 };
 
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn, *other;
-
-static void run_on(tenon_connection *on, const char *sql)
-{
-    if (tenon_jit_query(jit, on, sql, NULL, 0, NULL))
-        fail_msg("%s: %s", sql, tenon_last_error(on)->message);
-}
-
-static int64_t ask(const char *sql)
-{
-    tenon_jit_result *result;
-
-    if (tenon_jit_query(jit, conn, sql, NULL, 0, &result))
-        fail_msg("%s: %s", sql, tenon_last_error(conn)->message);
-    int64_t number = tenon_jit_result_value(result, 0, 0).as.integer;
-
-    tenon_jit_result_free(result);
-    return number;
-}
+static tenon_connection *other;
 
 static int set_up(void **state)
 {
     make_scratch(state);
     tenon_options options = {in_scratch("", "db"), .durability = TENON_DURABILITY_OFF};
 
-    OK(tenon_jit_attach(&monitor_plans_program, &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit,
-                        NULL));
-    OK(tenon_open(&monitor_plans_program, &options, &db, NULL));
-    OK(tenon_connect(db, &conn));
-    OK(tenon_connect(db, &other));
+    assert_ok(tenon_jit_attach(&monitor_plans_program, &(tenon_jit_options){.mode = TENON_JIT_TCC},
+                               &jit, NULL));
+    assert_ok(tenon_open(&monitor_plans_program, &options, &db, NULL));
+    assert_ok(tenon_connect(db, &conn));
+    assert_ok(tenon_connect(db, &other));
     run_on(conn, "insert into item select i, i % 10 from generate_series(1, 20000) i");
     return 0;
-}
-
-static int tear_down(void **state)
-{
-    tenon_close(db);
-    tenon_jit_close(jit);
-    return remove_scratch(state);
 }
 
 /* ---- Statements ---- */
@@ -67,7 +37,7 @@ static tenon_statement_info counts_of(const char *text)
 {
     tenon_statement_info found = {.text = text};
 
-    OK(tenon_list_statements(db, keep_if_wanted, &found));
+    assert_ok(tenon_list_statements(db, keep_if_wanted, &found));
     return found;
 }
 
@@ -168,7 +138,7 @@ static void sizes_add_up_to_the_memory_in_use(void **state)
                          "where relname = 'item' and indexname is not null"));
     assert_int_equal(ask("select rows from pg_stat_sizes where relname = 'total' and rows > 0"),
                      10);
-    OK(tenon_list_sizes(conn, add_size, &total));
+    assert_ok(tenon_list_sizes(conn, add_size, &total));
     assert_int_equal(ask("select pg_database_size('tenon')"), total);
     tenon_get_health(db, &health);
     assert_in_range(total, health.memory_used_bytes * 8 / 10, health.memory_used_bytes * 11 / 10);
@@ -179,11 +149,11 @@ static void the_log_shows_its_checkpoints(void **state)
     tenon_health before, after;
 
     (void)state;
-    OK(tenon_wait_durable(db, TENON_ALL_COMMITS, NULL));
+    assert_ok(tenon_wait_durable(db, TENON_ALL_COMMITS, NULL));
     tenon_get_health(db, &before);
     assert_int_equal(before.durable_position, tenon_commit_position(conn));
     assert_true(before.log_bytes > ITEMS * 8 && before.checkpoint_position == 0);
-    OK(tenon_checkpoint(db, NULL));
+    assert_ok(tenon_checkpoint(db, NULL));
     tenon_get_health(db, &after);
     assert_int_equal(after.log_bytes, 0);
     assert_true(after.checkpoint_bytes > ITEMS * 8 &&
@@ -193,7 +163,7 @@ static void the_log_shows_its_checkpoints(void **state)
     assert_int_equal(ask("select count(*) from pg_stat_memory where limit_bytes is null"), 1);
 }
 
-#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
+#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, remove_embedded)
 
 int main(void)
 {

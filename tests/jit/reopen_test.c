@@ -1,18 +1,11 @@
 /* What was written under a memory limit opens under it, in no more memory than it had. */
-#include "tests/jit/scratch.h"
 
-#include "jit/include/tenon_jit.h"
 #include "runtime/mvcc/state/database.h"
+#include "tests/jit/embedded.h"
 
 #include <tenon_replica.h>
 
-#define assert_ok(call) assert_int_equal(call, TENON_OK)
-
 enum { LIMIT_BYTES = 8 << 20, ROWS_AT_ONCE = 250 };
-
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
 
 static void compile(const char *in_table, const char *views)
 {
@@ -44,30 +37,6 @@ static void open_database(const char *name)
     assert_ok(tenon_connect(db, &conn));
 }
 
-static int tear_down(void **state)
-{
-    tenon_close(db);
-    tenon_jit_close(jit);
-    db = NULL;
-    jit = NULL;
-    return remove_scratch(state);
-}
-
-static tenon_status run(const char *sql)
-{
-    return tenon_jit_query(jit, conn, sql, NULL, 0, NULL);
-}
-
-static int64_t count_rows(void)
-{
-    tenon_jit_result *result;
-
-    assert_ok(tenon_jit_query(jit, conn, "select count(*) from t", NULL, 0, &result));
-    int64_t count = tenon_jit_result_value(result, 0, 0).as.integer;
-    tenon_jit_result_free(result);
-    return count;
-}
-
 /* The keys fall while the other columns rise, so opening meets those in the worst order. */
 static tenon_status insert_rows(int first)
 {
@@ -76,7 +45,7 @@ static tenon_status insert_rows(int first)
     snprintf(sql, sizeof sql,
              "insert into t select -i, i %% 100, i, 'x' || i from generate_series(%d, %d) i", first,
              first + ROWS_AT_ONCE - 1);
-    return run(sql);
+    return attempt(sql);
 }
 
 static int fill_to_the_limit(void)
@@ -84,7 +53,7 @@ static int fill_to_the_limit(void)
     tenon_status status;
     int rows = 0;
 
-    assert_ok(run("insert into one values (0)"));
+    assert_ok(attempt("insert into one values (0)"));
     while ((status = insert_rows(rows)) == TENON_OK) rows += ROWS_AT_ONCE;
     assert_int_equal(status, TENON_OUT_OF_MEMORY);
     assert_true(rows > 5000);
@@ -97,7 +66,7 @@ static void assert_reopens(const char *name, int64_t rows)
 
     open_database(name);
     assert_in_range(heap_used(db->storage.memory), 0, used + used / 32);
-    assert_int_equal(count_rows(), rows);
+    assert_int_equal(ask("select count(*) from t"), rows);
     if (tenon_verify(conn)) fail_msg("%s", tenon_last_error(conn)->message);
 }
 
@@ -114,7 +83,7 @@ static void a_full_database_opens_with_any_view(void **state)
     };
 
     for (size_t i = 0; i < sizeof views / sizeof *views; i++) {
-        if (i) assert_int_equal(tear_down(state) | make_scratch(state), 0);
+        if (i) assert_int_equal(remove_embedded(state) | make_scratch(state), 0);
         compile("", views[i]);
         open_database("db");
         assert_reopens("db", fill_to_the_limit());
@@ -128,7 +97,7 @@ static void indexes_come_back_no_larger(void **state)
     open_database("db");
     int rows = fill_to_the_limit();
     assert_reopens("db", rows);
-    assert_ok(run("checkpoint"));
+    assert_ok(attempt("checkpoint"));
     assert_reopens("db", rows);
 }
 
@@ -139,9 +108,10 @@ static void a_long_log_leaves_nothing_behind(void **state)
                 "view 'w' 'select s, count(*) from k group by s'");
     open_database("db");
     for (int i = 0; i < 40; i++) {
-        assert_ok(run("delete from k"));
-        assert_ok(run("insert into k select repeat('k', 600) || i from generate_series(1, 500) i"));
-        assert_ok(run("update k set s = right(key, 2)"));
+        assert_ok(attempt("delete from k"));
+        assert_ok(
+            attempt("insert into k select repeat('k', 600) || i from generate_series(1, 500) i"));
+        assert_ok(attempt("update k set s = right(key, 2)"));
     }
     assert_reopens("db", fill_to_the_limit());
 }
@@ -153,7 +123,7 @@ static void a_database_that_is_too_large_is_refused(void **state)
     tenon_options options = {.path = in_scratch("", "db"), .durability = TENON_DURABILITY_OFF};
     assert_ok(tenon_open(tenon_jit_program(jit), &options, &db, NULL));
     assert_ok(tenon_connect(db, &conn));
-    assert_ok(run("insert into t select i, i, i, 'x' from generate_series(1, 80000) i"));
+    assert_ok(attempt("insert into t select i, i, i, 'x' from generate_series(1, 80000) i"));
     tenon_close(db);
     options = limited("db");
     assert_int_equal(tenon_open(tenon_jit_program(jit), &options, &db, NULL), TENON_OUT_OF_MEMORY);
@@ -180,7 +150,7 @@ static void a_large_transaction_in_doubt_is_restored(void **state)
     (void)state;
     assert_ok(tenon_prepare_transaction(conn, "large", NULL));
     open_database("db");
-    assert_int_equal(count_rows(), 0);
+    assert_int_equal(ask("select count(*) from t"), 0);
     assert_ok(tenon_commit_prepared(conn, "large"));
     assert_reopens("db", rows);
 }
@@ -206,7 +176,7 @@ static void a_replica_takes_a_large_commit_under_the_same_limit(void **state)
     assert_reopens("backup", rows);
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, make_scratch, tear_down)
+#define TEST(name) cmocka_unit_test_setup_teardown(name, make_scratch, remove_embedded)
 
 int main(void)
 {

@@ -1,12 +1,8 @@
 /* A long run on TinyCC's code has its plan optimised meanwhile, and a read starts again on that. */
 #include "jit/api/jit.h"
-#include "tests/jit/scratch.h"
+#include "tests/jit/embedded.h"
 
 #include <tenon/state.h>
-
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
 
 /* On TinyCC it takes memory, and polls until the test lets it end. On LLVM it ends at once. */
 static const char unit_format[] =
@@ -61,13 +57,6 @@ static int open_database(void **state)
            tenon_open(tenon_jit_program(jit), NULL, &db, NULL) || tenon_connect(db, &conn);
 }
 
-static int close_database(void **state)
-{
-    tenon_close(db);
-    tenon_jit_close(jit);
-    return remove_scratch(state);
-}
-
 static void a_long_read_starts_again_and_its_transaction_goes_on(void **state)
 {
     tenon_jit_result *result;
@@ -95,9 +84,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(a_long_read_starts_again_and_its_transaction_goes_on,
-                                        open_database, close_database),
+                                        open_database, remove_embedded),
         cmocka_unit_test_setup_teardown(a_long_write_is_optimised_for_the_next_run, open_database,
-                                        close_database),
+                                        remove_embedded),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

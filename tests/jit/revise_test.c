@@ -1,49 +1,28 @@
 /* What goes on while the schema changes: statements, compiled calls, subscribers and writers. */
 #include "jit/api/jit.h"
-#include "tests/jit/scratch.h"
 #include "tests/runtime/planned.h"
 
 #include "revise_plans.h"
+#include "tests/jit/embedded.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 #include <tenon/spool.h>
 #include <unistd.h>
 
-#define OK(call) assert_int_equal(call, TENON_OK)
-
 enum { ACCOUNTS = 2000, WRITERS = 3 };
 
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn, *other;
-
-static void run_on(tenon_connection *on, const char *sql)
-{
-    if (tenon_jit_query(jit, on, sql, NULL, 0, NULL))
-        fail_msg("%s: %s", sql, tenon_last_error(on)->message);
-}
-
-static void run(const char *sql)
-{
-    run_on(conn, sql);
-}
+static tenon_connection *other;
 
 static void open_database(void)
 {
     tenon_options options = {in_scratch("", "db"), .durability = TENON_DURABILITY_OFF};
 
-    OK(tenon_jit_attach(&revise_plans_program, &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit,
-                        NULL));
-    OK(tenon_open(&revise_plans_program, &options, &db, NULL));
-    OK(tenon_connect(db, &conn));
-    OK(tenon_connect(db, &other));
-}
-
-static void close_database(void)
-{
-    tenon_close(db);
-    tenon_jit_close(jit);
+    assert_ok(tenon_jit_attach(&revise_plans_program, &(tenon_jit_options){.mode = TENON_JIT_TCC},
+                               &jit, NULL));
+    assert_ok(tenon_open(&revise_plans_program, &options, &db, NULL));
+    assert_ok(tenon_connect(db, &conn));
+    assert_ok(tenon_connect(db, &other));
 }
 
 static int set_up(void **state)
@@ -53,12 +32,6 @@ static int set_up(void **state)
     run("insert into branch select i, 'b' from generate_series(0, 3) i");
     run("insert into account select i, i % 4, 0 from generate_series(0, 1999) i");
     return 0;
-}
-
-static int tear_down(void **state)
-{
-    close_database();
-    return remove_scratch(state);
 }
 
 static int64_t result_of(const tenon_jit_statement *statement, tenon_connection *on)
@@ -77,7 +50,7 @@ static tenon_jit_statement *prepare(const char *sql)
 {
     tenon_jit_statement *statement;
 
-    OK(tenon_jit_prepare_for(jit, conn, sql, &statement, NULL));
+    assert_ok(tenon_jit_prepare_for(jit, conn, sql, &statement, NULL));
     return statement;
 }
 
@@ -85,7 +58,7 @@ static int64_t number_on(tenon_connection *on, const char *sql)
 {
     tenon_jit_statement *statement;
 
-    OK(tenon_jit_prepare_for(jit, on, sql, &statement, NULL));
+    assert_ok(tenon_jit_prepare_for(jit, on, sql, &statement, NULL));
     int64_t number = result_of(statement, on);
 
     tenon_jit_statement_free(statement);
@@ -102,7 +75,7 @@ static int64_t compiled_total(void)
     const tenon_routine *total = planned_find(&revise_plans_program, "total");
     tenon_rows rows;
 
-    OK(tenon_run(conn, total, total->body, NULL, &rows));
+    assert_ok(tenon_run(conn, total, total->body, NULL, &rows));
     return planned_value(total, rows, 0, 0).as.integer;
 }
 
@@ -113,16 +86,16 @@ static void a_statement_follows_its_tables_unless_its_result_would_change(void *
     tenon_jit_statement *add = prepare("insert into t (a) values (2)"),
                         *sum = prepare("select count(*) from t"), *all = prepare("select * from t");
 
-    OK(tenon_jit_execute(add, conn, NULL, 0, NULL));
+    assert_ok(tenon_jit_execute(add, conn, NULL, 0, NULL));
     run_on(other, "alter table t add b bigint default 7, add check (a < b)");
-    OK(tenon_jit_execute(add, conn, NULL, 0, NULL));
+    assert_ok(tenon_jit_execute(add, conn, NULL, 0, NULL));
     assert_int_equal(number_on(conn, "select count(*) from t where b = 7"), 2);
     assert_int_equal(tenon_jit_execute(all, conn, NULL, 0, NULL), TENON_FEATURE_NOT_SUPPORTED);
     run_on(other, "drop table t");
     assert_int_equal(tenon_jit_execute(sum, conn, NULL, 0, NULL), TENON_UNDEFINED_TABLE);
     run_on(other, "create table t (a bigint)");
     run_on(other, "create temporary table t (a bigint unique)");
-    OK(tenon_jit_execute(add, other, NULL, 0, NULL));
+    assert_ok(tenon_jit_execute(add, other, NULL, 0, NULL));
     assert_int_equal(result_of(sum, conn), 0);
     assert_int_equal(result_of(all, other), 2);
     tenon_jit_statement_free(add);
@@ -155,7 +128,7 @@ static void an_unrelated_change_compiles_nothing_again(void **state)
     uint64_t hits = tenon_jit_count(jit, TENON_JIT_PLAN_HITS);
 
     assert_int_equal(result_of(count, conn), ACCOUNTS);
-    OK(deposit(conn, 1, 1));
+    assert_ok(deposit(conn, 1, 1));
     assert_int_equal(tenon_jit_count(jit, TENON_JIT_PLAN_HITS), hits);
     tenon_jit_statement_free(count);
 }
@@ -165,10 +138,10 @@ static void an_older_snapshot_does_not_read_a_new_index(void **state)
     static const char query[] = "select count(*) from account where balance = 5";
 
     (void)state;
-    OK(deposit(conn, 1, 5));
+    assert_ok(deposit(conn, 1, 5));
     run("begin isolation level repeatable read");
     assert_int_equal(number_on(conn, query), 1);
-    OK(deposit(other, 1, 1));
+    assert_ok(deposit(other, 1, 1));
     run_on(other, "create index on account (balance)");
     run_on(other, "create materialized view sums as select sum(balance) from account");
     for (int i = 0; i < 4; i++) assert_int_equal(number_on(conn, query), 1);
@@ -187,14 +160,14 @@ static void a_compiled_program_runs_on_a_schema_that_has_grown(void **state)
     run("alter table branch add town text");
     run("create materialized view sums as select sum(balance) as total from account");
     for (int opening = 1; opening <= 2; opening++) {
-        OK(deposit(conn, ACCOUNTS + opening, 5));
+        assert_ok(deposit(conn, ACCOUNTS + opening, 5));
         assert_int_equal(compiled_total(), 5 * opening);
         assert_int_equal(number_on(conn, "select total from sums"), 5 * opening);
         assert_int_equal(number_on(conn, "select count(*) from account where note = 'new'"),
                          ACCOUNTS + opening);
         assert_int_equal(tenon_run(conn, branches, branches->body, NULL, NULL),
                          TENON_FEATURE_NOT_SUPPORTED);
-        close_database();
+        close_embedded();
         open_database();
     }
 }
@@ -214,12 +187,13 @@ static void subscribers_go_on_until_their_table_is_dropped(void **state)
     tenon_subscription *named, *query, *late;
 
     (void)state;
-    OK(tenon_subscribe(db, "branch", NULL, &named, NULL));
-    OK(tenon_jit_subscribe(jit, db, "select count(*) from branch", NULL, 0, NULL, &query, NULL));
+    assert_ok(tenon_subscribe(db, "branch", NULL, &named, NULL));
+    assert_ok(
+        tenon_jit_subscribe(jit, db, "select count(*) from branch", NULL, 0, NULL, &query, NULL));
     expect_news(named, 2, 4);
     expect_news(query, 1, 1);
     run("alter table branch add town text");
-    OK(tenon_subscribe(db, "branch", NULL, &late, NULL));
+    assert_ok(tenon_subscribe(db, "branch", NULL, &late, NULL));
     expect_news(late, 3, 4);
     run("insert into branch values (7, 'x', 'y')");
     expect_news(named, 2, 1);
@@ -318,7 +292,7 @@ static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
         total += writers[i].deposited;
     }
     assert_int_equal(compiled_total(), total);
-    close_database();
+    close_embedded();
     open_database();
     assert_int_equal(compiled_total(), total);
 }
@@ -371,7 +345,7 @@ static void a_small_table_costs_nothing_for_the_others(void **state)
     run_narrowly("drop table small");
 }
 
-#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
+#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, remove_embedded)
 
 int main(void)
 {

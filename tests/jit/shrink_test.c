@@ -1,7 +1,7 @@
 /* Memory goes back to the system with the statement that frees it, and not in steady work. */
 #include "jit/api/jit.h"
 #include "runtime/mvcc/state/database.h"
-#include "tests/jit/scratch.h"
+#include "tests/jit/embedded.h"
 
 /* A tenth of the rows have a text in a block of its own. */
 static const char SCHEMA[] =
@@ -12,19 +12,7 @@ static const char SCHEMA[] =
 
 enum { ROWS = 100000 };
 
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
 static size_t loaded;
-
-static void run(const char *sql)
-{
-    tenon_jit_result *result;
-
-    if (tenon_jit_query(jit, conn, sql, NULL, 0, &result))
-        fail_msg("%s: %s", sql, tenon_last_error(conn)->message);
-    tenon_jit_result_free(result);
-}
 
 /* In a transaction for each row, in scattered order. */
 static void run_for_each_row(const char *sql)

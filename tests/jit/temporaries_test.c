@@ -1,6 +1,6 @@
 /* Each statement here computes several times as many bytes as the database's memory limit. */
 #include "jit/api/jit.h"
-#include "tests/jit/scratch.h"
+#include "tests/jit/embedded.h"
 
 enum { LIMIT_BYTES = 8 << 20 };
 
@@ -8,105 +8,13 @@ enum { LIMIT_BYTES = 8 << 20 };
 #define BIG(number) "(lpad(" number "::text, 5, '0') || repeat('x', 19995))"
 #define NUMBER(big) "left(" big ", 5)::integer"
 
-static const char SCHEMA[] =
-    "table 't' { integer 'id' :primary_key(), integer 'a', text 's' }\n"
-    "table 'checked' { integer 'id' :primary_key(), check [[length(" BIG(
-        "id") ") > 0]] }\n"
-              "table 'watched' { integer 'id' :primary_key() }\n"
-              "view 'kinds' [[select substr(" BIG(
-                  "id") ", 5, 2) as kind, count(*) as n, min(id) as least\n"
-                        "               from watched group by 1]]\n"
-                        "view 'labels' [[select id, left(" BIG(
-                            "id") ", 6) as label from watched]]\n"
-                                  "procedure 'inner' { params { integer 'n' }, result "
-                                  "[[select " BIG(
-                                      ":n") " as big]] }\n"
-                                            "procedure 'swapping' {\n"
-                                            "  let [[select 'first' as x, 'second' || 1 as y, "
-                                            "0::bigint as total]],\n"
-                                            "  each 'select id from t order by id' {\n"
-                                            "    let [[select :y as x, " BIG(
-                                                ":id") " as y]],\n"
-                                                       "    let [[select :total + length(:x) as "
-                                                       "total]] },\n"
-                                                       "  result [[select :total + " NUMBER(":x") " + " NUMBER(
-                                                           ":y") "]] }\n"
-                                                                 "procedure 'rarely' {\n"
-                                                                 "  let [[select '' as kept]],\n"
-                                                                 "  each 'select id as i from t "
-                                                                 "where id <= 50' { each 'select "
-                                                                 "id as j from t where id <= 40' "
-                                                                 "{\n"
-                                                                 "    let 'call inner(:i * 100 + "
-                                                                 ":j)',\n"
-                                                                 "    when ':i = 7 and :j = 9' { "
-                                                                 "let 'select :big as kept' } } "
-                                                                 "},\n"
-                                                                 "  result [[select " NUMBER(
-                                                                     ":kept") "]] }\n"
-                                                                              "procedure 'sorting' "
-                                                                              "{\n"
-                                                                              "  let 'select "
-                                                                              "0::bigint as "
-                                                                              "total',\n"
-                                                                              "  each 'select id "
-                                                                              "from t where id <= "
-                                                                              "300' {\n"
-                                                                              "    each 'select id "
-                                                                              "as other from t "
-                                                                              "order by -id offset "
-                                                                              "1999' {\n"
-                                                                              "      let 'select "
-                                                                              ":total + :other as "
-                                                                              "total' } },\n"
-                                                                              "  result 'select "
-                                                                              ":total' }\n"
-                                                                              "procedure 'walking' "
-                                                                              "{ params { rows "
-                                                                              "'items' { integer "
-                                                                              "'n' } },\n"
-                                                                              "  let [[select '' "
-                                                                              "as last]],\n"
-                                                                              "  each 'select n "
-                                                                              "from items order "
-                                                                              "by n desc' { let "
-                                                                              "[[select " BIG(
-                                                                                  ":n") " as "
-                                                                                        "last]] "
-                                                                                        "},\n"
-                                                                                        "  result "
-                                                                                        "[["
-                                                                                        "select"
-                                                                                        " " NUMBER(
-                                                                                            ":last") "]] }\n"
-                                                                                                     "local steps = { let [[select 0 as n]] }\n"
-                                                                                                     "for i = 1, 20 do steps[#steps + 1] = let [[select :n + length(repeat('x', 1000000)) as n]] end\n"
-                                                                                                     "steps[#steps + 1] = result 'select :n'\n"
-                                                                                                     "procedure 'straight' (steps)\n";
-
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
-
-/* The first value of the result. */
-static int64_t ask(const char *sql)
-{
-    tenon_jit_result *result;
-
-    if (tenon_jit_query(jit, conn, sql, NULL, 0, &result))
-        fail_msg("%.200s: %s", sql, tenon_last_error(conn)->message);
-    int64_t value = tenon_jit_result_value(result, 0, 0).as.integer;
-
-    tenon_jit_result_free(result);
-    return value;
-}
-
 static int open_database(void **state)
 {
     tenon_error error;
 
     (void)state;
-    if (jit_open_text("t.lua", SCHEMA, &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit, &error))
+    if (tenon_jit_open((const char *[]){"tests/jit/temporaries.lua"}, 1,
+                       &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit, &error, NULL))
         fail_msg("%s", error.message);
     return tenon_open(tenon_jit_program(jit), &(tenon_options){.memory_limit_bytes = LIMIT_BYTES},
                       &db, NULL) ||

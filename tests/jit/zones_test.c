@@ -1,19 +1,11 @@
 /* Where zones come from, and what happens to a stored database when they change. */
-#include "tests/jit/scratch.h"
-
-#include "jit/include/tenon_jit.h"
-
-#define assert_ok(call) assert_int_equal(call, TENON_OK)
+#include "tests/jit/embedded.h"
 
 static const char schema[] =
     "table 'event' { integer 'id' :primary_key(), timestamptz 'at', text 'zone', interval 'term',\n"
     "  timestamptz 'until' :check [[until > '2000-01-01 00:00 Land/Town']] }\n"
     "view 'hours' [[select extract(hour from at at time zone zone) as hour, sum(term) as total\n"
     "  from event group by 1]]\n";
-
-static tenon_jit *jit;
-static tenon_db *db;
-static tenon_connection *conn;
 
 /* A TZif file without changes, in which the rule says all. */
 static void write_zone(const char *name, const char *rule)
@@ -39,11 +31,6 @@ static void reopen(void)
     assert_ok(tenon_connect(db, &conn));
 }
 
-static tenon_status run(const char *sql)
-{
-    return tenon_jit_query(jit, conn, sql, NULL, 0, NULL);
-}
-
 static void assert_gives(const char *sql, const char *expected)
 {
     tenon_jit_result *result;
@@ -65,17 +52,9 @@ static int set_up(void **state)
     write_zone("zones/Land/Town", "ONE-1");
     write_scratch("schema.lua", schema);
     reopen();
-    return (int)run("insert into event values (1, '2024-01-01 10:00', 'land/town', '1 mon -1 day',"
-                    " 'infinity')");
-}
-
-static int tear_down(void **state)
-{
-    tenon_close(db);
-    tenon_jit_close(jit);
-    db = NULL;
-    jit = NULL;
-    return remove_scratch(state);
+    return (int)attempt(
+        "insert into event values (1, '2024-01-01 10:00', 'land/town', '1 mon -1 day',"
+        " 'infinity')");
 }
 
 static void a_zone_changes_only_when_the_database_is_opened(void **state)
@@ -85,7 +64,7 @@ static void a_zone_changes_only_when_the_database_is_opened(void **state)
     write_zone("zones/Land/Town", "TWO-2");
     write_zone("zones/Land/City", "SIX-6");
     assert_int_equal(tenon_set_time_zone(conn, "Land/City"), TENON_INVALID_PARAMETER_VALUE);
-    assert_ok(run("update event set at = at + '1 day'"));
+    assert_ok(attempt("update event set at = at + '1 day'"));
     assert_gives("select (hour, total) from hours", "(11,\"1 mon -1 days\")");
     assert_ok(tenon_verify(conn));
 
@@ -103,9 +82,9 @@ static void a_database_opens_without_its_zones(void **state)
     reopen();
     assert_gives("select count(*) from hours", "0");
     assert_int_equal(tenon_verify(conn), TENON_DATA_CORRUPTED);
-    assert_ok(run("update event set zone = 'UTC'"));
+    assert_ok(attempt("update event set zone = 'UTC'"));
     assert_gives("select hour from hours", "10");
-    assert_ok(run("delete from event"));
+    assert_ok(attempt("delete from event"));
     assert_ok(tenon_verify(conn));
 }
 
@@ -137,7 +116,7 @@ static void a_new_connection_starts_in_utc(void **state)
     assert_gives("select at from event", "2024-01-01 10:00:00+00");
 }
 
-#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
+#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, remove_embedded)
 
 int main(void)
 {
