@@ -147,6 +147,18 @@ says warnings 'in.sql:4: warning: materialized view "stale" changes only when it
 says warnings 'in.sql:5: warning: view "inverse" is not stored'
 holds "no other warning" test "$(wc -l <warnings)" = 3
 
+imports "the options of views" <<'END'
+create table t (n int);
+create view positive as select n from t where n > 0 with check option;
+create view own with (security_invoker) as select n from t;
+create view fenced with (security_barrier) as select n from t;
+----
+insert into positive values (0); --> error 44000
+select reloptions::text from pg_class where relname = 'own'; --> ('{security_invoker=true}')
+select n from fenced; --> no rows
+END
+says warnings 'in.sql:4: warning: view "fenced" is no security barrier'
+
 imports "nulls in a domain that has none" <<'END'
 create domain required as int not null;
 create table t (n required);

@@ -281,6 +281,8 @@ static void add_view(importer *self, catalog *draft, const dump_object *owner, c
     tag_sql(&copy->query, part);
     copy->triggers = copy_triggers(self, owner, &view->triggers);
     if (!may_store || part->kind == PART_PLAIN_VIEW || part->is_off) {
+        copy->check_option = view->check_option;
+        copy->security_invoker = view->security_invoker;
         LIST_PUSH(self->scratch, draft->plain_views, copy);
         return;
     }

@@ -195,6 +195,14 @@ static void fold_routine(const folded_tree *self, PgQuery__CreateFunctionStmt *r
     if (routine->return_type) fold_signature_type(self, routine->return_type);
 }
 
+static void remark_on_barrier(const folded_tree *self, const PgQuery__ViewStmt *view)
+{
+    for (size_t i = 0; i < view->n_options; i++)
+        if (strcmp(view->options[i]->def_elem->defname, "security_barrier") == 0)
+            import_remark(self->import, self->in->line, "view \"%s\" is no security barrier",
+                          view->view->relname);
+}
+
 static void fold_statement(folded_tree *self, const parse_node *root)
 {
     PgQuery__CreateDomainStmt *domain = root->create_domain_stmt;
@@ -217,9 +225,7 @@ static void fold_statement(folded_tree *self, const parse_node *root)
         if (root->comment_stmt->objtype == OF_KIND(TRIGGER))
             fold_path(self, root->comment_stmt->object->list);
         break;
-    case PG_QUERY__NODE__NODE_VIEW_STMT:
-        root->view_stmt->with_check_option = PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION;
-        break;
+    case PG_QUERY__NODE__NODE_VIEW_STMT: remark_on_barrier(self, root->view_stmt); break;
     case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT:
         set_name(root->create_enum_stmt->type_name, &root->create_enum_stmt->n_type_name,
                  self->created->name);
