@@ -217,3 +217,12 @@ end $$;
 create trigger list_kits after insert on kit referencing new table as kits execute function list_kits();
 insert into kit values ('{a}', '[1]', 'l', 1.50, 'x');
 select what from log order by n;                          --> ('{a} [1] l 1.50 x.'), ('({a},[1],l,1.50,"x  ")')
+
+-- timeline: an expression with a `from` of its own sees the rows so far
+create function number() returns trigger language plpgsql as $$
+begin
+  new.points := count(*) from player;
+  return new;
+end $$;
+create trigger number before insert on player for each row execute function number();
+insert into player values (4, 1), (5, 1) returning points; --> (3), (4)

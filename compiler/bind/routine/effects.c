@@ -47,6 +47,13 @@ static const char *word_of(arena *memory, const sql_text *text, const scanned_to
                : "";
 }
 
+/* An expression of PL/pgSQL is a select without that word, as in `return count(*) from t`. */
+static bool starts_from_clause(const scanned_token *tokens, size_t at)
+{
+    return tokens[at].kind == TOKEN(FROM) && !tokens[at].depth && at &&
+           tokens[at - 1].kind != TOKEN(DISTINCT);
+}
+
 static unsigned read_text(reach_search *self, const sql_text *text)
 {
     scanned_text source = {self->memory, text->text, .size = text->size};
@@ -57,7 +64,8 @@ static unsigned read_text(reach_search *self, const sql_text *text)
     LIST_EACH (token, source.tokens) {
         const char *word = word_of(self->memory, text, &token);
 
-        if (is_word_in(word, QUERY_WORDS)) effects |= ROUTINE_QUERIES;
+        if (is_word_in(word, QUERY_WORDS) || starts_from_clause(source.tokens.items, token_at))
+            effects |= ROUTINE_QUERIES;
         if (starts_statement && is_word_in(word, DEFINING_WORDS)) effects |= ROUTINE_DEFINES;
         if (*word && source.tokens.items[token_at + 1].kind == TOKEN(ASCII_40))
             join_named(self, word);
