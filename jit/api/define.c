@@ -25,12 +25,13 @@ typedef struct definition {
 typedef struct noting {
     jit_notices *notices;
     const diagnostics *found;
+    int64_t least_level; /* that the client wants to hear of */
 } noting;
 
 /* These two say that a grant or a revoke has done less than it was asked to. */
-static const char *severity_of(const diagnostic *notice)
+static bool is_warning(const diagnostic *notice)
 {
-    return is_word_in(notice->sqlstate, " 01006 01007 ") ? "WARNING" : "NOTICE";
+    return is_word_in(notice->sqlstate, " 01006 01007 ");
 }
 
 static void keep_notices(void *context)
@@ -39,19 +40,23 @@ static void keep_notices(void *context)
     arena *memory = job->notices->memory;
 
     LIST_EACH (one, job->found->all)
-        LIST_PUSH(memory, job->notices->all,
-                  (tenon_jit_notice){severity_of(one), arena_keep_string(memory, one->sqlstate),
-                                     arena_keep_string(memory, one->message),
-                                     arena_keep_string(memory, one->detail),
-                                     arena_keep_string(memory, one->hint)});
+        if ((is_warning(one) ? TENON_LEVEL_WARNING : TENON_LEVEL_NOTICE) >= job->least_level)
+            LIST_PUSH(memory, job->notices->all,
+                      (tenon_jit_notice){is_warning(one) ? "WARNING" : "NOTICE",
+                                         arena_keep_string(memory, one->sqlstate),
+                                         arena_keep_string(memory, one->message),
+                                         arena_keep_string(memory, one->detail),
+                                         arena_keep_string(memory, one->hint)});
 }
 
-static void note(jit_notices *notices, const diagnostics *found)
+static void note(jit_notices *notices, const diagnostics *found, const tenon_served *served)
 {
+    noting job = {notices, found, served ? served->least_message_level : TENON_LEVEL_NOTICE};
+
     notices->all.count = 0;
     if (!found->all.count || found->error_count) return;
     if (!notices->memory) notices->memory = arena_create();
-    if (!notices->memory || !arena_guard(notices->memory, keep_notices, &(noting){notices, found}))
+    if (!notices->memory || !arena_guard(notices->memory, keep_notices, &job))
         arena_run_out(found->memory);
 }
 
@@ -81,7 +86,7 @@ static void draft(schema_change *change, const jit_version *base, schema_edits *
     draft_statement(base, &self->sql, &self->session.face, edits, &self->outcome, found);
     leave_view_to_revision(self, edits, found->memory);
     change->is_alone = self->has_own_transaction && !self->outcome.follow_ups.count;
-    note(self->notices, found);
+    note(self->notices, found, tenon_served_of(self->session.conn));
 }
 
 static tenon_status run_nested(const tenon_jit_statement *statement, tenon_connection *conn)

@@ -262,7 +262,7 @@ bool protocol_connect(session *self)
     snprintf(name, sizeof name, "client %d", self->process_id);
     tenon_set_name(self->conn, name);
     tenon_defer_durability(self->conn, true);
-    tenon_handle_notices(self->conn, reply_raised_notice, self);
+    tenon_handle_notices(self->conn, reply_notice, self);
     self->host = protocol_host;
     self->served = tenon_begin_serving(self->conn, self->process_id, &self->host);
     if (!self->served || protocol_set_facts(self) != TENON_OK)

@@ -87,16 +87,7 @@ void reply_fatal(session *self, tenon_status status, const char *text)
                begin_report(&self->out, 'E', "FATAL", tenon_status_sqlstate(status), text));
 }
 
-void reply_notice(session *self, const char *sqlstate, const char *text, const char *detail)
-{
-    if (self->served->least_message_level > TENON_LEVEL_NOTICE) return;
-    size_t place = begin_report(&self->out, 'N', "NOTICE", sqlstate, text);
-
-    put_field(&self->out, 'D', detail);
-    end_report(&self->out, place);
-}
-
-void reply_raised_notice(void *context, const tenon_notice *notice)
+void reply_notice(void *context, const tenon_notice *notice)
 {
     wire_buffer *out = &((session *)context)->out;
     size_t place = begin_report(out, 'N', notice->severity, notice->sqlstate, notice->message);

@@ -8,8 +8,7 @@
 void reply_error(session *self, const tenon_error *error, size_t position);
 
 void reply_fatal(session *self, tenon_status status, const char *text);
-void reply_notice(session *self, const char *sqlstate, const char *text, const char *detail);
-tenon_notice_handler reply_raised_notice; /* its context is the session */
+tenon_notice_handler reply_notice; /* its context is the session */
 void reply_warning(session *self, tenon_status status, const char *text);
 
 void reply_ready(session *self);

@@ -136,7 +136,7 @@ static tenon_status execute(delivery *rows, const tenon_value *arguments, comple
     const tenon_jit_notice *notice;
 
     for (size_t i = 0; (notice = tenon_jit_result_notice(result, i)); i++)
-        reply_notice(self, notice->sqlstate, notice->message, notice->detail);
+        reply_notice(self, notice);
     *done = (completion){has_rolled_back ? "ROLLBACK" : run_tag(prepared),
                          tenon_jit_result_row_count(result)};
     has_rolled_back |= prepared->about.command->kind == COMMAND_ROLLBACK;
