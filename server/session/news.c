@@ -78,12 +78,22 @@ static tenon_status put_live(session *self, const tenon_notification *news)
                        "the rows of a live query are over 1 GiB");
 }
 
+/* A session that must end may have cut a query short, which is no news. */
+static const tenon_notification *next_live(session *self)
+{
+    watch_follow_live(self, true);
+    const tenon_notification *news = tenon_next_live(self->conn);
+
+    watch_follow_live(self, false);
+    return watch_ending(self) ? NULL : news;
+}
+
 /* Commits may come for ever, so between two of them the client's own requests get a turn. */
 static tenon_status report_live(session *self)
 {
     size_t count = 0;
 
-    for (const tenon_notification *news; (news = tenon_next_live(self->conn));) {
+    for (const tenon_notification *news; (news = next_live(self));) {
         TENON_TRY(put_live(self, news));
         if (++count < LIVE_MESSAGES_PER_TURN || !news->last) continue;
         tenon_postpone_live(self->conn);

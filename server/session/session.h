@@ -73,6 +73,7 @@ typedef struct session_shown {
 typedef struct session_watch {
     pthread_mutex_t mutex;
     session_phase phase;
+    bool follows_live; /* it is computing the news of its live queries, in any phase */
     uint64_t phase_serial, inspected_serial;
     uint64_t deadline_ns; /* of the phase, or of its running statement; or 0 */
     _Atomic session_interrupt interrupt;

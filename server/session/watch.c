@@ -109,6 +109,13 @@ tenon_status watch_end_statement(session *self, tenon_status status)
     return status;
 }
 
+void watch_follow_live(session *self, bool follows)
+{
+    pthread_mutex_lock(&self->watch.mutex);
+    self->watch.follows_live = follows;
+    pthread_mutex_unlock(&self->watch.mutex);
+}
+
 void watch_show_application(session *self, const char *name)
 {
     char *shown = self->watch.shown.application;
@@ -163,7 +170,7 @@ void watch_signal(session *self, bool terminates)
     if (terminates) watch_end(self, TENON_ADMIN_SHUTDOWN);
     if (self->watch.phase != PHASE_BUSY) return;
     set_interrupt(self, INTERRUPT_CANCEL);
-    tenon_cancel(self->conn);
+    if (!self->watch.follows_live) tenon_cancel(self->conn);
     watch_wake_supervisor(self->server);
 }
 
@@ -232,10 +239,10 @@ uint64_t watch_inspect(session *self, uint64_t now_ns)
     if (stops_ns && (!has_work || stops_ns <= now_ns)) watch_end(self, TENON_ADMIN_SHUTDOWN);
     uint64_t next_ns = watch->deadline_ns ? watch->deadline_ns : UINT64_MAX;
 
-    if (watch->phase == PHASE_BUSY) {
+    if (watch->phase == PHASE_BUSY || watch->follows_live) {
         check_client(self);
         if (watch_interrupt(self) || watch_ending(self)) {
-            tenon_cancel(self->conn);
+            if (watch_ending(self) || !watch->follows_live) tenon_cancel(self->conn);
             next_ns = now_ns + REPEAT_NS;
         }
     }

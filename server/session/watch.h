@@ -18,6 +18,9 @@ void watch_enter(session *self, session_phase phase, int64_t timeout_ms);
 void watch_begin_statement(session *self, const char *text);
 tenon_status watch_end_statement(session *self, tenon_status status);
 
+/* Meanwhile, only the session's end interrupts it: a cancel is meant for a statement. */
+void watch_follow_live(session *self, bool follows);
+
 void watch_show_application(session *self, const char *name); /* in pg_stat_activity */
 
 /* Raises query_canceled if the session has been interrupted, or must end. */

@@ -205,6 +205,48 @@ static void a_crowd_of_clients_hears_of_its_own_rows(void **state)
     }
 }
 
+/* Its result takes as many steps as the most points of a player. */
+static void subscribe_to_a_rerun(void)
+{
+    EXPECT(reader,
+           "select tenon_subscribe('n', 'select count(*) over () from generate_series(1, "
+           "(select max(points)::bigint ^ 2 from player)::bigint) n where n = 1 or n = 3000')",
+           "");
+    expect_news("[[1]]");
+}
+
+/* The news is computed after the `commit`, before the client hears that the server is ready. */
+static void a_cancel_between_statements_ends_no_subscription(void **state)
+{
+    char text[64];
+
+    (void)state;
+    subscribe_to_a_rerun();
+    snprintf(text, sizeof text, "select pg_cancel_backend(%d)", PQbackendPID(reader));
+    EXPECT(reader, "begin", "BEGIN");
+    EXPECT(writer, "update player set points = 3000", "UPDATE 3");
+    assert_true(PQsendQuery(reader, "rollback"));
+    while (PQconsumeInput(reader) && PQisBusy(reader)) EXPECT(writer, text, "t");
+    for (PGresult *result; (result = PQgetResult(reader));) PQclear(result);
+    answer(reader, "rollback"); /* in case the first was cancelled */
+    expect_news("\"added\":[[2],[2]]");
+}
+
+static void terminating_an_idle_client_ends_its_endless_query(void **state)
+{
+    char text[64];
+
+    (void)state;
+    subscribe_to_a_rerun();
+    snprintf(text, sizeof text, "select pg_terminate_backend(%d)", PQbackendPID(reader));
+    EXPECT(writer, "update player set points = 1000000000", "UPDATE 3");
+    EXPECT(writer, "select pg_sleep(0.05)", "");
+    EXPECT(writer, text, "t");
+    while (PQconsumeInput(reader))
+        assert_int_equal(poll(&(struct pollfd){PQsocket(reader), POLLIN, 0}, 1, 60000), 1);
+    assert_null(PQnotifies(reader));
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -216,6 +258,8 @@ int main(void)
         TEST(mistakes_fail_the_call),
         TEST(a_revoke_ends_only_the_subscriptions_that_it_concerns),
         TEST(a_crowd_of_clients_hears_of_its_own_rows),
+        TEST(a_cancel_between_statements_ends_no_subscription),
+        TEST(terminating_an_idle_client_ends_its_endless_query),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
