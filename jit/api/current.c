@@ -5,6 +5,7 @@
 #include "jit/api/statement.h"
 
 #include "compiler/parse/path.h"
+#include "jit/api/late.h"
 
 #include <sched.h>
 #include <stdlib.h>
@@ -24,6 +25,23 @@ const jit_scan *jit_find_young(const tenon_jit_statement *statement, const tenon
     for (size_t i = 0; i < statement->scan_count; i++)
         if (tenon_is_young(conn, statement->scans[i].index)) return &statement->scans[i];
     return NULL;
+}
+
+void jit_before_caching(const tenon_jit_statement *statement)
+{
+    enum { VERSIONS_PER_SWEEP = 32 };
+    tenon_jit *jit = statement->jit;
+    uint64_t number = statement->version->number;
+
+    /* Threads that race here only move a sweep. */
+    if (number <= atomic_load_explicit(&jit->cached_version, memory_order_relaxed)) return;
+    atomic_store_explicit(&jit->cached_version, number, memory_order_relaxed);
+    uint64_t earlier =
+        atomic_fetch_add_explicit(&jit->cached_version_count, 1, memory_order_relaxed);
+
+    if ((earlier + 1) % VERSIONS_PER_SWEEP) return;
+    jit_shapes_sweep(jit->templates);
+    jit_free_late(jit);
 }
 
 /* ---- Successors ---- */

@@ -27,8 +27,9 @@ struct tenon_jit {
     tenon_jit_options options;
     jit_plans *plans;
     jit_shapes *templates;
-    _Atomic(tenon_jit_statement *) *calls; /* one for each procedure of `schema` */
-    jit_late_slot late[JIT_LATE_SLOTS];    /* see late.c */
+    _Atomic(tenon_jit_statement *) *calls;                 /* one for each procedure of `schema` */
+    jit_late_slot late[JIT_LATE_SLOTS];                    /* see late.c */
+    _Atomic uint64_t cached_version, cached_version_count; /* see jit_before_caching */
     struct jit_kept_call *later_calls; /* for those of later versions; under the keeper's lock */
     struct live_code *live;            /* that subscriptions may share; likewise */
 };

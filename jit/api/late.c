@@ -65,24 +65,39 @@ static bool is_for(const tenon_jit_statement *statement, const tenon_late_call *
 /* ---- The table ---- */
 
 /* Each slot is locked for no longer than it takes to count a hold. */
-static tenon_jit_statement *exchange(jit_late_slot *slot, tenon_jit_statement *replacement)
+static void lock(jit_late_slot *slot)
 {
-    /* Pairs with the store below. */
+    /* Pairs with unlock. */
     while (atomic_exchange_explicit(&slot->is_locked, true, memory_order_acquire)) sched_yield();
-    tenon_jit_statement *former =
-        replacement ? slot->statement : jit_statement_hold(slot->statement);
+}
 
-    if (replacement) slot->statement = jit_statement_hold(replacement);
+static void unlock(jit_late_slot *slot)
+{
     atomic_store_explicit(&slot->is_locked, false, memory_order_release);
-    return former;
+}
+
+static tenon_jit_statement *hold(jit_late_slot *slot)
+{
+    lock(slot);
+    tenon_jit_statement *held = jit_statement_hold(slot->statement);
+
+    unlock(slot);
+    return held;
+}
+
+static void replace(jit_late_slot *slot, tenon_jit_statement *replacement)
+{
+    lock(slot);
+    tenon_jit_statement *former = slot->statement;
+
+    slot->statement = jit_statement_hold(replacement);
+    unlock(slot);
+    tenon_jit_statement_free(former);
 }
 
 void jit_free_late(tenon_jit *jit)
 {
-    for (size_t i = 0; i < JIT_LATE_SLOTS; i++) {
-        tenon_jit_statement_free(jit->late[i].statement);
-        jit->late[i].statement = NULL;
-    }
+    for (size_t i = 0; i < JIT_LATE_SLOTS; i++) replace(&jit->late[i], NULL);
 }
 
 /* ---- Reading a request ---- */
@@ -324,7 +339,8 @@ static tenon_status read_and_run(tenon_jit *jit, tenon_connection *conn, tenon_l
     if (status == TENON_OK && !statement->plan) status = run_uncompiled(jit, &self);
     arena_destroy(self.memory);
     if (status == TENON_OK && statement->plan) {
-        tenon_jit_statement_free(exchange(slot, statement));
+        jit_before_caching(statement);
+        replace(slot, statement);
         status = run_compiled(statement, conn, call);
     }
     tenon_jit_statement_free(statement);
@@ -338,7 +354,7 @@ tenon_status jit_keeper_run_late(tenon_keeper *keeper, tenon_connection *conn,
 
     TENON_TRY(jit_check_open(jit, tenon_error_of(conn)));
     jit_late_slot *slot = &jit->late[hash_of(call) % JIT_LATE_SLOTS];
-    tenon_jit_statement *kept = exchange(slot, NULL);
+    tenon_jit_statement *kept = hold(slot);
     tenon_status status = kept && is_for(kept, call) && serves(kept, conn)
                               ? run_compiled(kept, conn, call)
                               : read_and_run(jit, conn, call, slot);

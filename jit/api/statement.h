@@ -77,6 +77,12 @@ const jit_scan *jit_find_young(const tenon_jit_statement *statement, const tenon
 /* Each hold is ended by a tenon_jit_statement_free. NULL gives NULL. */
 tenon_jit_statement *jit_statement_hold(tenon_jit_statement *statement);
 
+/*
+ * A cached statement keeps its whole version of the schema alive, which the size of a cache does
+ * not show. So this empties the caches of what is cold, whenever they have met enough new versions.
+ */
+void jit_before_caching(const tenon_jit_statement *statement);
+
 typedef struct jit_renewal {
     const jit_version *version;
     sql_text source;

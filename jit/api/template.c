@@ -182,6 +182,7 @@ static void add_template(tenon_jit *jit, const sql_text *sql, const sql_shape *s
     const tenon_jit_statement *statement = template->statement;
     template->is_generic = statement->recipe->steps.count > 0 &&
                            (statement->variants || statement->plan != example->plan);
+    jit_before_caching(statement);
     jit_shapes_add(jit->templates, shape->hash, template,
                    arena_bytes(statement->memory) + jit_plan_bytes(statement->plan));
 }

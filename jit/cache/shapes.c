@@ -224,3 +224,10 @@ void jit_shapes_add(jit_shapes *shapes, uint64_t hash, void *item, size_t bytes)
     }
     pthread_mutex_unlock(&shapes->lock);
 }
+
+void jit_shapes_sweep(jit_shapes *shapes)
+{
+    pthread_mutex_lock(&shapes->lock);
+    for (size_t slot = 0; slot < JIT_SHAPE_SLOTS; slot++) evict(shapes, slot);
+    pthread_mutex_unlock(&shapes->lock);
+}

@@ -41,6 +41,9 @@ uint32_t jit_shapes_miss(jit_shapes *shapes, uint64_t hash);
 /* Takes `item` over, and frees it at once if no room can be made. */
 void jit_shapes_add(jit_shapes *shapes, uint64_t hash, void *item, size_t bytes);
 
+/* Frees the items that nobody has taken since the last sweep, or since they came. */
+void jit_shapes_sweep(jit_shapes *shapes);
+
 /* A counter for the caller's own use, which other hashes may share. It starts at 0. */
 _Atomic uint32_t *jit_shapes_counter(jit_shapes *shapes, uint64_t hash);
 

@@ -299,6 +299,26 @@ static void threads_find_while_others_evict(void **state)
     jit_shapes_destroy(shapes);
 }
 
+static void cold_statements_let_go_of_old_schemas(void **state)
+{
+    (void)state;
+    is_shared("create table first (n int)");
+    for (int i = 0; i < 3; i++) is_shared("select %d from first", i);
+    is_shared("do $$ begin execute 'select n from first'; end $$");
+    for (int i = 0; i < 3; i++) is_shared("select %d from t", i);
+    const jit_version *old = jit_version_acquire(jit_refresh(jit, conn));
+
+    is_shared("drop table first");
+    for (int i = 0; i < 3; i++) is_shared("select %d from job", i);
+    for (int table = 0; table < 70; table++) {
+        is_shared("create table t%d (n int)", table);
+        for (int i = 0; i < 2; i++) is_shared("select %d from t%d", i, table);
+        assert_true(is_shared("select %d from job", table));
+    }
+    assert_int_equal(old->holders, 1);
+    jit_version_release(old);
+}
+
 #define DATABASE_TEST(test) cmocka_unit_test_setup_teardown(test, open_database, close_database)
 
 int main(void)
@@ -312,6 +332,7 @@ int main(void)
         DATABASE_TEST(a_heavy_run_sends_its_shape_down_the_full_path_for_a_while),
         DATABASE_TEST(a_generic_instance_that_is_kept_gets_its_own_plan),
         DATABASE_TEST(a_query_that_runs_once_gets_no_code_for_a_guessed_plan),
+        DATABASE_TEST(cold_statements_let_go_of_old_schemas),
         DATABASE_TEST(threads_share_templates_but_not_values),
         cmocka_unit_test(the_table_is_bounded_and_spares_what_is_held),
         cmocka_unit_test(threads_find_while_others_evict),
