@@ -77,6 +77,7 @@ include tests/clients/clients.mk
 include tests/simulator/simulator.mk
 include tests/sharing/sharing.mk
 include tests/load/load.mk
+include tests/endurance/endurance.mk
 include tests/growth/growth.mk
 include tests/arm64/arm64.mk
 include tests/faults/faults.mk
