@@ -152,3 +152,15 @@ bool define_columns_of(catalog *model, const sql_text *query, catalog_columns *c
         LIST_PUSH(model->memory, *columns, column_for(model->memory, bound, i, root->select_stmt));
     return true;
 }
+
+bool define_query_calls(catalog *model, const sql_text *query, const catalog_routine *routine)
+{
+    const sql_statement *bound = bind_text(model, query, &(diagnostics){.memory = model->memory});
+    const char *key = catalog_key(
+        model->memory, (catalog_declaration){DECLARED_ROUTINE, .object = (void *)routine});
+
+    if (!bound) return true;
+    LIST_EACH (demand, bound->demands)
+        if (strcmp(demand.key, key) == 0) return true;
+    return false;
+}

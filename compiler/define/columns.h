@@ -12,4 +12,7 @@
 bool define_columns_of(catalog *model, const sql_text *query, catalog_columns *columns,
                        diagnostics *found);
 
+/* Likewise binds a stored query. If that fails, it is taken to call the routine. */
+bool define_query_calls(catalog *model, const sql_text *query, const catalog_routine *routine);
+
 #endif

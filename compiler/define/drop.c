@@ -224,6 +224,8 @@ bool define_drop(definer *in, const PgQuery__DropStmt *statement)
 
     if (statement->remove_type == OBJECT(TRIGGER)) return define_drop_trigger(in, statement);
     if (statement->remove_type == OBJECT(SCHEMA)) return drop_schemas(&self, statement);
+    if (self.cascades || define_means_routine(statement->remove_type))
+        dropper_resolve_overloads(&self);
     if (define_means_routine(statement->remove_type)) return drop_routines(&self, statement);
     if (!is_type && !define_kind_of(statement->remove_type)) return drop_other(in, statement);
     if (!is_type && !drop_relations(&self, statement)) return false;

@@ -1,6 +1,7 @@
 #include "compiler/define/dropper.h"
 
 #include "catalog/model/sequence.h"
+#include "compiler/define/columns.h"
 #include "compiler/define/routine.h"
 #include "compiler/define/trigger.h"
 
@@ -10,6 +11,53 @@ static void note(dropper *self, const char *kind, const char *name, gone thing)
 {
     thing.what = arena_format(self->in->memory, "%s %s", kind, name);
     LIST_PUSH(self->in->memory, self->pending, thing);
+}
+
+/* ---- Overloads ---- */
+
+static define_subject subject_of_routine(const catalog_routine *routine)
+{
+    return (define_subject){SUBJECT_ROUTINE, routine->name.text, .routine = routine};
+}
+
+static bool is_overloaded(const catalog *model, const catalog_routine *routine)
+{
+    LIST_EACH (other, model->routines)
+        if (other != routine && !strcmp(other->name.text, routine->name.text)) return true;
+    return false;
+}
+
+static sql_text as_query(arena *memory, const define_use *use)
+{
+    if (define_goal_of(use) == PARSE_STATEMENT) return *use->sql;
+    const char *rows = use->table ? sql_quote_table(memory, use->table) : NULL;
+
+    return define_computed(use->sql, arena_format(memory, "select (%s\n)%s%s", use->sql->text,
+                                                  rows ? " from " : "", rows ? rows : ""));
+}
+
+void dropper_resolve_overloads(dropper *self)
+{
+    definer *in = self->in;
+
+    LIST_EACH (routine, in->model->routines) {
+        if (!in->is_live || !is_overloaded(in->model, routine)) continue;
+        define_uses uses = define_find_uses(in, subject_of_routine(routine));
+
+        LIST_EACH (use, uses) {
+            sql_text query = as_query(in->memory, &use);
+
+            if (!define_query_calls(in->model, &query, routine))
+                LIST_PUSH(in->memory, self->unrelated, (unrelated_call){use.sql, routine});
+        }
+    }
+}
+
+static bool is_unrelated(const dropper *self, const define_use *use, const gone *thing)
+{
+    LIST_EACH (call, self->unrelated)
+        if (call.sql == use->sql && call.routine == thing->subject.routine) return true;
+    return false;
 }
 
 /* ---- Taking things out ---- */
@@ -75,7 +123,7 @@ void dropper_take_routine(dropper *self, const catalog_routine *routine)
     if (!LIST_HAS(self->in->model->routines, routine)) return;
     DEFINE_REMOVE(self->in, self->in->model->routines, routine);
     note(self, "function", catalog_routine_signature(self->in->memory, routine),
-         (gone){.subject = {SUBJECT_ROUTINE, routine->name.text, .routine = routine}});
+         (gone){.subject = subject_of_routine(routine)});
 }
 
 void dropper_take_index(dropper *self, catalog_table *table, const catalog_index *index)
@@ -228,6 +276,7 @@ static void follow_uses(dropper *self, const gone *thing)
         bool belongs = thing->subject.kind == SUBJECT_COLUMN &&
                        (use.kind == USE_CHECK || use.kind == USE_INDEX);
 
+        if (is_unrelated(self, &use, thing)) continue;
         if (!belongs) dropper_note_dependent(self, thing, define_describe_use(self->in, &use));
         take_use(self, &use);
     }

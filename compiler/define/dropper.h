@@ -15,13 +15,23 @@ typedef struct gone {
     const catalog_index *key;
 } gone;
 
+/* A text that calls only other overloads of the routine. */
+typedef struct unrelated_call {
+    const sql_text *sql;
+    const catalog_routine *routine;
+} unrelated_call;
+
 typedef struct dropper {
     definer *in;
     bool cascades;
     LIST(gone) pending;
+    LIST(unrelated_call) unrelated;
     string_list dependents, causes; /* each of the first depends on one of the second */
     const char *subject;            /* what the statement names, if that is one object */
 } dropper;
+
+/* Only binding tells which overload a call means, so this comes before anything is taken out. */
+void dropper_resolve_overloads(dropper *self);
 
 void dropper_note_sequence(dropper *self, const char *name);
 void dropper_take_sequence(dropper *self, const catalog_sequence *sequence);
