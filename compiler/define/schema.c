@@ -201,7 +201,11 @@ bool define_rename_schema(definer *in, const PgQuery__RenameStmt *statement)
 
     LIST_EACH (member, members)
         if (!move_member(in, member, new)) return false;
-    DEFINE_REMOVE(in, in->model->schemas, DEFINE_FIND(in->model->schemas, old));
+    const catalog_schema *former = DEFINE_FIND(in->model->schemas, old);
+    catalog_schema *renamed = DEFINE_FIND(in->model->schemas, new);
+
+    if (former && renamed) renamed->comment = former->comment;
+    DEFINE_REMOVE(in, in->model->schemas, former);
     return true;
 }
 

@@ -23,7 +23,9 @@ create table note (id serial primary key, about integer references log, n intege
 create materialized view noted as select count(*) from note;
 insert into note (about) values (1);
 alter table note set schema archive;
+comment on schema archive is 'old';
 alter schema archive rename to attic;
+select obj_description('attic'::regnamespace, 'pg_namespace'); --> ('old')
 insert into attic.note (about) values (1) returning id, n; --> (2, 2)
 insert into attic.note (about) values (9); --> error foreign_key_violation
 select nextval('attic.note_id_seq');    --> (4)
