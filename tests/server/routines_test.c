@@ -2,6 +2,7 @@
 #include "tests/server/served.h"
 
 #include <sched.h>
+#include <stdio.h>
 #include <string.h>
 
 typedef struct fixture {
@@ -161,15 +162,87 @@ static void replacing_a_function_revises_what_calls_it(void **state)
     assert_string_equal(answer(self->one, "drop function step"), "error 2BP01");
 }
 
+static void a_drop_spares_what_calls_another_overload(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "create type size as enum ('s');"
+                   "create function f(int) returns int immutable return 1;"
+                   "create function f(text) returns int immutable return 2;"
+                   "create function f(size) returns int immutable return 3;"
+                   "create table t (x text, g int generated always as (f(x)) stored);"
+                   "create view v as select f(x) from t; insert into t values ('')");
+    assert_string_equal(answer(self->one, "drop function f(text)"), "error 2BP01");
+    run(self->one, "drop function f(int); drop type size cascade");
+    assert_string_equal(answer(self->one, "select g + f from t, v"), "4");
+    run(self->one, "create function f(int) returns int immutable return 1;"
+                   "drop function f(int), f(text) cascade");
+    assert_string_equal(answer(self->one, "select g from t"), "error 42703");
+}
+
+static void a_failed_block_gives_up_its_locks(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "begin; do 'begin perform from tally for update; raise division_by_zero;"
+                   " exception when others then end'");
+    assert_string_equal(answer(self->other, "select n from tally for update nowait"), "0");
+}
+
+/* The result of a function with this body. */
+static const char *result_of(const fixture *self, const char *body)
+{
+    char sql[400];
+
+    snprintf(sql, sizeof sql,
+             "create or replace function f() returns text language plpgsql as $$ %s $$", body);
+    run(self->one, sql);
+    return answer(self->one, "select f()");
+}
+
+static void a_record_starts_empty_whenever_its_block_does(void **state)
+{
+    assert_string_equal(result_of(*state, "declare t text := ''; begin for i in 1..2 loop"
+                                          " declare r record; begin"
+                                          " if i = 1 then select 1 as a into r; end if;"
+                                          " t := t || (r is null); end; end loop; return t; end"),
+                        "falsetrue");
+}
+
+static void every_kind_of_query_sets_found(void **state)
+{
+    assert_string_equal(
+        result_of(*state, "declare n int; begin values (1) into n; return found; end"), "true");
+}
+
+static void a_handler_tells_a_column_from_a_constraint(void **state)
+{
+    assert_string_equal(
+        result_of(*state, "declare a text; b text; t text := ''; begin for i in 1..2 loop"
+                          " begin insert into tally values (nullif(i, 2)); exception when others"
+                          " then get stacked diagnostics a = column_name, b = constraint_name; end;"
+                          " t := t || format('(%s,%s)', a, b); end loop; return t; end"),
+        "(,tally_pkey)(id,)");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(each_statement_takes_a_snapshot),   TEST(no_handler_sees_a_restart),
-        TEST(no_handler_sees_a_conflict),        TEST(an_endless_loop_can_be_cancelled),
-        TEST(endless_recursion_is_an_error),     TEST(a_read_only_transaction_stops_at_the_write),
-        TEST(a_body_may_come_before_its_tables), TEST(replacing_a_function_revises_what_calls_it),
+        TEST(each_statement_takes_a_snapshot),
+        TEST(no_handler_sees_a_restart),
+        TEST(no_handler_sees_a_conflict),
+        TEST(an_endless_loop_can_be_cancelled),
+        TEST(endless_recursion_is_an_error),
+        TEST(a_read_only_transaction_stops_at_the_write),
+        TEST(a_body_may_come_before_its_tables),
+        TEST(replacing_a_function_revises_what_calls_it),
+        TEST(a_drop_spares_what_calls_another_overload),
+        TEST(a_failed_block_gives_up_its_locks),
+        TEST(a_record_starts_empty_whenever_its_block_does),
+        TEST(every_kind_of_query_sets_found),
+        TEST(a_handler_tells_a_column_from_a_constraint),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

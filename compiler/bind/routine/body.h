@@ -48,6 +48,7 @@ struct local {
     size_t assigned_in, assigned_at; /* in that list of statements, when so many had begun */
     size_t loop_across;              /* a loop that reads what was assigned before it */
     size_t opens;                    /* of a cursor, so far in the text */
+    bool is_renewed;                 /* a record that is declared inside a loop */
     bool is_doubtful; /* it is read where another assignment may have been the last */
 };
 

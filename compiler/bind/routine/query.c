@@ -69,17 +69,15 @@ static void run(body_binder *self, sql_statement *statement)
     step_set(self, self->procedure->row_count, sql_integer(self->memory, 1));
 }
 
-static bool sets_found(const pl_statement *statement)
+static bool sets_found(arena *memory, const pl_statement *statement)
 {
     const sql_text *text = &statement->query.text;
     size_t size = 0;
 
     while (size < text->size && sql_continues_word(text->text[size])) size++;
-    for (const char *const *verb =
-             (const char *const[]){"select", "with", "insert", "update", "delete", "merge", NULL};
-         *verb; verb++)
-        if (size == strlen(*verb) && strncasecmp(text->text, *verb, size) == 0)
-            return !statement->query.is_computed;
+    if (is_word_in(sql_fold(memory, text->text, size),
+                   " delete insert merge select table update values with "))
+        return !statement->query.is_computed;
     return statement->kind == PL_PERFORM;
 }
 
@@ -105,7 +103,7 @@ void query_lower_statement(body_binder *self, const pl_statement *statement)
         if (!bound && !self->routine->late)
             attempt_late(self, query, needs_target ? TENON_LATE_FOR_NO_ROWS : 0, NULL, true);
     }
-    if (sets_found(statement)) step_set_found(self, count_is(self, ">", 0));
+    if (sets_found(self->memory, statement)) step_set_found(self, count_is(self, ">", 0));
 }
 
 /* ---- Into variables ---- */

@@ -139,12 +139,24 @@ void raise_lower_assert(body_binder *self, const pl_statement *statement)
     step_leave(self, outer);
 }
 
+/* For a null where none may be, the engine names the column as the constraint. */
+static sql_expr *caught_name(body_binder *self, bool of_column)
+{
+    sql_expr *is_meant = step_operator(self, raise_caught_part(self, TENON_RAISED_SQLSTATE),
+                                       of_column ? "=" : "<>", step_text(self, "23502"));
+
+    return tree_case(self->memory, is_meant, raise_caught_part(self, TENON_RAISED_CONSTRAINT),
+                     step_text(self, ""));
+}
+
 static sql_expr *diagnostic_item(body_binder *self, const char *name)
 {
     if (!strcmp(name, "row_count")) return local_read(self, self->procedure->row_count);
     if (!strcmp(name, "pg_context"))
         return step_text(self,
                          arena_format(self->memory, "%s %s", self->procedure->title, self->place));
+    if (!strcmp(name, "column_name")) return caught_name(self, true);
+    if (!strcmp(name, "constraint_name")) return caught_name(self, false);
     return part_named(name) == NO_PART ? step_text(self, "")
                                        : raise_caught_part(self, part_named(name));
 }

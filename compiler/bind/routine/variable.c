@@ -164,6 +164,7 @@ static local *create_declared(body_binder *self, const pl_declaration *declared)
     if (made->kind == LOCAL_SCALAR && made->type.kind == TYPE_RECORD && !made->not_null &&
         !LIST_HAS(self->dynamic, declared)) {
         made->kind = LOCAL_RECORD;
+        LIST_EACH (open, self->open) made->is_renewed |= open.is_loop;
         LIST_PUSH(self->memory, self->records, made);
     }
     return made;
@@ -258,8 +259,10 @@ local *local_take_shape(body_binder *self, local *record, const type_fields *fie
     return record->shape;
 }
 
+/* Only a dynamic record forgets its row when its block starts again. */
 void local_check_shapes(body_binder *self)
 {
     LIST_EACH (record, self->records)
-        if (record->is_doubtful && record->fields.count > 1) local_make_dynamic(self, record);
+        if (record->is_doubtful && (record->fields.count > 1 || record->is_renewed))
+            local_make_dynamic(self, record);
 }
