@@ -196,6 +196,21 @@ static void a_copy_that_restarts_reads_its_input_again(void **state)
     close_scene(&self);
 }
 
+/* The select has nothing to undo, so it loses the deadlock. */
+static void a_select_does_not_restart_after_sending_rows(void **state)
+{
+    scene self = open_scene((tenon_server_options){0});
+
+    (void)state;
+    EXPECT(self.b, "begin; update counter set n = 1; select 1 from pg_advisory_xact_lock(2)", "1");
+    assert_true(PQsendQuery(self.a, "select pg_advisory_xact_lock(1 + i / 500)"
+                                    " from generate_series(1, 500) i"));
+    await_waits(&self, 1);
+    EXPECT(self.b, "select pg_advisory_xact_lock(1); commit", "COMMIT");
+    assert_string_equal(awaited_answer(self.a), "error 40001");
+    close_scene(&self);
+}
+
 static void advisory_locks_last_as_long_as_their_scope(void **state)
 {
     scene self = open_scene((tenon_server_options){0});
@@ -448,6 +463,7 @@ int main(void)
         SCRATCH_TEST(an_acknowledged_commit_is_durable),
         cmocka_unit_test(a_restart_is_invisible),
         cmocka_unit_test(a_copy_that_restarts_reads_its_input_again),
+        cmocka_unit_test(a_select_does_not_restart_after_sending_rows),
         cmocka_unit_test(advisory_locks_last_as_long_as_their_scope),
         cmocka_unit_test(an_abandoned_attempt_releases_its_advisory_locks),
         cmocka_unit_test(read_committed_never_fails_on_hot_rows),

@@ -1,4 +1,5 @@
 /* Starting a server, and all that can happen before a client has logged in. */
+#include "server/auth/scram.h"
 #include "tests/server/script.h"
 #include "tests/server/served.h"
 
@@ -61,6 +62,52 @@ static void only_the_right_password_logs_in(void **state)
     expect_transcript(served_socket(&server), &sent, OFFER "E VFATAL C08P01 \n");
     PQfinish(served_connect(&server));
     served_stop(&server);
+}
+
+/* The outcome of an exchange with a wrong proof. A `nonce` overwrites the start of the agreed one.
+ */
+static tenon_status exchange(const char *channel, const char *header, const char *binding,
+                             const char *nonce)
+{
+    scram_verifier verifier;
+    scram_exchange self = {&verifier, {channel, strlen(channel)}, .is_bound = *header == 'p'};
+    wire_buffer first = {0}, challenge = {0}, last = {0};
+
+    assert_true(scram_make_decoy(&verifier, (unsigned char[SCRAM_KEY_SIZE]){0}, "ann"));
+    wire_print(&first, "%s,,n=,r=own", header);
+    tenon_status status = scram_challenge(&self, (tenon_text){first.data, first.size}, &challenge);
+
+    if (status == TENON_OK) {
+        char *agreed = challenge.data + strlen("r=");
+
+        *(char *)memchr(challenge.data, ',', challenge.size) = '\0';
+        if (nonce) memcpy(agreed, nonce, strlen(nonce));
+        wire_print(&last, "c=%s,r=%s,p=%042dA=", binding, agreed, 0);
+        status = scram_conclude(&self, (tenon_text){last.data, last.size}, &first);
+    }
+    scram_end(&self);
+    wire_free(&first);
+    wire_free(&challenge);
+    wire_free(&last);
+    return status;
+}
+
+/* Each `binding` is the base 64 of the header, and then of the channel if the client binds to it.
+ */
+static void a_proof_counts_only_for_the_exchange_that_was_agreed(void **state)
+{
+    static const char bound[] = "p=tls-server-end-point";
+
+    (void)state;
+    assert_int_equal(exchange("", "n", "biws", NULL), TENON_INVALID_PASSWORD);
+    assert_int_equal(exchange("", "n", "biws", "old"), TENON_PROTOCOL_VIOLATION);
+    assert_int_equal(exchange("", "n", "eSws", NULL), TENON_PROTOCOL_VIOLATION);
+    assert_int_equal(exchange("", "y", "eSws", NULL), TENON_INVALID_PASSWORD);
+    assert_int_equal(exchange("abc", "y", "eSws", NULL), TENON_PROTOCOL_VIOLATION);
+    assert_int_equal(exchange("abc", bound, "cD10bHMtc2VydmVyLWVuZC1wb2ludCwsYWJj", NULL),
+                     TENON_INVALID_PASSWORD);
+    assert_int_equal(exchange("abd", bound, "cD10bHMtc2VydmVyLWVuZC1wb2ludCwsYWJj", NULL),
+                     TENON_PROTOCOL_VIOLATION);
 }
 
 static void a_newer_client_is_told_the_version(void **state)
@@ -257,6 +304,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_the_right_password_logs_in),
+        cmocka_unit_test(a_proof_counts_only_for_the_exchange_that_was_agreed),
         cmocka_unit_test(a_newer_client_is_told_the_version),
         cmocka_unit_test(each_kind_of_encryption_is_declined_once),
         cmocka_unit_test(nothing_gets_past_the_handshake),

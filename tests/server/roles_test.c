@@ -222,6 +222,26 @@ static void a_revoke_reaches_every_kind_of_plan(void **state)
     DENIED(self->ann, sql);
 }
 
+/* There are more of them than a plan keeps verdicts for. */
+static void no_role_passes_on_the_verdict_of_another(void **state)
+{
+    enum { ROLES = 20 };
+    const scene *self = *state;
+    char sql[80];
+
+    for (int i = 0; i < ROLES; i++) {
+        snprintf(sql, sizeof sql, "create role r%d", i);
+        run(self->owner, sql);
+    }
+    run(self->owner, "grant select on item to r0");
+    run(self->owner, "prepare items as select count(*) from item");
+    for (int i = 0; i < ROLES; i++) {
+        snprintf(sql, sizeof sql, "set role r%d", i);
+        run(self->owner, sql);
+        EXPECT(self->owner, "execute items", i ? "error 42501" : "1");
+    }
+}
+
 static void copy_needs_its_columns(void **state)
 {
     const scene *self = *state;
@@ -443,6 +463,7 @@ int main(void)
         TEST(a_role_is_set_like_any_setting),
         TEST(a_new_role_gives_nothing_to_its_namesake),
         TEST(a_revoke_reaches_every_kind_of_plan),
+        TEST(no_role_passes_on_the_verdict_of_another),
         TEST(copy_needs_its_columns),
         TEST(views_and_procedures_have_their_owners_rights),
         TEST(a_function_has_its_callers_rights_or_its_owners),

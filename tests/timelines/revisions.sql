@@ -153,3 +153,25 @@ a: select count(*) from region;                         --> (2)
 b: delete from tag where id = 1;
 b: alter table tag alter n type bigint;
 a: insert into tag values (1, 1);                       --> error snapshot_conflict
+
+-- timeline: a new index has the keys that a writer commits while it is built
+a: begin;
+a: update shop set staff = 9 where id = 1;
+b: create unique index on shop (staff);                 --> waits, then ok
+a: commit;
+select id from shop where staff = 9;                    --> (1)
+update shop set staff = 3 where id = 2;                 --> 1 row
+
+-- timeline: a key that a writer repeats during a build fails the build
+a: begin;
+a: update shop set staff = 4 where id = 1;
+b: create unique index on shop (staff);                 --> waits, then error unique_violation
+a: commit;
+
+-- timeline: a new foreign key waits for those who write its parent
+create table till (shop integer);
+insert into till values (3);
+a: begin;
+a: delete from shop where id = 3;
+b: alter table till add foreign key (shop) references shop; --> waits, then error foreign_key_violation
+a: commit;
