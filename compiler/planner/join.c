@@ -205,7 +205,7 @@ static sql_exprs validated_by(arena *memory, const sql_source *source, const sql
                      part->kind == SQL_COLUMN;
             fits &= part->kind != SQL_FUNCTION ||
                     (strcmp(part->function->name, "statement_timestamp") != 0 &&
-                     !part->function->reads_catalog);
+                     !part->function->reads_catalog && !part->function->routine);
             fits &= part->type.kind != TYPE_ACCUMULATOR || tree_is_column(part, source);
         }
         if (!fits || count > FILTER_MAX_VALUES) continue;

@@ -225,6 +225,20 @@ static void a_handler_tells_a_column_from_a_constraint(void **state)
         "(,tally_pkey)(id,)");
 }
 
+/* The commit does not call the function again, so it takes any new row for one that was read. */
+static void a_scan_may_test_its_rows_by_a_function(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one, "create function same(n int) returns int immutable language plpgsql"
+                   " as 'begin return n; end'");
+    run(self->one, "begin isolation level serializable");
+    assert_string_equal(answer(self->one, "select count(*) from tally where same(n) = 0"), "1");
+    run(self->other, "insert into tally values (2, 0)");
+    run(self->one, "insert into seen values ('one')");
+    assert_string_equal(answer(self->one, "commit"), "error 40001");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -238,6 +252,7 @@ int main(void)
         TEST(a_read_only_transaction_stops_at_the_write),
         TEST(a_body_may_come_before_its_tables),
         TEST(replacing_a_function_revises_what_calls_it),
+        TEST(a_scan_may_test_its_rows_by_a_function),
         TEST(a_drop_spares_what_calls_another_overload),
         TEST(a_failed_block_gives_up_its_locks),
         TEST(a_record_starts_empty_whenever_its_block_does),
