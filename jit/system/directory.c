@@ -98,7 +98,7 @@ system_object *directory_add(system_directory *self, system_object like)
 
     LIST_PUSH(self->memory, self->objects, object);
     *map_add_by(self->memory, &self->by_oid, &oid_keys, object) = self->objects.count;
-    if (!is_found_by_name(like.class)) return object;
+    if (like.is_built_in || !is_found_by_name(like.class)) return object;
     size_t *place = map_add_by(self->memory, &self->by_name, &name_keys, object);
 
     if (!*place) *place = self->objects.count; /* the DSL lets indexes share a name */
@@ -134,4 +134,5 @@ void directory_add_all(system_directory *self)
     directory_add_relations(self);
     directory_add_routines(self);
     directory_add_triggers(self);
+    directory_add_built_ins(self);
 }

@@ -253,7 +253,6 @@ static const system_object *read_name(const system_call *call, const char *text,
     bool has_schema = class != CLASS_SCHEMA && class != CLASS_ROLE;
     string_list parts = {0};
 
-    if (class == CLASS_ROUTINE) text = arena_string(call->memory, text, strcspn(text, "("));
     if (!sql_split_names(call->memory, text, '.', &parts) || !parts.count ||
         parts.count > (has_schema ? 3 : 1))
         return system_error(call, "42602", "invalid name syntax");
@@ -282,22 +281,41 @@ static bool has_types(const system_call *call, const system_object *routine, con
     return true;
 }
 
-/* Only the routines of SQL have overloads. `first` is one of them, and `list` the types, or NULL.
+/*
+ * Chooses among the routines of SQL that have the name of `first`, or without that among the
+ * built-in functions named `word`. `list` has the types, or is NULL.
  */
 static const system_object *choose_overload(const system_call *call, const system_object *first,
-                                            const char *list)
+                                            const char *word, const char *list)
 {
     const system_object *found = NULL;
 
     LIST_EACH (other, call->directory->objects) {
-        if (!other->routine || strcmp(other->routine->name.text, first->routine->name.text) != 0 ||
+        bool is_candidate = first ? other->routine && other->schema == first->schema
+                                  : other->is_built_in && other->class == CLASS_ROUTINE;
+
+        if (!is_candidate || strcmp(other->name, word) != 0 ||
             (list && !has_types(call, other, list)))
             continue;
-        if (found)
-            return system_error(call, "42725", "more than one function named \"%s\"", first->name);
+        if (found) return system_error(call, "42725", "more than one function named \"%s\"", word);
         found = other;
     }
     return found;
+}
+
+static const system_object *read_routine(const system_call *call, const char *text)
+{
+    const char *list = strchr(text, '('),
+               *name = arena_string(call->memory, text, strcspn(text, "("));
+    const system_object *found = read_name(call, name, CLASS_ROUTINE);
+    string_list parts = {0};
+
+    if (found && found->routine) found = choose_overload(call, found, found->name, list);
+    if (found || call->found->error_count) return found;
+    sql_split_names(call->memory, name, '.', &parts);
+    return parts.count == 1 || strcmp(parts.items[parts.count - 2], CATALOG_SYSTEM) == 0
+               ? choose_overload(call, NULL, parts.items[parts.count - 1], list)
+               : NULL;
 }
 
 int64_t system_read_reference(const system_call *call, const char *text, type_kind kind,
@@ -311,10 +329,11 @@ int64_t system_read_reference(const system_call *call, const char *text, type_ki
         (void)system_error(call, "22003", "value \"%s\" is out of range for type oid", text);
         return -1;
     }
-    const system_object *found =
-        kind == TYPE_REGTYPE ? read_type(call, text) : read_name(call, text, referents[kind].class);
+    system_class class = referents[kind].class;
+    const system_object *found = class == CLASS_TYPE      ? read_type(call, text)
+                                 : class == CLASS_ROUTINE ? read_routine(call, text)
+                                                          : read_name(call, text, class);
 
-    if (found && found->routine) found = choose_overload(call, found, strchr(text, '('));
     if (!found && !is_quiet)
         (void)system_error(call, referents[kind].sqlstate, "%s \"%s\" does not exist",
                            referents[kind].noun, text);

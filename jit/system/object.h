@@ -41,11 +41,18 @@ typedef struct system_column {
 
 typedef LIST(system_column) system_columns;
 
+/* How a built-in function behaves. */
+typedef struct system_manner {
+    catalog_volatility volatility;
+    bool is_strict, returns_set, is_variadic;
+} system_manner;
+
 struct system_object {
     uint32_t oid;
     system_class class;
     char kind; /* its relkind, typtype, contype or prokind; `n` for a class that is no default */
     const char *name, *comment;
+    bool is_built_in; /* a function or an operator of built_ins.c */
     const system_object *schema;
     /* What it is part of, if anything: a relation, a domain, an enum, or an array's element. */
     const system_object *parent;
@@ -68,7 +75,7 @@ struct system_object {
     const catalog_routine *routine; /* one that SQL declares, whose `columns` are its inputs */
 
     union {
-        struct { /* a relation, a routine or a trigger */
+        struct { /* a relation, a routine, an operator or a trigger */
             system_columns columns;
             system_objects parts;
             const sql_query *query;          /* of a view, unless only `refresh` fills it */
@@ -76,6 +83,7 @@ struct system_object {
             const system_object *row_type;   /* or a function's result, or a trigger's function */
             const system_object *constraint; /* of an index or a trigger, or NULL */
             bool has_triggers;               /* or a foreign key at either end */
+            system_manner manner;
         };
         struct { /* a type */
             data_type type;
@@ -120,6 +128,7 @@ void directory_add_types(system_directory *self);
 void directory_add_relations(system_directory *self);
 void directory_add_routines(system_directory *self);
 void directory_add_triggers(system_directory *self);
+void directory_add_built_ins(system_directory *self);
 void directory_add_roles(system_directory *self);
 
 void directory_add_row_type(system_directory *self, system_object *relation);

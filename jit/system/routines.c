@@ -1,4 +1,4 @@
-/* Routines of SQL, of the DSL and of the schema's C. The types' own functions have only names. */
+/* Routines of SQL, of the DSL and of the schema's C. Built-in ones are shown here too. */
 #include "jit/system/rows.h"
 
 #include "catalog/model/declaration.h"
@@ -135,9 +135,9 @@ const char *system_show_result(const system_call *call, const system_object *rou
     routine_speller spell = speller_for(call);
 
     if (routine->routine) return print_routine_result(&spell, routine->routine);
-    return routine->kind == 'p' ? NULL
-           : routine->row_type  ? system_spell_type(call, routine->row_type, -1, false)
-                                : "void";
+    if (routine->kind == 'p') return NULL;
+    return arena_format(call->memory, "%s%s", routine->manner.returns_set ? "SETOF " : "",
+                        system_spell_type(call, routine->row_type, -1, false));
 }
 
 const char *system_show_statements(const system_call *call, const system_object *routine)
@@ -158,6 +158,8 @@ const char *system_show_arguments(const system_call *call, const system_object *
         const char *preset = parameter.declared ? directory_default_of(parameter.declared) : NULL;
 
         if (parameter_at) buffer_printf(&out, ", ");
+        if (routine->manner.is_variadic && parameter_at + 1 == routine->columns.count)
+            buffer_printf(&out, "VARIADIC ");
         if (parameter.name) buffer_printf(&out, "IN %s ", system_quote(call, parameter.name));
         buffer_printf(&out, "%s", system_spell_type(call, parameter.type, -1, false));
         if (preset && has_defaults)
@@ -225,6 +227,8 @@ static parameter_cells describe_parameters(const system_rows *rows, const system
         cells.defaults =
             parameter.declared && directory_default_of(parameter.declared) ? cells.defaults + 1 : 0;
     }
+    if (routine->manner.is_variadic)
+        cells.variadic = routine->columns.items[routine->columns.count - 1].type->oid;
     if (routine->routine) describe_declared(rows, routine->routine, &cells);
     return cells;
 }
@@ -234,14 +238,25 @@ static tenon_value estimate(const char *given, int64_t usual)
     return system_number(given ? (int64_t)fmin(ceil(strtod(given, NULL)), INT32_MAX) : usual);
 }
 
+/* Of a routine that SQL does not declare. */
+static catalog_routine manner_of(const system_object *routine)
+{
+    system_manner manner = routine->manner;
+
+    if (routine->kind == 'p')
+        return (catalog_routine){.volatility = VOLATILITY_VOLATILE, .security_definer = true};
+    if (routine->function)
+        manner =
+            (system_manner){routine->function->is_pure ? VOLATILITY_IMMUTABLE : VOLATILITY_VOLATILE,
+                            .is_strict = true};
+    return (catalog_routine){.volatility = manner.volatility,
+                             .is_strict = manner.is_strict,
+                             .returns_set = manner.returns_set};
+}
+
 void system_list_routine(system_rows *rows, const system_object *routine)
 {
-    bool is_procedure = routine->kind == 'p',
-         is_volatile = is_procedure || (routine->function && !routine->function->is_pure);
-    const catalog_routine other = {.volatility =
-                                       is_volatile ? VOLATILITY_VOLATILE : VOLATILITY_IMMUTABLE,
-                                   .is_strict = !is_procedure,
-                                   .security_definer = is_procedure};
+    const catalog_routine other = manner_of(routine);
     const catalog_routine *declared = routine->routine ? routine->routine : &other;
     parameter_cells cells = describe_parameters(rows, routine);
 

@@ -49,7 +49,7 @@ typedef struct system_table {
     bool is_session; /* its rows are not the same for the whole version */
 } system_table;
 
-enum { SYSTEM_TABLE_COUNT = 35 };
+enum { SYSTEM_TABLE_COUNT = 37 };
 
 extern const system_table system_tables[SYSTEM_TABLE_COUNT]; /* any other has no rows */
 
@@ -80,6 +80,8 @@ void system_fill_counts(system_rows *rows);
 /* relation_rows.c */
 system_lister system_list_class, system_list_attributes, system_list_default, system_list_index,
     system_list_constraint, system_list_sequence, system_list_rule;
+
+system_lister system_list_operator, system_list_aggregate; /* built_ins.c */
 
 system_lister system_list_dependencies; /* depend.c */
 system_lister system_list_extension;    /* extensions.c */

@@ -70,17 +70,32 @@ static system_traits traits_of_array(system_traits element)
 
 /* ---- Adding ---- */
 
-static void add_codec(system_directory *self, const char *codec)
+static void add_function(system_directory *self, const char *codec, const char *ending,
+                         const system_object *parameter, const system_object *result)
 {
-    static const char *const endings[] = {"in", "out", "recv", "send"};
+    system_object *function =
+        directory_add(self, (system_object){0, CLASS_ROUTINE, 'f',
+                                            arena_format(self->memory, "%s%s", codec, ending),
+                                            .schema = self->system_schema, .row_type = result,
+                                            .manner = {VOLATILITY_IMMUTABLE, .is_strict = true}});
 
-    for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        const char *name = arena_format(self->memory, "%s%s", codec, endings[i]);
+    LIST_PUSH(self->memory, function->columns, (system_column){.type = parameter, .modifier = -1});
+}
 
-        if (directory_find(self, CLASS_ROUTINE, self->system_schema, name)) return;
-        directory_add(self,
-                      (system_object){0, CLASS_ROUTINE, 'f', name, .schema = self->system_schema});
-    }
+static const system_object *system_type(const system_directory *self, const char *name)
+{
+    return directory_find(self, CLASS_TYPE, self->system_schema, name);
+}
+
+static void add_codec(system_directory *self, const char *codec, const system_object *type)
+{
+    if (directory_find(self, CLASS_ROUTINE, self->system_schema,
+                       arena_format(self->memory, "%sin", codec)))
+        return;
+    add_function(self, codec, "in", system_type(self, "cstring"), type);
+    add_function(self, codec, "out", type, system_type(self, "cstring"));
+    add_function(self, codec, "recv", system_type(self, "internal"), type);
+    add_function(self, codec, "send", type, self->built_in[TYPE_BLOB]);
 }
 
 static void add_operator_class(system_directory *self, const char *name, const system_object *type)
@@ -134,6 +149,9 @@ static const struct {
     uint32_t oid;
     const char *name;
 } pseudo_types[] = {{OID_VOID, "void"},
+                    {2275, "cstring"},
+                    {2276, "any"},
+                    {2281, "internal"},
                     {2279, "trigger"},
                     {2277, "anyarray"},
                     {2283, "anyelement"},
@@ -223,12 +241,16 @@ static void add_companions(system_directory *self)
 {
     system_objects types = self->objects;
 
-    add_codec(self, "record_");
+    add_codec(self, "record_", self->built_in[TYPE_RECORD]);
+    add_codec(self, "array_", system_type(self, "anyarray"));
     add_operator_class(self, "array_ops", NULL);
     add_operator_class(self, "enum_ops", NULL);
     LIST_EACH (type, types) {
         if (type->class != CLASS_TYPE) continue;
-        add_codec(self, type->traits.codec);
+        add_codec(self, type->traits.codec,
+                  type->kind == 'e'   ? system_type(self, "anyenum")
+                  : type->kind == 'd' ? system_type(self, "any")
+                                      : type);
         if (type->kind == 'b' && !type->parent)
             add_operator_class(self, arena_format(self->memory, "%s_ops", type->name), type);
     }

@@ -45,6 +45,14 @@ given "their names" 0 sql schema.lua --format csv -c "select format('select coun
     relnamespace::regnamespace, relname) from pg_class where oid < 16384"
 tail -n +2 out >all.sql
 given "all of their rows and columns" 0 sql schema.lua -f all.sql
+given "the built-in functions and operators" 0 sql --format csv --no-formula-guard -f "$OLDPWD/tests/system/built_ins.sql"
+holds "hundreds" test "$(wc -l <out)" -gt 600
+sed -E '1s/.*/set postgresql_rules = on;/; s/^"(.*)"$/\1/; s/""/"/g' out >calls.sql
+given "a call of each" 0 sql --format csv -f calls.sql
+holds "the listed result" test "$(grep -v '^?column?$' out)" = ""
+answers "one's own overload" "create function abs(text) returns text return \$1;
+    select 'abs(text)'::regprocedure::text, 'abs(int8)'::regprocedure::text, pg_get_function_result('pi'::regproc)" \
+    <<<'abs(text),abs(bigint),double precision'
 given "optimised code" 0 sql schema.lua --jit llvm -c "select * from information_schema.key_column_usage"
 says out Item_pkey
 

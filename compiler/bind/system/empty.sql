@@ -1,12 +1,5 @@
 -- The catalogs of what Tenon does not have. Clients join them, and find no rows.
 
-create table pg_aggregate ( -- 2600
-    aggfnoid regproc, aggkind "char", aggnumdirectargs int2, aggtransfn regproc, aggfinalfn regproc,
-    aggcombinefn regproc, aggserialfn regproc, aggdeserialfn regproc, aggmtransfn regproc,
-    aggminvtransfn regproc, aggmfinalfn regproc, aggfinalextra bool, aggmfinalextra bool,
-    aggfinalmodify "char", aggmfinalmodify "char", aggsortop oid, aggtranstype oid,
-    aggtransspace int4, aggmtranstype oid, aggmtransspace int4, agginitval text, aggminitval text);
-
 create table pg_amop ( -- 2602
     oid oid, amopfamily oid, amoplefttype oid, amoprighttype oid, amopstrategy int2,
     amoppurpose "char", amopopr oid, amopmethod oid, amopsortfamily oid);
@@ -48,11 +41,6 @@ create table pg_largeobject ( -- 2613
 
 create table pg_largeobject_metadata ( -- 2995
     oid oid, lomowner oid, lomacl aclitem[]);
-
-create table pg_operator ( -- 2617
-    oid oid, oprname name, oprnamespace oid, oprowner oid, oprkind "char", oprcanmerge bool,
-    oprcanhash bool, oprleft oid, oprright oid, oprresult oid, oprcom oid, oprnegate oid,
-    oprcode regproc, oprrest regproc, oprjoin regproc);
 
 create table pg_opfamily ( -- 2753
     oid oid, opfmethod oid, opfname name, opfnamespace oid, opfowner oid);

@@ -58,7 +58,7 @@ create function pg_function_is_visible(object oid) returns bool return tenon_is_
 create function pg_collation_is_visible(object oid) returns bool strict return true;
 create function pg_conversion_is_visible(object oid) returns bool return null;
 create function pg_opclass_is_visible(object oid) returns bool strict return true;
-create function pg_operator_is_visible(object oid) returns bool return null;
+create function pg_operator_is_visible(object oid) returns bool return tenon_is_visible(object);
 create function pg_opfamily_is_visible(object oid) returns bool return null;
 create function pg_statistics_obj_is_visible(object oid) returns bool return null;
 create function pg_ts_config_is_visible(object oid) returns bool return null;

@@ -91,6 +91,22 @@ create table pg_proc ( -- 1255
     probin text default null, prosqlbody pg_node_tree, proconfig text[],
     proacl aclitem[]);
 
+create table pg_aggregate ( -- 2600
+    aggfnoid regproc, aggkind "char" default 'n', aggnumdirectargs int2 default 0,
+    aggtransfn regproc default 0, aggfinalfn regproc default 0, aggcombinefn regproc default 0,
+    aggserialfn regproc default 0, aggdeserialfn regproc default 0, aggmtransfn regproc default 0,
+    aggminvtransfn regproc default 0, aggmfinalfn regproc default 0,
+    aggfinalextra bool default false, aggmfinalextra bool default false,
+    aggfinalmodify "char" default 'r', aggmfinalmodify "char" default 'r', aggsortop oid default 0,
+    aggtranstype oid default 2281, aggtransspace int4 default 0, aggmtranstype oid default 0,
+    aggmtransspace int4 default 0, agginitval text default null, aggminitval text default null);
+
+create table pg_operator ( -- 2617
+    oid oid, oprname name, oprnamespace oid default 11, oprowner oid default 10, oprkind "char",
+    oprcanmerge bool default false, oprcanhash bool default oprname = '=', oprleft oid,
+    oprright oid, oprresult oid, oprcom oid default 0, oprnegate oid default 0,
+    oprcode regproc default 0, oprrest regproc default 0, oprjoin regproc default 0);
+
 create table pg_opclass ( -- 2616
     oid oid, opcmethod oid default 403, opcname name, opcnamespace oid default 11,
     opcowner oid default 10, opcfamily oid default 0, opcintype oid, opcdefault bool,
