@@ -2,6 +2,7 @@
 # make test       installs missing packages, then builds with assertions in build-test and runs every
 #                 test; TESTS="dsl tcc" picks by name
 # make clients    runs real drivers and tools against the server, and against PostgreSQL
+# make stress     runs sqlsmith and sysbench against the server
 # make demo       installs missing packages, then runs the demo
 # make debian13   runs the demo and the tests in a bare Debian 13; docs/testing.md has the options
 # make install    into PREFIX (/usr/local), under DESTDIR if that is set; `make uninstall` undoes it
@@ -18,7 +19,7 @@
 #
 # Sources are found by wildcard: a new file needs no edit here.
 
-BUILD ?= $(if $(filter test clients,$(MAKECMDGOALS)),build-test,build)
+BUILD ?= $(if $(filter test clients stress,$(MAKECMDGOALS)),build-test,build)
 PREFIX ?= /usr/local
 CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 OBJCOPY ?= objcopy

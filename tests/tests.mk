@@ -74,6 +74,7 @@ $(BUILD)/tests/runtime/ordering_test: $(patsubst %,$(BUILD)/simulated/runtime/%.
 include tests/fuzz/fuzz.mk
 include tests/server/server.mk
 include tests/clients/clients.mk
+include tests/stress/stress.mk
 include tests/simulator/simulator.mk
 include tests/sharing/sharing.mk
 include tests/load/load.mk

@@ -13,7 +13,7 @@
 #include <sys/socket.h>
 #include <time.h>
 
-enum { NS_PER_MS = 1000000, REPEAT_NS = 10 * NS_PER_MS };
+enum { NS_PER_MS = 1000000, REPEAT_NS = 10 * NS_PER_MS, EVENT_SIZE = 320 };
 
 uint64_t watch_now_ns(void)
 {
@@ -51,16 +51,23 @@ static void show_phase(session *self, session_phase phase)
     if (phase == PHASE_IDLE) shown->transaction_us = 0;
 }
 
+static void show_query(session *self, const char *text)
+{
+    char *shown = self->watch.shown.query;
+    size_t size = strnlen(text, sizeof self->watch.shown.query - 1);
+
+    memcpy(shown, text, size);
+    shown[size] = '\0';
+}
+
 void watch_begin_statement(session *self, const char *text)
 {
     session_shown *shown = &self->watch.shown;
-    size_t size = strnlen(text, sizeof shown->query - 1);
 
     pthread_mutex_lock(&self->watch.mutex);
     shown->query_us = shown->state_us = watch_wall_us();
     if (!tenon_in_transaction(self->conn)) shown->transaction_us = shown->query_us;
-    memcpy(shown->query, text, size);
-    shown->query[size] = '\0';
+    show_query(self, text);
     pthread_mutex_unlock(&self->watch.mutex);
     self->is_timed = self->served->statement_timeout_ms != 0;
     if (self->is_timed) watch_enter(self, PHASE_BUSY, self->served->statement_timeout_ms);
@@ -82,23 +89,43 @@ void watch_make_presentable(char *query)
     query[source_valid_prefix(query, strlen(query))] = '\0';
 }
 
-static void log_if_slow(session *self)
+static void log_statement(session *self, const char *event)
 {
     const tenon_server_options *options = &self->server->options;
     session_shown *shown = &self->watch.shown;
-    int64_t took_ms = (watch_wall_us() - shown->query_us) / 1000;
-    char line[sizeof shown->query + 2 * SESSION_NAME_SIZE];
+    char line[sizeof shown->query + EVENT_SIZE + 2 * SESSION_NAME_SIZE];
 
-    if (took_ms < options->slow_statement_ms) return;
     pthread_mutex_lock(&self->watch.mutex);
     watch_make_presentable(shown->query);
-    snprintf(line, sizeof line, "slow statement: %" PRId64 " ms, process %d, role %s: %s", took_ms,
-             self->process_id, self->user, shown->query);
+    snprintf(line, sizeof line, "%s, process %d, role %s: %s", event, self->process_id, self->user,
+             shown->query);
     pthread_mutex_unlock(&self->watch.mutex);
     /* A client's text must not pass for another line. */
     for (char *at = line; *at; at++)
         if ((unsigned char)*at < ' ') *at = ' ';
     options->log(options->log_context, line);
+}
+
+static void log_if_slow(session *self)
+{
+    int64_t took_ms = (watch_wall_us() - self->watch.shown.query_us) / 1000;
+    char event[EVENT_SIZE];
+
+    if (took_ms < self->server->options.slow_statement_ms) return;
+    snprintf(event, sizeof event, "slow statement: %" PRId64 " ms", took_ms);
+    log_statement(self, event);
+}
+
+void watch_log_fault(session *self, const tenon_error *error, const char *text)
+{
+    char event[EVENT_SIZE];
+
+    if (!self->server->options.log) return;
+    snprintf(event, sizeof event, "%s (%s): %.200s", error->name, error->sqlstate, error->message);
+    pthread_mutex_lock(&self->watch.mutex);
+    if (text) show_query(self, text);
+    pthread_mutex_unlock(&self->watch.mutex);
+    log_statement(self, event);
 }
 
 tenon_status watch_end_statement(session *self, tenon_status status)

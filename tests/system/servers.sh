@@ -2,15 +2,14 @@
 # Sourced by the suites that run one client against both servers, on loopback: Tenon on the port
 # $ours, and PostgreSQL 15 on $theirs. Each has a role and a database named tenon.
 system=$PWD/tests/system
-# shellcheck source=tests/cli/common.sh
-source tests/cli/common.sh
+# shellcheck source=tests/system/tenon.sh
+source tests/system/tenon.sh
 
 bin=/usr/lib/postgresql/15/bin
 [[ -x $bin/initdb ]] || skip # another version's catalogs differ
-unset "${!PG@}"
-export PGHOST=127.0.0.1 PGUSER=tenon PGPASSWORD=secret PGDATABASE=tenon PGTZ=UTC PATH=$bin:$PATH
+export PATH=$bin:$PATH
 
-server='' unprivileged=()
+unprivileged=()
 mkdir cluster
 if ((EUID == 0)); then # PostgreSQL refuses root
     unprivileged=(runuser -u nobody --)
@@ -20,26 +19,6 @@ trap 'stop_tenon TERM; "${unprivileged[@]}" pg_ctl -s -D cluster -m immediate st
 
 # For the servers that cannot choose a free port.
 ports_to_try() { shuf -i 20000-30000 -n 10; }
-
-run() { psql -X -q -v ON_ERROR_STOP=1 "$@" >/dev/null || exit 1; }
-
-# Usage: stop_tenon SIGNAL
-stop_tenon() {
-    if [[ -n $server ]]; then kill -"$1" "$server" && wait "$server" 2>/dev/null; fi
-    server=''
-}
-
-# Usage: start_tenon [ARGUMENT...]
-start_tenon() {
-    local url
-    stop_tenon TERM
-    rm -f ready && mkfifo ready
-    TENON_PASSWORD=$PGPASSWORD "$tenon" serve "$@" --port 0 >ready 2>served &
-    server=$!
-    exec 3<ready
-    read -r -u 3 url || { cat served && exit 1; }
-    ours=${url##*:} ours=${ours%/*}
-}
 
 start_postgresql() {
     echo $PGPASSWORD >password
