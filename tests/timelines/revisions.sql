@@ -175,3 +175,15 @@ a: begin;
 a: delete from shop where id = 3;
 b: alter table till add foreign key (shop) references shop; --> waits, then error foreign_key_violation
 a: commit;
+
+-- timeline: a deferred key of a table that refers to itself checks no other table's rows
+create table node (id bigint primary key, parent bigint references node deferrable initially deferred);
+create table edge (id bigint primary key, weight bigint);
+a: begin;
+a: insert into edge values (7, 8);
+a: insert into node values (1, 1);
+a: commit;                                              --> ok
+a: begin;
+a: insert into edge values (8, 1);
+a: insert into node values (2, 9);
+a: commit;                                              --> error foreign_key_violation

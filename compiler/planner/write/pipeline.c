@@ -156,9 +156,10 @@ const plan_pipeline *pipeline_plan_some(const planner *self, plan_effect *effect
         if (!relation->table && kind != PIPELINE_DEFERRED && (!followed || followed[relation->id]))
             (relation->ranking ? add_ranks : add_view)(&views, pipeline, relation, ready);
         pipeline->checks_unique |= checks_unique_key(relation, effect, kind);
-        written += !is_statement || plan_effect_any(effect);
+        written += plan_effect_any(effect);
     }
-    pipeline->writes_several = written > 1;
+    /* A transaction may have written relations that this plan knows nothing of. */
+    pipeline->writes_several = !is_statement || written > 1;
     if (pipeline->is_ordered) firings_order(self, pipeline);
     settle_stage(self, &pipeline->cascades, effects, false);
     settle_stage(self, &pipeline->deferrable, effects, false);
