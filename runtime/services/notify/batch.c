@@ -82,8 +82,8 @@ void batch_free_all(tenon_db *db)
 
     latch_take(&hub->inbox.latch);
     bytes_swap(&notes, &hub->inbox.bytes);
-    hub->inbox.is_open = hub->inbox.has_lost = false;
-    hub->inbox.mask = 0;
+    hub->inbox.is_open = false;
+    hub->inbox.mask = hub->inbox.lost = 0;
     hub->inbox.needed = hub->inbox.expires_at = UINT64_MAX;
     latch_drop(&hub->inbox.latch);
     drop_notes(&notes);
@@ -230,18 +230,21 @@ static void lose_notes(notify_hub *hub)
     TAILQ_FOREACH (plan, &hub->plans, link) batch_fall_behind(plan);
 }
 
-/* Empties the inbox into the batch. False if a note is lost. */
+/*
+ * Empties the inbox into the batch. False if a note is lost. A plan may start again at this very
+ * batch, so the loss of a later note must also be met by the next one.
+ */
 static bool take_inbox(notify_hub *hub, note_batch *batch, uint64_t kept_mask)
 {
     note_inbox *inbox = &hub->inbox;
     uint64_t later_mask = 0;
 
     latch_take(&inbox->latch);
-    bool is_whole = !inbox->has_lost;
+    uint64_t lost = inbox->lost, latest = inbox->latest;
 
     bytes_swap(&batch->bytes, &inbox->bytes);
     batch->written = inbox->written;
-    inbox->has_lost = false;
+    inbox->lost = 0;
     inbox->mask &= kept_mask;
     inbox->needed = UINT64_MAX;
     latch_drop(&inbox->latch);
@@ -249,13 +252,15 @@ static bool take_inbox(notify_hub *hub, note_batch *batch, uint64_t kept_mask)
         drop_notes(&batch->bytes);
         drop_notes(&hub->early);
         batch->notes.size = 0;
-        return false;
+        if (lost < latest) lost = latest;
     }
-    if (!later_mask) return is_whole;
+    if (lost > batch->stamp) later_mask |= MASK_OF_ALL;
+    if (!later_mask) return !lost;
     latch_take(&inbox->latch);
     inbox->mask |= later_mask;
+    if (lost > batch->stamp && inbox->lost < lost) inbox->lost = lost;
     latch_drop(&inbox->latch);
-    return is_whole;
+    return !lost;
 }
 
 /* Every commit up to `stamp` has been noted. The caller releases the batch. */
@@ -268,6 +273,7 @@ static note_batch *make_batch(tenon_db *db, uint64_t stamp, bool is_for_all)
     if (!batch) return NULL;
     hub->spare = NULL;
     batch->readers = 1;
+    batch->is_mark = false;
     batch->needed = batch->stamp = hub->collected = stamp;
     bool is_whole = take_inbox(hub, batch, is_for_all ? 0 : MASK_OF_ALL);
 
@@ -314,7 +320,9 @@ static note_batch *mark_now(tenon_db *db, bool is_for_all)
     transaction_await_commits(db, stamp + STAMP_STEP);
     note_batch *mark = make_batch(db, stamp, is_for_all);
 
-    if (mark) mark->position = position;
+    if (!mark) return NULL;
+    mark->is_mark = true;
+    mark->position = position;
     return mark;
 }
 

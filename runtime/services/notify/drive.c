@@ -189,11 +189,12 @@ static tenon_status run(slice *self)
 
 /* ---- Slices ---- */
 
+/* An earlier batch may have the same stamp as its mark, but does not know the log's position. */
 static tenon_subscription *due_request(const live_plan *plan, const note_batch *batch)
 {
     tenon_subscription *first = TAILQ_FIRST(&plan->requests);
 
-    return first && first->due == batch->stamp ? first : NULL;
+    return first && batch->is_mark && first->due == batch->stamp ? first : NULL;
 }
 
 /* A driver that is told to stop ends a long query only if no other subscriber needs that. */

@@ -62,7 +62,8 @@ typedef struct note_batch {
     size_t readers;
     uint64_t needed; /* the oldest snapshot */
     uint64_t stamp;
-    uint64_t position; /* in the log at that stamp; only for one that is a mark */
+    bool is_mark;
+    uint64_t position; /* in the log at that stamp; only for a mark */
     uint64_t written;  /* when it was made */
     byte_buffer bytes;
     byte_buffer notes; /* of pointers into those, in order of stamp */
@@ -71,7 +72,7 @@ typedef struct note_batch {
 typedef struct note_inbox {
     alignas(CACHE_LINE) spin_latch latch; /* guards the rest */
     bool is_open;                         /* there is a plan */
-    bool has_lost;                        /* a note, for lack of memory */
+    uint64_t lost; /* the stamp of the latest note for which there was no memory, or 0 */
     byte_buffer bytes;
     uint64_t mask, needed, latest; /* of its notes; `needed` is UINT64_MAX without any */
     uint64_t awaited;              /* the sleepers' masks */

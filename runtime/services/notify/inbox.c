@@ -99,7 +99,7 @@ __attribute__((noinline)) static uint64_t note_changes_of(connection *self, uint
 
     if (inbox->is_open) {
         is_added = is_listed && add_note(self->db, &note, few);
-        inbox->has_lost |= !is_added;
+        if (!is_added && inbox->lost < commit) inbox->lost = commit;
         duties |= !is_added || inbox->bytes.size > FULL_BYTES ? DUTY_TO_TIDY : 0;
         duties |= inbox->awaited & (is_added ? note.mask : UINT64_MAX);
         if (!is_added) inbox->mask |= MASK_OF_ALL;

@@ -261,6 +261,7 @@ static void fail_instead(tenon_subscriber *self, tenon_subscription *to, const t
 {
     platform_lock(&hub_of(self)->mutex);
     queue_forget(to);
+    to->is_listening = false;
     queue_free_error(to->error);
     to->error = NULL;
     queue_fail(to, error, 0);
