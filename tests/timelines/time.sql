@@ -98,3 +98,9 @@ insert into shift values ('08:00:00.6'), ('08:00+00'), (time '09:00');
 select starts::text s from shift order by starts;         --> ('08:00:01+05:30'), ('09:00:00+05:30'), ('08:00:00+00')
 select (timetz '08:00+00' at time zone 'Asia/Tokyo')::text, extract(timezone from current_time);  --> ('17:00:00+09', 19800)
 select count(*) from shift where starts = time '09:00';  --> (1)
+
+-- timeline: every interval and timetz can be read from its own text, as the log needs
+select (interval '-9223372036854775807 us' - interval '1 us')::text::interval::text;  --> ('-2562047788:00:54.775808')
+select timetz '10:00+00' at time zone 'UTC+160';        --> error invalid_time_zone_displacement_value
+set timezone = 'UTC+20';
+select time '10:00'::timetz;                            --> error invalid_time_zone_displacement_value

@@ -124,8 +124,7 @@ tenon_status tenon_timetz_at_offset(tenon_connection *conn, const tenon_value *a
     if (offset.months || offset.days)
         return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE,
                            "an interval that is a time zone cannot have months or days");
-    if (seconds <= -TIMETZ_OFFSET_LIMIT || seconds >= TIMETZ_OFFSET_LIMIT)
-        return tenon_raise(conn, TENON_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
-                           "time zone displacement out of range");
-    return show_at(conn, arguments[1].as.text, (int32_t)seconds, result);
+    return show_at(conn, arguments[1].as.text,
+                   (int32_t)tenon_integer_clamp(seconds, -TIMETZ_OFFSET_LIMIT, TIMETZ_OFFSET_LIMIT),
+                   result);
 }

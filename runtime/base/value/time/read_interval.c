@@ -93,6 +93,7 @@ static tenon_status fill(reader *in, unsigned units)
 /* The number before a clock, or before hours, counts days. */
 static tenon_status read_clock(reader *in, const char *text)
 {
+    int64_t sign = *text == '-' ? -1 : 1;
     written_clock clock;
     total own = {0};
     tenon_status status = tokens_clock(text + !value_is_digit(*text),
@@ -101,10 +102,10 @@ static tenon_status read_clock(reader *in, const char *text)
     if (status == MALFORMED || (status != TENON_OK && !value_is_digit(*text))) return MALFORMED;
     if (status != TENON_OK) return OVERFLOWS;
     own.microseconds =
-        clock.minutes * TIME_MINUTE + clock.seconds * TIME_SECOND + clock.microseconds;
-    add(&own, (quantity){clock.hours, 0}, TENON_UNIT_HOUR);
+        sign * (clock.minutes * TIME_MINUTE + clock.seconds * TIME_SECOND + clock.microseconds);
+    add(&own, (quantity){sign * clock.hours, 0}, TENON_UNIT_HOUR);
     in->sum.overflows |= own.overflows;
-    add_microseconds(&in->sum, (quantity){own.microseconds, 0}, *text == '-' ? -1 : 1);
+    add_microseconds(&in->sum, (quantity){own.microseconds, 0}, 1);
     in->unit = TENON_UNIT_DAY;
     return fill(in, CLOCK);
 }

@@ -20,6 +20,10 @@ tenon_status timetz_make(const value_context *context, tenon_zoned_time parts, t
 {
     void *bytes;
 
+    /* A zone may be further from UTC, but the log could not read such a value's text back. */
+    if (parts.offset <= -TIMETZ_OFFSET_LIMIT || parts.offset >= TIMETZ_OFFSET_LIMIT)
+        return tenon_error_set(context->error, TENON_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
+                               "time zone displacement out of range");
     TENON_TRY(value_take(context, ENCODED_SIZE, &bytes));
     *result = (tenon_text){memcpy(bytes, &parts, ENCODED_SIZE), ENCODED_SIZE};
     return TENON_OK;
