@@ -232,8 +232,11 @@ static sql_expr *count_nulls(const sql_typing *typing, sql_place at, const char 
         nulls = typing_binary(typing, at, "+", nulls,
                               sql_cast(typing, sql_is_null(typing, at, arg),
                                        PLAIN_TYPE(TYPE_INTEGER), CAST_EXPLICIT, NULL));
-    if (strcmp(name, "num_nulls") == 0) return nulls;
-    return typing_binary(typing, at, "-", sql_integer(typing->memory, (int64_t)args.count), nulls);
+    sql_expr *count = strcmp(name, "num_nulls") == 0
+                          ? nulls
+                          : typing_binary(typing, at, "-",
+                                          sql_integer(typing->memory, (int64_t)args.count), nulls);
+    return sql_cast(typing, count, PLAIN_TYPE(TYPE_INTEGER), CAST_EXPLICIT, NULL);
 }
 
 static sql_expr *make_instant(const sql_typing *typing, sql_place at, const char *name,

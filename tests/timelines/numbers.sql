@@ -84,3 +84,8 @@ select to_char(1, '9.9.9');                             --> error syntax_error
 select setseed(0.25);
 select random(), random();  --> (0.19726358498438978, 0.21053219395365486)
 select setseed(2);          --> error 22023
+
+-- timeline: a product's columns may have more terms than a word can add up
+set postgresql_rules = on;
+select (n * n)::text = repeat('9', 19999) || '8' || repeat('0', 19999) || '1' from (select repeat('9', 20000)::numeric) s (n);  --> (true)
+select pg_typeof(num_nulls(1, null)), pg_typeof(num_nonnulls(1));  --> ('integer', 'integer')

@@ -222,23 +222,35 @@ numeric numeric_subtract(numeric_work *work, numeric a, numeric b)
     return numeric_add(work, a, numeric_with_sign(b, !b.negative));
 }
 
+/* Returns the limb of the products whose places add up to `column`, and updates the carry. */
+static uint32_t sum_column(numeric a, numeric b, int column, uint64_t *carry)
+{
+    enum { PRODUCTS_IN_WORD = 1024 }; /* each is below 10^16 */
+    int at = MAX(column - b.count + 1, 0), end = MIN(column + 1, a.count);
+    uint64_t sum = *carry;
+
+    *carry = 0;
+    do {
+        for (int stop = MIN(at + PRODUCTS_IN_WORD, end); at < stop; at++)
+            sum += (uint64_t)a.limbs[at] * b.limbs[column - at];
+        *carry += sum / NUMERIC_BASE;
+        sum %= NUMERIC_BASE;
+    } while (at < end);
+    return (uint32_t)sum;
+}
+
+/* It goes by columns, so that few of the products need a division. */
 numeric numeric_multiply(numeric_work *work, numeric a, numeric b)
 {
     draft made;
+    uint64_t carry = 0;
 
     if (!start(work, a.weight + b.weight + 1, numeric_last_exponent(a) + numeric_last_exponent(b),
                &made))
         return ZERO;
-    for (int i = a.count - 1; i >= 0; i--) {
-        uint64_t carry = 0;
-
-        if (is_cancelled(work, b.count)) return ZERO;
-        for (int j = b.count - 1; j >= 0; j--) {
-            carry += (uint64_t)a.limbs[i] * b.limbs[j] + made.limbs[i + j + 1];
-            made.limbs[i + j + 1] = (uint32_t)(carry % NUMERIC_BASE);
-            carry /= NUMERIC_BASE;
-        }
-        made.limbs[i] = (uint32_t)carry;
+    for (int at = made.count - 1; at >= 0; at--) {
+        if (is_cancelled(work, MIN(a.count, b.count))) return ZERO;
+        made.limbs[at] = at ? sum_column(a, b, at - 1, &carry) : (uint32_t)carry;
     }
     return drafted(made, a.scale + b.scale, a.negative != b.negative);
 }
