@@ -28,7 +28,7 @@ bool fuzz_timeline(const fuzz_input *input), fuzz_storage(const fuzz_input *inpu
 bool fuzz_message(const fuzz_input *input), fuzz_json(const fuzz_input *input);
 bool fuzz_regex(const fuzz_input *input), fuzz_format(const fuzz_input *input);
 bool fuzz_numeric(const fuzz_input *input), fuzz_number_pattern(const fuzz_input *input);
-bool fuzz_array(const fuzz_input *input), fuzz_protocol(const fuzz_input *input);
+bool fuzz_value(const fuzz_input *input), fuzz_protocol(const fuzz_input *input);
 bool fuzz_time(const fuzz_input *input), fuzz_tzif(const fuzz_input *input);
 bool fuzz_injection(const fuzz_input *input);
 
@@ -64,6 +64,20 @@ tenon_jit_statement *fuzz_prepare(tenon_jit *jit, const char *sql); /* NULL if i
 
 /* Runs `statement`, and formats each value of its result. */
 bool fuzz_execute(const fuzz_database *self, const tenon_jit_statement *statement);
+
+enum { FUZZ_MOST_LAWS = 8 };
+
+/* Statements that each give true unless they fail. The rest is filled in at their first use. */
+typedef struct fuzz_laws {
+    const char *const *texts;
+    size_t count;
+    size_t parameter_count; /* 1 for the whole input; 2 for its first line, and the rest */
+    fuzz_database database;
+    tenon_jit_statement *statements[FUZZ_MOST_LAWS];
+} fuzz_laws;
+
+/* Returns a bit for each statement that has not failed. */
+unsigned fuzz_check_laws(fuzz_laws *self, const fuzz_input *input);
 
 /* Varies the literals of an input that has been prepared once, so that templates serve it. */
 void fuzz_templates(tenon_jit *jit, const fuzz_input *input);

@@ -1,7 +1,7 @@
 # make fuzz [TARGET="sql dsl"] [SECONDS=600]   runs libFuzzer on each target in turn, under ASan and
 #                                              UBSan, in a build folder of its own
 
-FUZZ_OBJECTS := $(patsubst %,$(BUILD)/tests/fuzz/%.o,harness array languages json patterns files stored templates times \
+FUZZ_OBJECTS := $(patsubst %,$(BUILD)/tests/fuzz/%.o,harness values languages json patterns files stored templates times \
     protocol injection) $(BUILD)/tests/server/script.o
 FUZZ_BUILD ?= build-fuzz
 TARGET ?= $(notdir $(wildcard tests/fuzz/seeds/*))
@@ -22,6 +22,7 @@ FUZZ_EXTRAS := $(addprefix dsl:,$(wildcard tests/timelines/*.lua examples/*/*.lu
     $(addprefix timeline:,$(wildcard tests/timelines/*.sql)) \
     $(addprefix dump:,$(wildcard tests/cli/import/*.sql))
 
+# libFuzzer's entropic schedule would take most of the time of a target that reaches much code.
 .PHONY: fuzz
 fuzz:
 	@.ci/install-packages build fuzz
@@ -35,6 +36,6 @@ fuzz:
 	    words=tests/fuzz/$$target.dict; [ -f "$$words" ] || words=; \
 	    TENON_FUZZ_TARGET=$$target '$(FUZZ_BUILD)/fuzzer' $${words:+-dict=$$words} \
 	        -max_total_time=$(SECONDS) -max_len=12288 -timeout=60 -close_fd_mask=3 -verbosity=0 \
-	        -print_funcs=0 -print_final_stats=1 -artifact_prefix="$(FUZZ_BUILD)/$$target-" \
+	        -entropic=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix="$(FUZZ_BUILD)/$$target-" \
 	        "$(FUZZ_BUILD)/corpus/$$target" "tests/fuzz/seeds/$$target" || exit 1; \
 	done

@@ -21,7 +21,7 @@ const fuzz_target fuzz_targets[] = {
     {"regex", fuzz_regex},
     {"format", fuzz_format},
     {"json", fuzz_json},
-    {"array", fuzz_array},
+    {"value", fuzz_value},
     {"numeric", fuzz_numeric},
     {"number_pattern", fuzz_number_pattern},
     {"time", fuzz_time},
@@ -145,6 +145,39 @@ bool fuzz_execute(const fuzz_database *self, const tenon_jit_statement *statemen
     if (tenon_jit_result_has_rows(result)) format_values(result);
     tenon_jit_result_free(result);
     return true;
+}
+
+static void prepare_laws(fuzz_laws *self)
+{
+    fuzz_require(self->count <= FUZZ_MOST_LAWS &&
+                     fuzz_open(&self->database, tenon_open, fuzz_compile(FUZZ_SCHEMA), NULL),
+                 "the database opens", NULL);
+    for (size_t i = 0; i < self->count; i++) {
+        self->statements[i] = fuzz_prepare(self->database.jit, self->texts[i]);
+        fuzz_require(self->statements[i], self->texts[i], NULL);
+    }
+}
+
+unsigned fuzz_check_laws(fuzz_laws *self, const fuzz_input *input)
+{
+    const char *newline = self->parameter_count > 1 ? memchr(input->text, '\n', input->size) : NULL;
+    size_t size = newline ? (size_t)(newline - input->text) : input->size, rest = size + !!newline;
+    tenon_value lines[] = {{.as.text = {input->text, size}},
+                           {.as.text = {input->text + rest, input->size - rest}}};
+    unsigned passed = 0;
+
+    if (!self->database.db) prepare_laws(self);
+    for (size_t i = 0; i < self->count; i++) {
+        tenon_jit_result *result;
+        tenon_status status = tenon_jit_execute(self->statements[i], self->database.conn, lines,
+                                                self->parameter_count, &result);
+
+        if (!fuzz_accepts(status, tenon_last_error(self->database.conn))) continue;
+        fuzz_require(tenon_jit_result_value(result, 0, 0).as.integer, self->texts[i], NULL);
+        tenon_jit_result_free(result);
+        passed |= 1U << i;
+    }
+    return passed;
 }
 
 void fuzz_verify_and_close(const fuzz_database *self)

@@ -166,6 +166,7 @@ static void use_schema(const fuzz_database *base, const fuzz_input *input)
     enum { MOST_USED = 8 };
     const catalog *model = base->jit->schema.model;
 
+    if (strcasestr(input->text, "loop")) return; /* a trigger's may never end */
     LIST_EACH (table, model->tables)
         if (table_at < MOST_USED) fill_table(base, input->memory, table);
     require_verified(base);
@@ -175,14 +176,23 @@ static void use_schema(const fuzz_database *base, const fuzz_input *input)
         if (table_at < MOST_USED) change_table(base, input->memory, table);
 }
 
+/* Only a file may have `sql`. But it could `include` any other, which a text cannot. */
+static tenon_status open_schema(const fuzz_input *input, tenon_jit **jit, tenon_error *error)
+{
+    if (strstr(input->text, "include"))
+        return jit_open_text("schema.lua", input->text, &on_tinycc, jit, error);
+    const char *path = fuzz_write(input, "schema.lua", input->text, input->size);
+
+    return tenon_jit_open(&path, 1, &on_tinycc, jit, error, NULL);
+}
+
 bool fuzz_dsl(const fuzz_input *input)
 {
     fuzz_database base;
     tenon_error error;
     tenon_jit *jit;
 
-    if (!fuzz_accepts(jit_open_text("schema.lua", input->text, &on_tinycc, &jit, &error), &error))
-        return false;
+    if (!fuzz_accepts(open_schema(input, &jit, &error), &error)) return false;
     bool opened = fuzz_open(&base, tenon_open, jit, NULL);
     if (opened) {
         use_schema(&base, input);

@@ -9,6 +9,7 @@
 static const char *const laws[] = {
     "select v::text::date = v from (select $1::text::date, $2::text) input (v)",
     "select v::text::time = v from (select $1::text::time, $2::text) input (v)",
+    "select v::text::timetz = v from (select $1::text::timetz, $2::text) input (v)",
     "select v::text::timestamptz = v from (select $1::text::timestamptz, $2::text) input (v)",
     "select v::text::interval = v and (to_char(v, $2) is null) = ($2 = '')"
     " from (select $1::text::interval) input (v)",
@@ -20,31 +21,9 @@ static const char *const laws[] = {
 
 bool fuzz_time(const fuzz_input *input)
 {
-    static fuzz_database database;
-    static tenon_jit_statement *statements[COUNT_OF(laws)];
-    const char *newline = memchr(input->text, '\n', input->size);
-    size_t size = newline ? (size_t)(newline - input->text) : input->size;
-    tenon_value lines[] = {
-        {.as.text = {input->text, size}},
-        {.as.text = {newline ? newline + 1 : "", input->size - size - !!newline}}};
-    bool is_accepted = false;
+    static fuzz_laws rules = {laws, COUNT_OF(laws), .parameter_count = 2};
 
-    if (!database.db)
-        fuzz_require(fuzz_open(&database, tenon_open, fuzz_compile(FUZZ_SCHEMA), NULL),
-                     "the database opens", NULL);
-    for (size_t i = 0; i < COUNT_OF(laws); i++) {
-        tenon_jit_result *result;
-
-        if (!statements[i]) statements[i] = fuzz_prepare(database.jit, laws[i]);
-        fuzz_require(statements[i], "the laws compile", NULL);
-        if (!fuzz_accepts(tenon_jit_execute(statements[i], database.conn, lines, 2, &result),
-                          tenon_last_error(database.conn)))
-            continue;
-        fuzz_require(tenon_jit_result_value(result, 0, 0).as.integer, laws[i], NULL);
-        tenon_jit_result_free(result);
-        is_accepted = true;
-    }
-    return is_accepted;
+    return fuzz_check_laws(&rules, input) != 0;
 }
 
 static void check_offset(const time_zone *zone, int64_t instant)
