@@ -72,3 +72,28 @@ select * from seen;                     --> error undefined_table
 create temp table log (id integer) on commit drop;
 create temp table log (id integer) on commit drop;
 select note from log;                   --> ('public')
+
+-- timeline: a read-only transaction writes temporary tables, and nothing else
+create table kept (n integer);
+create sequence counter;
+create temp table notes (id serial primary key, n integer);
+create temp table counted (n bigint default nextval('counter'));
+create temp table copied (n integer);
+create function copy_row() returns trigger language plpgsql as $$ begin insert into kept values (new.n); return new; end $$;
+create trigger copy_row before insert on copied for each row execute function copy_row();
+create function note(x integer) returns integer language sql as 'insert into notes (n) values (x) returning id';
+insert into kept values (5);
+set default_transaction_read_only = on;
+insert into notes (n) select n from kept returning id;  --> (1)
+with gone as (delete from notes returning n) insert into notes (n) select n + 1 from gone;  --> 1 row
+begin;
+update notes set n = n + 1 returning n;                 --> (7)
+select note(8);                                         --> (3)
+commit;
+select * from notes;                                    --> (2, 7), (3, 8)
+with gone as (delete from kept returning n) insert into notes (n) select n from gone;  --> error read_only_sql_transaction
+with gone as (delete from notes returning n) insert into kept select n from gone;  --> error read_only_sql_transaction
+insert into notes (n) select n from kept for update;    --> error read_only_sql_transaction
+insert into counted default values;                     --> error read_only_sql_transaction
+insert into copied values (1);                          --> error read_only_sql_transaction
+truncate notes;                                         --> error read_only_sql_transaction

@@ -1,9 +1,21 @@
 /* A procedure of the DSL: the function that checks its arguments, and then runs its steps. */
 #include "compiler/emit/program/step.h"
 
+#include "catalog/model/schema.h"
+
 routine_access procedure_access(const sql_procedure *procedure)
 {
     return procedure->writes ? ACCESS_WRITES : procedure->nests ? ACCESS_MAY_WRITE : ACCESS_READS;
+}
+
+/* A read-only transaction may do that. A trigger, or a default's sequence, checks for itself. */
+static bool writes_only_temporary(const sql_statement *statement)
+{
+    LIST_EACH (part, statement->parts)
+        if (part != statement && !writes_only_temporary(part)) return false;
+    if (statement->kind == STATEMENT_SELECT) return true;
+    return statement->target && statement->target->table &&
+           catalog_is_temporary(statement->target->table->name.text);
 }
 
 routine_access statement_access(const sql_statement *statement)
@@ -11,7 +23,9 @@ routine_access statement_access(const sql_statement *statement)
     routine_access called =
         statement->procedure ? procedure_access(statement->procedure) : ACCESS_READS;
 
-    if (statement->locks_rows || sql_is_write(statement)) return ACCESS_WRITES;
+    if (statement->locks_rows) return ACCESS_WRITES;
+    if (sql_is_write(statement))
+        return writes_only_temporary(statement) ? ACCESS_MAY_WRITE : ACCESS_WRITES;
     return called ? called : statement->nests ? ACCESS_MAY_WRITE : ACCESS_READS;
 }
 

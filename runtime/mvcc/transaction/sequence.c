@@ -10,6 +10,7 @@
 #include "runtime/mvcc/transaction/transaction.h"
 
 #include <inttypes.h>
+#include <tenon/routine.h>
 
 enum { IDS_TAKEN_SINGLY = 64, LARGEST_ID_RANGE = 16384, LOCK_NAME_BYTES = 48 };
 
@@ -196,11 +197,21 @@ static void note_value(connection *self, uint32_t id, int64_t value)
     self->storage.ids[id].has_current = true;
 }
 
+/* The default of a temporary table may use any sequence, even in a read-only transaction. */
+static tenon_status check_may_change(tenon_connection *conn, uint32_t sequence)
+{
+    return TENON_UNLIKELY(connection_of(conn)->transaction.read_only) &&
+                   !stored_sequence_of(conn, sequence)->is_temporary
+               ? tenon_check_writable(conn)
+               : TENON_OK;
+}
+
 tenon_status tenon_next_value(tenon_connection *conn, uint32_t sequence, int64_t *value)
 {
     connection *self = connection_of(conn);
     const tenon_sequence *options = sequence_of(conn, sequence);
 
+    TENON_TRY(check_may_change(conn, sequence));
     /* Adding never has to try again, and this counter is too far from overflowing to need a test.
      */
     if (TENON_LIKELY(options->increment == 1 && options->min == 1 && !options->cycle)) {
@@ -258,6 +269,7 @@ tenon_status tenon_set_value(tenon_connection *conn, uint32_t sequence, int64_t 
 {
     const tenon_sequence *options = sequence_of(conn, sequence);
 
+    TENON_TRY(check_may_change(conn, sequence));
     if (wanted < options->min || wanted > options->max)
         return tenon_raise(conn, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
                            "%" PRId64 " is outside the sequence's range, from %" PRId64
