@@ -158,15 +158,34 @@ static bool restart(definer *in, const PgQuery__DefElem *option, const catalog_s
     return true;
 }
 
+static int64_t greatest_of(type_kind kind)
+{
+    return kind == TYPE_SMALLINT ? INT16_MAX : kind == TYPE_INTEGER ? INT32_MAX : INT64_MAX;
+}
+
+/* A bound that was the old type's becomes the new type's, unless the statement gives it. */
+static void follow_type(parse_node *const *options, size_t count, type_kind old,
+                        catalog_sequence *sequence)
+{
+    int64_t before = greatest_of(old), after = greatest_of(sequence->kind);
+
+    if (sequence->max.value == before && !find_option(options, count, "maxvalue"))
+        sequence->max.value = after;
+    if (sequence->min.value == -before - 1 && !find_option(options, count, "minvalue"))
+        sequence->min.value = -after - 1;
+}
+
 bool define_sequence_options(definer *in, parse_node *const *options, size_t count,
                              catalog_sequence *sequence, const catalog_column *identity)
 {
     const PgQuery__DefElem *restarting = find_option(options, count, "restart");
     size_t errors = in->found->error_count;
+    type_kind old_kind = sequence->kind;
 
     if (identity && find_option(options, count, "owned_by"))
         return define_refuse(in, -1, "changing the owner of an identity's sequence");
     if (!read_options(in, options, count, sequence)) return false;
+    follow_type(options, count, old_kind, sequence);
     catalog_sequence limits = settled(in, *sequence, identity, in->found);
 
     return in->found->error_count == errors &&

@@ -187,3 +187,8 @@ a: begin;
 a: insert into edge values (8, 1);
 a: insert into node values (2, 9);
 a: commit;                                              --> error foreign_key_violation
+
+-- timeline: a bound that was the type's follows a new type
+create sequence wide as smallint minvalue -32768 maxvalue 32767;
+alter sequence wide as integer;
+select setval('wide', 40000), setval('wide', -40000);   --> (40000, -40000)
