@@ -189,6 +189,27 @@ static void fill_prepared(system_rows *rows)
     system_end_visits(&visitor, tenon_list_prepared(rows->call->conn, visit_prepared, &visitor));
 }
 
+static void add_zone(system_rows *rows, const void *item)
+{
+    const tenon_zone_info *zone = item;
+
+    ADD_ROW(rows, system_text(arena_keep_string(rows->memory, zone->name)),
+            system_text(arena_keep_string(rows->memory, zone->abbreviation)),
+            system_numeral(rows, zone->offset), system_numeral(rows, zone->is_daylight));
+}
+
+static void visit_zone(void *context, const tenon_zone_info *zone)
+{
+    system_visit(context, zone);
+}
+
+static void fill_zones(system_rows *rows)
+{
+    system_visitor visitor = {rows, .add = add_zone};
+
+    system_end_visits(&visitor, tenon_list_zones(rows->call->conn, visit_zone, &visitor));
+}
+
 const system_table system_tables[] = {
     {CLASS_SCHEMA, CLASS_SCHEMA, .list = list_schema},
     {CLASS_RELATION, CLASS_RELATION, .list = system_list_class},
@@ -223,6 +244,7 @@ const system_table system_tables[] = {
     {11903, .fill = system_fill_statements, .is_session = true},
     {11904, .fill = system_fill_cursors, .is_session = true},
     {11905, .fill = system_fill_locks, .is_session = true},
+    {11910, .fill = fill_zones, .is_session = true},
     {11920, .fill = system_fill_sizes, .is_session = true},
     {11921, .fill = system_fill_health, .is_session = true},
     {11922, .fill = system_fill_counts, .is_session = true},

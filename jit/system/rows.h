@@ -49,7 +49,7 @@ typedef struct system_table {
     bool is_session; /* its rows are not the same for the whole version */
 } system_table;
 
-enum { SYSTEM_TABLE_COUNT = 37 };
+enum { SYSTEM_TABLE_COUNT = 38 };
 
 extern const system_table system_tables[SYSTEM_TABLE_COUNT]; /* any other has no rows */
 

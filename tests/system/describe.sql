@@ -81,6 +81,8 @@ select catcode, count(*) from pg_get_keywords() group by 1 order by 1;
 select name, setting, unit from pg_settings where name in ('lock_timeout', 'max_index_keys') order by 1;
 select name from pg_settings group by name having count(*) > 1;
 select count(*) from pg_prepared_xacts;
+select * from pg_timezone_names
+where name in ('UTC', 'Asia/Kathmandu', 'America/Argentina/Salta', 'Asia', 'right/UTC') order by 1;
 select relname, tableoid from pg_class where oid = 1247;
 select obj_description(oid, 'pg_class'), count(*) from pg_class where relnamespace = 2200
 group by obj_description(oid, 'pg_class') order by 1;

@@ -153,6 +153,9 @@ create table pg_database ( -- 1262
 create table tenon_prepared ( -- 11901
     gid text, microseconds text);
 
+create table tenon_zones ( -- 11910
+    name text, abbrev text, seconds text, is_dst text);
+
 create table pg_settings ( -- 11900
     name text, setting text, unit text, category text default null,
     short_desc text default null, extra_desc text default null, context text, vartype text,

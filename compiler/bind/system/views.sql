@@ -63,6 +63,10 @@ create view pg_prepared_xacts as
            pg_get_userbyid(10) as owner, current_database()::name as database
     from pg_catalog.tenon_prepared;
 
+create view pg_timezone_names as
+    select name, abbrev, seconds::int4 * interval '1 second' as utc_offset, is_dst::bool as is_dst
+    from pg_catalog.tenon_zones;
+
 create view pg_available_extensions as
     select name::name, version as default_version, extversion as installed_version,
            null::text as comment

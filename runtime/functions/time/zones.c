@@ -1,6 +1,8 @@
 /* Conversions between instants and local times: in the connection's zone, and `at time zone`. */
 #include "runtime/functions/time/zones.h"
 
+#include <tenon/session.h>
+
 TENON_DATETIME_FUNCTIONS(TENON_DECLARE_FUNCTION)
 
 tenon_status zones_find(tenon_connection *conn, tenon_text name, zone_search *search)
@@ -15,6 +17,27 @@ tenon_status zones_result(tenon_connection *conn, int64_t timestamp, int64_t *re
 {
     *result = timestamp;
     return tenon_check_range(conn, timestamp, TENON_TIMESTAMP);
+}
+
+typedef struct zone_listing {
+    int64_t now;
+    tenon_zone_visitor *visit;
+    void *context;
+} zone_listing;
+
+static void describe_zone(void *context, const char *name, const time_zone *zone)
+{
+    const zone_listing *self = context;
+    const zone_state *state = zone_state_at(zone, self->now);
+
+    self->visit(self->context,
+                &(tenon_zone_info){name, state->abbreviation, state->offset, state->is_daylight});
+}
+
+tenon_status tenon_list_zones(tenon_connection *conn, tenon_zone_visitor *visit, void *context)
+{
+    return zone_folder_list(conn->zone_folder, describe_zone,
+                            &(zone_listing){tenon_now(conn), visit, context}, tenon_error_of(conn));
 }
 
 /* ---- The connection's zone ---- */

@@ -56,6 +56,18 @@ typedef struct tenon_setting_info {
 
 TENON_API tenon_setting_info tenon_describe_setting(size_t index); /* the built-in ones, from 0 */
 
+/* A zone of the system's tzdata, as its clocks are now. */
+typedef struct tenon_zone_info {
+    const char *name, *abbreviation;
+    int32_t offset; /* in seconds east of UTC */
+    bool is_daylight;
+} tenon_zone_info;
+
+typedef void tenon_zone_visitor(void *context, const tenon_zone_info *zone);
+
+TENON_API tenon_status tenon_list_zones(tenon_connection *conn, tenon_zone_visitor *visit,
+                                        void *context);
+
 /* ---- Roles. The one in force is the connection's `role`. ---- */
 
 /* From then on, the connection can become only what this role may. */

@@ -269,6 +269,14 @@ static int find_variant(zone_folder *folder, tenon_text name, const char *abbrev
     return 0;
 }
 
+static tenon_status status_of(const zone_folder *folder, int outcome, tenon_error *error)
+{
+    if (outcome == 0) return TENON_OK;
+    if (outcome == -ENOMEM) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
+    return tenon_error_set(error, TENON_IO_ERROR, "cannot read %s: too many open files",
+                           folder->path);
+}
+
 tenon_status zone_folder_find(zone_folder *folder, tenon_text name, const char *abbreviation,
                               const time_zone **zone, tenon_error *error)
 {
@@ -277,11 +285,30 @@ tenon_status zone_folder_find(zone_folder *folder, tenon_text name, const char *
     platform_lock(&folder->mutex);
     int outcome = find_variant(folder, name, abbreviation, zone);
     platform_unlock(&folder->mutex);
+    return status_of(folder, outcome, error);
+}
 
-    if (outcome == 0) return TENON_OK;
-    if (outcome == -ENOMEM) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
-    return tenon_error_set(error, TENON_IO_ERROR, "cannot read %s: too many open files",
-                           folder->path);
+static int visit_below(zone_folder *folder, entry *parent, zone_visitor *visit, void *context)
+{
+    int outcome = parent->is_listed ? 0 : list_children(folder, parent);
+
+    for (entry *child = parent->children; child && outcome == 0; child = child->next) {
+        if (!child->is_read) outcome = read_zone(folder, child);
+        if (child->zone)
+            visit(context, child->path, child->zone);
+        else if (outcome == 0)
+            outcome = visit_below(folder, child, visit, context);
+    }
+    return outcome;
+}
+
+tenon_status zone_folder_list(zone_folder *folder, zone_visitor *visit, void *context,
+                              tenon_error *error)
+{
+    platform_lock(&folder->mutex);
+    int outcome = visit_below(folder, &folder->root, visit, context);
+    platform_unlock(&folder->mutex);
+    return status_of(folder, outcome, error);
 }
 
 tenon_status zone_folder_keep(zone_folder *folder, const time_zone **zone, tenon_error *error)

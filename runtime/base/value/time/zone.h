@@ -89,6 +89,11 @@ void zone_folder_destroy(zone_folder *folder);
 tenon_status zone_folder_find(zone_folder *folder, tenon_text name, const char *abbreviation,
                               const time_zone **zone, tenon_error *error);
 
+/* Reads the whole folder. `visit` runs under its lock, so it must not search for zones. */
+typedef void zone_visitor(void *context, const char *name, const time_zone *zone);
+tenon_status zone_folder_list(zone_folder *folder, zone_visitor *visit, void *context,
+                              tenon_error *error);
+
 /* Replaces a zone that has no file by an equal one that lives as long as the folder does. */
 tenon_status zone_folder_keep(zone_folder *folder, const time_zone **zone, tenon_error *error);
 
