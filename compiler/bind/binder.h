@@ -358,6 +358,8 @@ sql_source *view_or_table(const sql_source *target);           /* whichever the 
 /* Turns a column of that into one of the table, and demands the privileges on each view's. */
 bool view_map_column(binder *bind, const sql_source *target, sql_place at, unsigned privileges,
                      size_t *column);
+/* Whether an insert takes the default of the column's domain, and passes over the table's own. */
+bool view_has_default(const sql_source *target, size_t column);
 void view_demand(const sql_source *target, unsigned privileges);
 sql_expr *view_unfold(binder *bind, const sql_source *target, sql_expr *expr);
 bool view_finish_write(binder *bind, sql_statement *made);
@@ -459,6 +461,7 @@ void schema_leave_plain_view(binder *bind, const catalog_view *declared, bool su
 const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared,
                                       sql_place at);
 sql_expr *bind_default(const binder *from, const catalog_column *column);
+bool default_nests(arena *memory, sql_expr *value); /* as a statement can; `value` may be NULL */
 
 /* The call that raises the error of a `fail`. */
 sql_expr *bind_failure(binder *bind, const catalog_step *declared);

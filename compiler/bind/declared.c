@@ -177,6 +177,30 @@ sql_expr *declared_constrain(binder *bind, sql_expr *value, const catalog_column
     return value && typed->domain ? constrain(bind, value, typed->domain) : value;
 }
 
+/* The nearest of its domains that has a default, if any. */
+static const catalog_domain *domain_with_default(const catalog_column *column)
+{
+    const catalog_domain *domain = column->domain;
+
+    while (domain && !domain->value->default_value.text) domain = domain->value->domain;
+    return domain;
+}
+
+bool declared_has_default(const catalog_column *column)
+{
+    return domain_with_default(column) != NULL;
+}
+
+sql_expr *declared_default(binder *bind, const catalog_column *column)
+{
+    const catalog_domain *domain = domain_with_default(column);
+    sql_expr *value =
+        domain ? bind_default(bind, domain->value) : sql_null(bind->memory, column->type);
+
+    bind->nests |= default_nests(bind->memory, value);
+    return value;
+}
+
 void declared_check_domain(binder *from, const catalog_domain *domain)
 {
     bind_default(from, domain->value);

@@ -9,6 +9,10 @@ bool declared_has_type(binder *bind, const char *name);
 sql_expr *declared_cast(binder *bind, sql_expr *operand, const char *name,
                         const PgQuery__TypeName *named);
 
+/* The default of the column's domain, or else a null. A view's column has no other default. */
+sql_expr *declared_default(binder *bind, const catalog_column *column);
+bool declared_has_default(const catalog_column *column);
+
 /* Reports the mistakes in a domain's checks and default. */
 void declared_check_domain(binder *from, const catalog_domain *domain);
 

@@ -133,13 +133,8 @@ static bool defaults_nest(binder *bind, const sql_statement *write)
     if (!write->target || !write->target->table || write->instead ||
         write->kind == STATEMENT_DELETE)
         return false;
-    LIST_EACH (value, sql_table_of(bind->schema, write->target->table)->defaults) {
-        tree_parts parts =
-            value ? tree_parts_in(bind->memory, (sql_exprs){&value, 1, 1}) : (tree_parts){0};
-
-        LIST_EACH (part, parts.exprs)
-            if (part->kind == SQL_FUNCTION && part->function->nests) return true;
-    }
+    LIST_EACH (value, sql_table_of(bind->schema, write->target->table)->defaults)
+        if (default_nests(bind->memory, value)) return true;
     return false;
 }
 

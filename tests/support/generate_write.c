@@ -213,11 +213,10 @@ static const char *several_writes(generator *self)
                 second, first);
 }
 
-/* The target is the first word that starts with a `t`. Under a view, `default` differs. */
+/* The target is the first word that starts with a `t`. */
 static random_statement perhaps_through_view(generator *self, random_statement write)
 {
-    if (random_chance(self, 20) && !strstr(write.sql, "default"))
-        strstr((char *)write.sql, " t")[1] = 'w';
+    if (random_chance(self, 20)) strstr((char *)write.sql, " t")[1] = 'w';
     return write;
 }
 

@@ -67,3 +67,16 @@ insert into pairs values (1, 'x'), (1, 'y'), (2, 'x');
 delete from pairs where ctid in (select ctid from pairs order by b, a limit 2);  --> 2 rows
 select count(p.ctid), count(b.ctid) from item i left join pairs p on p.a = i.id left join bag b on b.v = i.id;  --> (1, 1)
 select ctid from bag, pairs;                            --> error feature_not_supported
+
+-- timeline: the default of a view's column is that of its domain, or else the table's in an insert
+create domain seven as integer default 7;
+create table preset (k integer primary key, a seven default 3, b integer default 4, hidden seven default 5,
+                     g integer generated always as (k + 1) stored);
+create view shown as select k, a, b, g from preset;
+insert into shown (k) values (1);
+insert into shown values (2, default, default), (3, 0, 0);
+select * from preset order by k;                        --> (1, 7, 4, 5, 2), (2, 7, 4, 5, 3), (3, 0, 0, 5, 4)
+update shown set a = default, b = default where k = 3 returning a, b;  --> (7, null)
+insert into shown (k) values (1) on conflict (k) do update set b = default returning b;  --> (null)
+update shown set g = default;                           --> error generated_always
+update positive set amount = default;                   --> error not_null_violation

@@ -52,6 +52,15 @@ sql_expr *bind_default(const binder *from, const catalog_column *column)
                          &(sql_column){.name = column->name.text, .type = column->type});
 }
 
+bool default_nests(arena *memory, sql_expr *value)
+{
+    tree_parts parts = value ? tree_parts_in(memory, (sql_exprs){&value, 1, 1}) : (tree_parts){0};
+
+    LIST_EACH (part, parts.exprs)
+        if (part->kind == SQL_FUNCTION && part->function->nests) return true;
+    return false;
+}
+
 static sql_expr *bind_check(const binder *from, const sql_table *table, const catalog_check *check)
 {
     binder bind = binder_within(from, BIND_CHECK);

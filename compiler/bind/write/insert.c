@@ -1,5 +1,6 @@
 /* Insert: its rows, which columns they fill, and `on conflict`. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/declared.h"
 #include "compiler/bind/rights.h"
 
 typedef struct insertion {
@@ -96,6 +97,7 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert, const output
     if (!first || insert->defaulted[column] || insert->made->instead ||
         (declared->identity && ignores_user_value(insert)))
         return sql_null(bind->memory, declared->type);
+    if (view_has_default(insert->made->target, column)) return declared_default(bind, declared);
     rights_default(bind, table, column);
     if (!declared->identity) return sql_table_of(bind->schema, table)->defaults.items[column];
     return sequence_next_identity(bind, declared, binder_place_of(bind, first));
@@ -177,6 +179,17 @@ static bool assign_input(binder *bind, const insertion *insert)
     return true;
 }
 
+static bool assign_view_defaults(binder *bind, sql_statement *made)
+{
+    for (size_t i = 0; i < made->set.count; i++) {
+        sql_expr **value = &made->set.items[i].value;
+
+        if (*value || !view_has_default(made->target, i)) continue;
+        if (!(*value = declared_default(bind, made->target->table->columns.items[i]))) return false;
+    }
+    return true;
+}
+
 /* ---- on conflict ---- */
 
 /* Under a view, it is the table of a second binding, so the view's columns can be read from it. */
@@ -240,7 +253,7 @@ bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_s
     insert.defaulted = ARENA_ARRAY(bind->memory, bool, made->target->columns.count);
     made->query = bind_inserted_rows(bind, in, &insert);
     if (!made->query) return false;
-    if (!assign_input(bind, &insert)) return false;
+    if (!assign_input(bind, &insert) || !assign_view_defaults(bind, made)) return false;
     rights_insert(bind, made, &insert.columns);
     if (node->on_conflict_clause && !bind_on_conflict(bind, in, node, made)) return false;
     in->names = scope_names_of(bind, view_or_table(made->target));

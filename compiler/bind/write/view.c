@@ -6,6 +6,7 @@
 #include "compiler/bind/rights.h"
 
 #include "compiler/bind/bind.h"
+#include "compiler/bind/declared.h"
 
 #include <string.h>
 
@@ -125,6 +126,18 @@ bool view_map_column(binder *bind, const sql_source *target, sql_place at, unsig
         *column = shown;
     }
     return true;
+}
+
+bool view_has_default(const sql_source *target, size_t column)
+{
+    const catalog_column *declared = target->table->columns.items[column];
+
+    if (!declared_has_default(declared) || declared->inherits_default || declared->generated.text)
+        return false;
+    EACH_VIEW(view, target)
+    for (size_t i = 0; below(view) == target && i < view->query->outputs.count; i++)
+        if (column_shown(view->query, i) == column) return true;
+    return false;
 }
 
 void view_demand(const sql_source *target, unsigned privileges)

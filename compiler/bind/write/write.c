@@ -1,5 +1,6 @@
 /* Update, delete and truncate, and the clauses that they share with insert. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/declared.h"
 #include "compiler/bind/rights.h"
 
 #include "catalog/model/sequence.h"
@@ -92,6 +93,7 @@ static bool add_assignment(binder *bind, scope *in, const sql_source *target,
                            const PgQuery__ResTarget *node, sql_expr *value, size_list *in_parts,
                            sql_assignments *set)
 {
+    sql_place at = binder_place(bind, node->location);
     size_t column = 0, place = 0;
 
     if (!bind_target_column(bind, target, node, PRIVILEGE_UPDATE, &column)) return false;
@@ -109,6 +111,10 @@ static bool add_assignment(binder *bind, scope *in, const sql_source *target,
                                 SQL_MAX_DEPTH);
         if (!(value = bind_part_assignment(bind, in, node, whole, value))) return false;
         LIST_PUSH(bind->memory, *in_parts, column);
+    }
+    if (!value && target->through) {
+        if (!(value = declared_default(bind, target->table->columns.items[column]))) return false;
+        value->at = at;
     }
     if (value && !bind_assignable(bind, target, column, value->at)) return false;
     if (place == set->count) LIST_PUSH(bind->memory, *set, (sql_assignment){.column = column});
