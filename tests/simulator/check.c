@@ -258,9 +258,10 @@ static void commit(history *self, transaction *subject)
         REQUIRE(rows_have(before->tables[read.table], &read.before),
                 "transaction %" PRIu64 " committed, though a row that it held had changed",
                 subject->began);
-    if (subject->level == TENON_SERIALIZABLE) check_serial(self, subject, before, &after.data);
-
     after.differs = !model_equal(self->model, before, &after.data);
+    /* A prepared transaction that changes nothing lets its reads go before it takes its stamp. */
+    if (subject->level == TENON_SERIALIZABLE && (after.differs || !subject->id))
+        check_serial(self, subject, before, &after.data);
     subject->position = self->moments.count;
     LIST_PUSH(self->memory, self->moments, after);
     report->counts[COUNT_COMMITS]++;
