@@ -242,6 +242,22 @@ static void nothing_is_told_before_it_is_durable(void **state)
     }
 }
 
+/* The second subscriber's news puts the commit in the queue of the first one's plan. */
+static void a_start_on_a_plan_with_a_backlog_has_its_position(void **state)
+{
+    (void)state;
+    open_database(
+        &(tenon_options){.path = in_scratch("", "db"), .durability = TENON_DURABILITY_OFF});
+    watch("select count(*) from visit");
+    watch("select sum(shop) from visit");
+    assert_string_equal(next_text(), "start +?");
+    run("insert into visit values (1)");
+    assert_string_equal(next_text(), "change -? +|1");
+    watch("select count(*) from visit");
+    assert_int_equal(tenon_subscription_next(subscription, 0)->position,
+                     tenon_commit_position(conn));
+}
+
 static tenon_connection *laggard;
 
 static void let_laggard_post(unsigned turns)
@@ -667,6 +683,7 @@ int main(void)
         TEST(a_subscription_fails_only_where_its_query_does),
         TEST(a_slow_subscriber_starts_again_and_holds_nothing_back),
         TEST(nothing_is_told_before_it_is_durable),
+        TEST(a_start_on_a_plan_with_a_backlog_has_its_position),
         TEST(nothing_is_told_while_an_earlier_commit_may_post),
         TEST(a_callback_may_unsubscribe),
         TEST(a_new_subscription_is_not_cancelled_with_the_last),
