@@ -13,7 +13,8 @@
 enum {
     MOST_METERS = 5000, /* later texts share one more */
     FIRST_CALLS = 16,   /* which are all timed */
-    CALLS_PER_SAMPLE = 64,
+    LEAST_WEIGHT = 64,  /* of a quick statement's later samples… */
+    MOST_WEIGHT = 1024, /* …which become rarer as its calls add up */
     QUICK_NS = 1000000,
     TEXT_SIZE = 128,
 };
@@ -139,6 +140,16 @@ static meter *running_meter(const connection *self)
     return self->meters.running ? LOAD(self->meters.running->owner) : NULL;
 }
 
+static uint32_t weight_after(uint64_t calls, uint64_t total_ns)
+{
+    uint64_t weight = calls / LEAST_WEIGHT;
+
+    if (calls < FIRST_CALLS || total_ns / calls >= QUICK_NS) return 1;
+    return weight < LEAST_WEIGHT  ? LEAST_WEIGHT
+           : weight < MOST_WEIGHT ? (uint32_t)weight
+                                  : MOST_WEIGHT;
+}
+
 void meter_end(connection *self, int64_t began_ns, tenon_status status)
 {
     meter *running = running_meter(self);
@@ -154,8 +165,7 @@ void meter_end(connection *self, int64_t began_ns, tenon_status status)
     uint64_t total_ns = ADD(running->timed_ns, weight * took_ns) + weight * took_ns;
 
     STORE(running->tier, self->meters.tier);
-    STORE(running->weight,
-          calls >= FIRST_CALLS && total_ns / calls < QUICK_NS ? CALLS_PER_SAMPLE : 1);
+    STORE(running->weight, weight_after(calls, total_ns));
 }
 
 void meter_count_retry(connection *self, tenon_status cause)
