@@ -2,6 +2,7 @@
 
 #include "compiler/bind/bind.h"
 #include "compiler/define/edit.h"
+#include "compiler/functions/function.h"
 #include "compiler/parse/path.h"
 
 static const catalog_column *origin_of_output(const sql_query *query, size_t place);
@@ -79,17 +80,35 @@ static data_type without_size(data_type type)
     return type_is_array(type) ? type_array_of(PLAIN_TYPE(kind)) : PLAIN_TYPE(kind);
 }
 
-static catalog_column *column_for(arena *memory, const sql_statement *bound, size_t place,
+static catalog_domain *domain_named(const catalog *model, const PgQuery__TypeName *named)
+{
+    const char *schema = edit_schema_name(named->names, named->n_names);
+    const char *word = edit_last_name(named->names, named->n_names);
+
+    if (!*schema && sql_is_built_in_type(model->memory, word)) return NULL;
+    string_list names = sql_candidates(model->memory, model, SQL_STORED_PATH, schema, word);
+
+    LIST_EACH (domain, model->domains)
+        if (names.count && strcmp(domain->name.text, names.items[0]) == 0) return domain;
+    return NULL;
+}
+
+static catalog_column *column_for(const catalog *model, const sql_statement *bound, size_t place,
                                   const PgQuery__SelectStmt *select)
 {
+    arena *memory = model->memory;
     const catalog_column *origin = origin_of_output(bound->query, place);
     const PgQuery__TypeName *cast = cast_of(select, place, bound->columns.count);
+    catalog_domain *domain = cast ? domain_named(model, cast) : NULL;
     sql_column output = bound->columns.items[place];
     position at = bound->text->start;
     catalog_column *column =
         ARENA_MAKE(memory, catalog_column, {output.name, at}, .type = output.type);
 
-    if (origin) {
+    if (domain) {
+        column->type_name = (catalog_name){domain->name.text, at};
+        column->domain = cast->n_array_bounds ? NULL : domain;
+    } else if (origin) {
         column->type = origin->type;
         column->type_name = (catalog_name){origin->type_name.text, at};
         column->domain = origin->domain;
@@ -149,7 +168,7 @@ bool define_columns_of(catalog *model, const sql_text *query, catalog_columns *c
     const parse_node *root = edit_begin(model->memory, query->text, PARSE_STATEMENT).tree.root;
 
     for (size_t i = 0; i < bound->columns.count; i++)
-        LIST_PUSH(model->memory, *columns, column_for(model->memory, bound, i, root->select_stmt));
+        LIST_PUSH(model->memory, *columns, column_for(model, bound, i, root->select_stmt));
     return true;
 }
 

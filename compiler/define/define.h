@@ -52,7 +52,7 @@ typedef struct define_outcome {
     /* To run in order as part of the statement, once the catalog is in force. They go straight to
      * the compiler, which takes `refresh` as the write that fills a view. */
     LIST(sql_text) follow_ups;
-    const char *lender; /* the key of the object as whose owner they run; or NULL */
+    const char *lender; /* the key of the object whose owner runs those and any build; or NULL */
 } define_outcome;
 
 /* The connection that sends a statement. A function that gives false or NULL reports why. */

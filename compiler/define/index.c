@@ -155,6 +155,10 @@ bool define_index(definer *in, const PgQuery__IndexStmt *statement)
     catalog_indexes *unbuilt = owner.table ? &owner.table->unbuilt : &owner.view->unbuilt;
     catalog_indexes *indexes = catalog_builds_index(&index) ? built : unbuilt;
 
+    if (owner.table && !catalog_is_temporary(owner.full_name) &&
+        (index.where.text || catalog_has_expression(&index.parts)))
+        in->outcome.lender =
+            catalog_key(in->memory, (catalog_declaration){DECLARED_TABLE, .table = owner.table});
     DEFINE_PUSH(in, *indexes, arena_copy(in->memory, &index, sizeof index));
     return true;
 }

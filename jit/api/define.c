@@ -86,6 +86,7 @@ static void draft(schema_change *change, const jit_version *base, schema_edits *
     draft_statement(base, &self->sql, &self->session.face, edits, &self->outcome, found);
     leave_view_to_revision(self, edits, found->memory);
     change->is_alone = self->has_own_transaction && !self->outcome.follow_ups.count;
+    change->lender = self->outcome.lender;
     note(self->notices, found, tenon_served_of(self->session.conn));
 }
 
@@ -116,26 +117,12 @@ tenon_status jit_run_follow_up(tenon_jit *jit, tenon_connection *conn, const sql
     return status;
 }
 
-static tenon_status run_follow_ups(const definition *self, tenon_connection *conn)
-{
-    LIST_EACH (sql, self->outcome.follow_ups) TENON_TRY(jit_run_follow_up(self->jit, conn, &sql));
-    return TENON_OK;
-}
-
 static tenon_status follow_up(schema_change *change, tenon_connection *conn)
 {
     const definition *self = (const definition *)change;
-    uint32_t own_role = conn->role;
-    tenon_role caller;
 
-    if (!self->outcome.lender) return run_follow_ups(self, conn);
-    TENON_TRY(tenon_act_as_owner(conn, self->outcome.lender, &caller));
-    bool was_confined = tenon_confine(conn, conn->role != own_role);
-    tenon_status status = run_follow_ups(self, conn);
-
-    tenon_confine(conn, was_confined);
-    tenon_act_as(conn, &caller);
-    return status;
+    LIST_EACH (sql, self->outcome.follow_ups) TENON_TRY(jit_run_follow_up(self->jit, conn, &sql));
+    return TENON_OK;
 }
 
 static tenon_status define(tenon_connection *conn, const void *arguments)
@@ -162,7 +149,7 @@ static tenon_status count_rows(const definition *self, tenon_connection *conn)
 static definition begin(const tenon_jit_statement *statement, tenon_connection *conn,
                         source_file *file, jit_notices *notices)
 {
-    definition self = {{draft, follow_up, false},
+    definition self = {{.draft = draft, .finish = follow_up},
                        statement->jit,
                        {statement->source.text, statement->source.size, .start = {file, 0},
                         .postgresql_rules = true, .search_path = tenon_search_path(conn)},

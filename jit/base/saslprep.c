@@ -81,6 +81,14 @@ static const uint32_t prohibited[] = {
     0x1d53f, 0x1d540, 0x1d545, 0x1d546, 0x1d547, 0x1d54a, 0x1d551, 0x1d552, 0x1d6a4, 0x1d6a8,
     0x1d7ca, 0x1d7ce, 0x1d800, 0x20000, 0x2a6d7, 0x2f800, 0x2fa1e,
 };
+/* Later versions have changed whether these run from left to right, as those of D.2 do. */
+static const uint32_t once_left_to_right[] = {
+    0x17b4, 0x17b6, 0x1885, 0x1887, 0x1d6db, 0x1d6dc, 0x1d715, 0x1d716, 0x1d74f, 0x1d750, 0x1d789,
+    0x1d78a, 0x1d7c3, 0x1d7c4,
+};
+static const uint32_t once_neutral[] = {
+    0xcbf, 0xcc0, 0xcc6, 0xcc7, 0x1734, 0x1735, 0x2132, 0x2133, 0x2800, 0x2900, 0x302e, 0x3030,
+};
 /* clang-format on */
 
 #define IS_IN(set, code) is_in(set, COUNT_OF(set), (uint32_t)(code))
@@ -105,7 +113,8 @@ static void note_direction(directions *seen, int32_t code, bool is_first)
     seen->ends_right_to_left = class == UTF8PROC_BIDI_CLASS_R || class == UTF8PROC_BIDI_CLASS_AL;
     seen->starts_right_to_left |= is_first && seen->ends_right_to_left;
     seen->has_right_to_left |= seen->ends_right_to_left;
-    seen->has_left_to_right |= class == UTF8PROC_BIDI_CLASS_L;
+    seen->has_left_to_right |= IS_IN(once_left_to_right, code) ||
+                               (class == UTF8PROC_BIDI_CLASS_L && !IS_IN(once_neutral, code));
 }
 
 /* libpq checks the text before it is normal, and its logins must succeed. */

@@ -140,8 +140,9 @@ tenon_status migration_apply(const migration *request)
 {
     static const tenon_routine routine = {.name = "migration", .body = run, .writes = true};
     tenon_connection *conn = request->stored.conn;
-    application self = {
-        {draft, finish, false}, request, .has_own_transaction = !tenon_in_transaction(conn)};
+    application self = {{.draft = draft, .finish = finish},
+                        request,
+                        .has_own_transaction = !tenon_in_transaction(conn)};
 
     keeper_attach(&request->stored.jit->keeper);
     tenon_status status = tenon_run(conn, &routine, run, &self, NULL);

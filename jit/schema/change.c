@@ -11,6 +11,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/routine.h>
 
 typedef struct name_lock {
     const char *key; /* first, for compare_strings */
@@ -140,15 +141,31 @@ static tenon_status revise_temporary(changer *self)
     return status;
 }
 
-static tenon_status run(changer *self)
+static tenon_status apply(changer *self)
 {
     schema_change *change = self->change;
 
-    TENON_TRY(draft_and_lock(self));
     if (self->lasting.all.count)
         TENON_TRY(revise(self, &self->lasting, change->is_alone && !self->temporary.all.count));
     if (self->temporary.all.count) TENON_TRY(revise_temporary(self));
     return change->finish ? change->finish(change, self->conn) : TENON_OK;
+}
+
+static tenon_status run(changer *self)
+{
+    tenon_connection *conn = self->conn;
+    uint32_t own_role = conn->role;
+    tenon_role caller;
+
+    TENON_TRY(draft_and_lock(self));
+    if (!self->change->lender) return apply(self);
+    TENON_TRY(tenon_act_as_owner(conn, self->change->lender, &caller));
+    bool was_confined = tenon_confine(conn, conn->role != own_role);
+    tenon_status status = apply(self);
+
+    tenon_confine(conn, was_confined);
+    tenon_act_as(conn, &caller);
+    return status;
 }
 
 tenon_status schema_change_run(schema_change *change, schema_keeper *keeper, tenon_connection *conn)

@@ -16,6 +16,9 @@ typedef struct schema_change {
      */
     tenon_status (*finish)(struct schema_change *self, tenon_connection *conn);
     bool is_alone; /* see TENON_REVISE_ALONE; `draft` may clear it */
+    /* `draft` may set it to the key of an object, whose owner then makes the change. So the
+     * functions that one role has put there do not get the rights of another. */
+    const char *lender;
 } schema_change;
 
 /* Call it from a body that tenon_run runs, and outside any guard. Errors are the connection's. */

@@ -91,11 +91,20 @@ static void a_login_needs_a_password_in_force(void **state)
 /* libpq prepares the password that it is given, so each of these logs in only if the server has. */
 static void passwords_are_prepared(void **state)
 {
-    static const char *const passwords[] = {
-        "a\u0308\u0323", "\u2168\u00aa",       "I\u00adX",
-        "a\u00a0b",      "\u1112\u1161\u11ab", "\uac00\u11a8",
-        "\ufdfa",        "\u212b\u0301",       "\uff21\U0001d400",
-        "\u06271",       "a\u0308\U0001f600",  "\u00ad"};
+    static const char *const passwords[] = {"a\u0308\u0323",
+                                            "\u2168\u00aa",
+                                            "I\u00adX",
+                                            "a\u00a0b",
+                                            "\u1112\u1161\u11ab",
+                                            "\uac00\u11a8",
+                                            "\ufdfa",
+                                            "\u212b\u0301",
+                                            "\uff21\U0001d400",
+                                            "\u06271",
+                                            "a\u0308\U0001f600",
+                                            "\u00ad",
+                                            "\u05d0\u2800\u00a0\u05d0",
+                                            "\u05d0\u17b4\u00a0\u05d0"};
     const scene *self = *state;
     char text[128];
 
@@ -332,6 +341,30 @@ static void a_refresh_runs_as_the_views_owner(void **state)
     run(self->ann, "refresh materialized view bait");
 }
 
+static void an_index_is_built_as_its_tables_owner(void **state)
+{
+    const scene *self = *state;
+
+    run(self->ann, "create function whose(int) returns text immutable language plpgsql as"
+                   " $$ begin return 1 / (current_user = 'ann')::int; end $$;"
+                   "create table bait as select 1 as n");
+    run(self->owner, "create index on ann.bait (ann.whose(n))");
+    run(self->owner, "create index concurrently on ann.bait (n) where ann.whose(n) = '1'");
+    EXPECT(self->owner, "select current_user", "tenon");
+}
+
+static void a_cast_gives_a_new_table_its_domain(void **state)
+{
+    const scene *self = *state;
+
+    run(self->owner, "create domain positive as int check (value > 0);"
+                     "create table cast_to as select 1::positive as n, '{1}'::positive[] as many;"
+                     "revoke usage on domain positive from public");
+    EXPECT(self->owner, "insert into cast_to values (0)", "error 23514");
+    EXPECT(self->owner, "insert into cast_to values (1, '{0}')", "error 23514");
+    DENIED(self->ann, "create table mine as select 1::positive");
+}
+
 static void only_an_owner_can_burden_a_table(void **state)
 {
     const scene *self = *state;
@@ -468,6 +501,8 @@ int main(void)
         TEST(views_and_procedures_have_their_owners_rights),
         TEST(a_function_has_its_callers_rights_or_its_owners),
         TEST(a_refresh_runs_as_the_views_owner),
+        TEST(an_index_is_built_as_its_tables_owner),
+        TEST(a_cast_gives_a_new_table_its_domain),
         TEST(only_an_owner_can_burden_a_table),
         TEST(errors_show_no_rows_that_a_role_cannot_read),
         TEST(a_prepared_transaction_is_its_roles),
