@@ -28,6 +28,14 @@ create materialized view total as select customer, sum(quantity), count(*) from 
 
 create function bought(who integer) returns bigint stable
     return (select count(*) from purchase where customer = who);
+create function answer() returns integer immutable language plpgsql as 'begin return 42; end';
+create function is_busy() returns boolean stable return exists (select from audit);
+create function shout(said text) returns text immutable strict language plpgsql
+    as 'begin return upper(said); end';
+create function noted() returns text language plpgsql
+    as $$ begin insert into audit values (0); return 'noted'; end $$;
+create function share(whole numeric, parts integer) returns numeric stable language plpgsql
+    as 'begin return whole / parts; exception when division_by_zero then return null; end';
 create function record_purchase() returns trigger language plpgsql
     as $$ begin insert into audit values (new.id); return new; end $$;
 create trigger audited after insert or update on purchase for each row execute function record_purchase();
