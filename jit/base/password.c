@@ -4,7 +4,6 @@
 #include "jit/base/saslprep.h"
 
 #include <sha2.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/random.h>
 
@@ -114,13 +113,28 @@ const char *password_verifier(arena *memory, const char *password)
     return buffer_string(&out);
 }
 
+/* Gives the place after the base64 of `least` to `most` bytes and then `end`; or NULL. */
+static const char *skip_base64(const char *at, size_t least, size_t most, char end)
+{
+    if (!at) return NULL;
+    size_t digits = strspn(at, BASE64), size = digits * 3 / 4, padding = strspn(at + digits, "=");
+
+    at += digits + padding;
+    return padding < 3 && (digits + padding) % 4 == 0 && size >= least && size <= most && *at == end
+               ? at + 1
+               : NULL;
+}
+
 bool password_is_verifier(const char *text)
 {
-    char field[89];
-    int end = 0;
+    enum { MOST_SALT_SIZE = 64 };
 
-    return sscanf(text,
-                  "SCRAM-SHA-256$%9[0-9]:%88[" BASE64 "=]$%44[" BASE64 "=]:%44[" BASE64 "=]%n",
-                  field, field, field, field, &end) == 4 &&
-           !text[end];
+    if (!has_prefix(text, "SCRAM-SHA-256$")) return false;
+    const char *at = strchr(text, '$') + 1;
+    size_t digits = strspn(at, "0123456789");
+
+    if (*at == '0' || digits < 1 || digits > 9 || at[digits] != ':') return false;
+    at = skip_base64(at + digits + 1, 1, MOST_SALT_SIZE, '$');
+    at = skip_base64(at, sizeof(digest), sizeof(digest), ':');
+    return skip_base64(at, sizeof(digest), sizeof(digest), '\0') != NULL;
 }

@@ -6,6 +6,13 @@
 #include "server/statement/producer.h"
 
 #include <assert.h>
+#include <tenon/value.h>
+
+/* A name that is kept shows in pg_prepared_statements or pg_cursors, as a text like any other. */
+static tenon_status check_name(session *self, const char *name)
+{
+    return *name ? tenon_check_encoding(self->conn, (tenon_text){name, strlen(name)}) : TENON_OK;
+}
 
 /* ---- Parse ---- */
 
@@ -20,6 +27,7 @@ static tenon_status parse(session *self, wire_reader *body, const char **text)
     wire_reader given = wire_reader_of(wire_take(body, 4 * request.oid_count));
 
     TENON_TRY(protocol_check_message(self, body));
+    TENON_TRY(check_name(self, request.name));
     if (protocol_has_several(request.text))
         return tenon_raise(self->conn, TENON_SYNTAX_ERROR,
                            "cannot insert multiple commands into a prepared statement");
@@ -109,6 +117,7 @@ static tenon_status bind(session *self, wire_reader *body)
     portal *bound;
 
     if (body->failed) return protocol_check_message(self, body);
+    TENON_TRY(check_name(self, name));
     TENON_TRY(statement_find(self, statement_name, &prepared));
     TENON_TRY(block_admit(self, prepared->about.command));
     if (!*name && self->paused) portal_close(self, name);
@@ -151,18 +160,16 @@ static tenon_status describe(session *self, wire_reader *body)
 {
     const char *name;
     bool is_portal;
-    statement *prepared;
-    portal *bound;
+    statement *prepared = NULL;
+    portal *bound = NULL;
 
     TENON_TRY(take_target(self, body, &is_portal, &name));
-    if (is_portal) {
-        TENON_TRY(portal_find(self, name, &bound));
-        rows_describe(self, commands_row_source(self, bound->prepared), bound->formats);
-        return TENON_OK;
-    }
-    TENON_TRY(statement_find(self, name, &prepared));
-    describe_parameters(&self->out, prepared);
-    rows_describe(self, commands_row_source(self, prepared), (wire_formats){0});
+    TENON_TRY(is_portal ? portal_find(self, name, &bound) : statement_find(self, name, &prepared));
+    const statement *source = commands_row_source(self, bound ? bound->prepared : prepared);
+
+    if (source) TENON_TRY(block_admit(self, NULL));
+    if (prepared) describe_parameters(&self->out, prepared);
+    rows_describe(self, source, bound ? bound->formats : (wire_formats){0});
     return TENON_OK;
 }
 

@@ -3,6 +3,7 @@
 #include "server/protocol/protocol.h"
 
 #include <stdio.h>
+#include <tenon/value.h>
 
 tenon_status protocol_set_facts(session *self)
 {
@@ -60,6 +61,8 @@ tenon_status protocol_apply_parameter(session *self, const char *name, const cha
                    ? TENON_OK
                    : tenon_raise(self->conn, TENON_FEATURE_NOT_SUPPORTED,
                                  "PostgreSQL's replication protocol is not supported");
+    TENON_TRY(tenon_check_encoding(self->conn, (tenon_text){name, strlen(name)}));
+    TENON_TRY(tenon_check_encoding(self->conn, (tenon_text){value, strlen(value)}));
     if (strcmp(name, "options") != 0)
         return tenon_set_setting(self->conn, name, value, TENON_AS_DEFAULT);
     char *copy = pool_take(&self->work, strlen(value) + 1);

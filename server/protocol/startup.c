@@ -1,6 +1,7 @@
 /* From a client's first byte until it is ready for queries: negotiation, cancel and logging in. */
 #include "server/protocol/protocol.h"
 
+#include "catalog/base/source.h"
 #include "server/session/news.h"
 #include "server/session/reply.h"
 #include "server/session/watch.h"
@@ -22,7 +23,7 @@ enum { AUTHENTICATION_OK = 0, SASL_BEGIN = 10, SASL_CONTINUE, SASL_FINAL };
 typedef struct startup {
     uint32_t version;
     char *parameters;
-    const char *user, *database;
+    char user[SESSION_NAME_SIZE], database[SESSION_NAME_SIZE];
 } startup;
 
 static const char *after(const char *string)
@@ -78,6 +79,15 @@ static bool take_startup_packet(session *self, message *packet, uint32_t *versio
     return false;
 }
 
+/* SQL cuts a long name in the same way. */
+static void copy_name(char name[SESSION_NAME_SIZE], const char *given)
+{
+    size_t size = strlen(given);
+
+    if (size >= SESSION_NAME_SIZE) size = source_valid_prefix(given, SESSION_NAME_SIZE - 1);
+    *(char *)mempcpy(name, given, size) = '\0';
+}
+
 static bool read_startup(session *self, startup *request)
 {
     message packet;
@@ -92,10 +102,10 @@ static bool read_startup(session *self, startup *request)
         return stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
     memcpy(request->parameters, packet.body.at, packet.body.left);
     EACH_PARAMETER (name, request) {
-        if (strcmp(name, "user") == 0) request->user = after(name);
-        if (strcmp(name, "database") == 0) request->database = after(name);
+        if (strcmp(name, "user") == 0) copy_name(request->user, after(name));
+        if (strcmp(name, "database") == 0) copy_name(request->database, after(name));
     }
-    if (!*request->database) request->database = request->user;
+    if (!*request->database) copy_name(request->database, request->user);
     return *request->user || stream_fail(self, TENON_INVALID_AUTHORIZATION_SPECIFICATION,
                                          "no user name specified in startup packet");
 }
@@ -148,7 +158,11 @@ static tenon_status take_response(session *self, scram_exchange *exchange, bool 
     if (received.type != 'p' || (is_first && !choose_mechanism(exchange, wire_take_string(body))))
         return TENON_PROTOCOL_VIOLATION;
     *response = is_first ? wire_take_field(body) : wire_take(body, body->left);
-    return response->data && wire_ended_well(body) ? TENON_OK : TENON_PROTOCOL_VIOLATION;
+    if (!wire_ended_well(body)) return TENON_PROTOCOL_VIOLATION;
+    if (response->data) return TENON_OK;
+    /* A client may name only its mechanism, and is then prompted by an empty challenge. */
+    wire_end_message(&self->out, begin_authentication(self, SASL_CONTINUE));
+    return take_response(self, exchange, false, response);
 }
 
 static tenon_status take_turn(session *self, scram_exchange *exchange, int step)
@@ -217,7 +231,7 @@ static bool authenticate(session *self, const char *user, host_role *role)
 
     if (status == TENON_IO_ERROR) return false;
     if (status == TENON_INVALID_PASSWORD)
-        return stream_fail(self, status, "password authentication failed for user \"%.63s\"", user);
+        return stream_fail(self, status, "password authentication failed for user \"%s\"", user);
     if (status != TENON_OK)
         return stream_fail(self, status,
                            status == TENON_PROTOCOL_VIOLATION ? "malformed SCRAM message"
@@ -272,14 +286,18 @@ bool protocol_connect(session *self)
            stream_fail(self, status, "%s", tenon_last_error(self->conn)->message);
 }
 
+/* Those in `options` come first, so that the others override them. */
 static bool apply_parameters(session *self, const startup *request)
 {
     const tenon_error *error = tenon_last_error(self->conn);
 
-    EACH_PARAMETER (name, request)
-        if (!is_extension(name) && protocol_apply_parameter(self, name, after(name)) != TENON_OK)
-            return stream_fail(self, error->status, "%s%s%s", error->message,
-                               *error->hint ? ": " : "", error->hint);
+    for (int pass = 0; pass < 2; pass++)
+        EACH_PARAMETER (name, request) {
+            if (is_extension(name) || (strcmp(name, "options") != 0) != pass) continue;
+            if (protocol_apply_parameter(self, name, after(name)) != TENON_OK)
+                return stream_fail(self, error->status, "%s%s%s", error->message,
+                                   *error->hint ? ": " : "", error->hint);
+        }
     return true;
 }
 
@@ -304,7 +322,7 @@ static bool admit(session *self, const startup *request)
     negotiate(self, request);
     if (!authenticate(self, request->user, &role)) return false;
     if (strcmp(request->database, self->server->options.name) != 0)
-        return stream_fail(self, TENON_INVALID_CATALOG_NAME, "database \"%.63s\" does not exist",
+        return stream_fail(self, TENON_INVALID_CATALOG_NAME, "database \"%s\" does not exist",
                            request->database);
     if (!take_seat(self, &role) || !protocol_connect(self) || !apply_parameters(self, request))
         return false;
@@ -314,7 +332,7 @@ static bool admit(session *self, const startup *request)
 
 bool protocol_start(session *self)
 {
-    startup request = {.user = "", .database = ""};
+    startup request = {0};
     bool is_admitted = read_startup(self, &request) && admit(self, &request);
 
     free(request.parameters);

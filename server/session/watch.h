@@ -20,6 +20,7 @@ tenon_status watch_end_statement(session *self, tenon_status status);
 
 /* Meanwhile, only the session's end interrupts it: a cancel is meant for a statement. */
 void watch_follow_live(session *self, bool follows);
+
 /* Logs an error that is Tenon's fault, with the statement's text, or for NULL the latest one's. */
 void watch_log_fault(session *self, const tenon_error *error, const char *text);
 

@@ -30,6 +30,7 @@ tenon_status commands_run(session *self, statement *prepared, const tenon_value 
 
     *done = (completion){run_tag(prepared), 0};
     switch (command->kind) {
+    case COMMAND_EMPTY: return TENON_OK;
     case COMMAND_PREPARE_STATEMENT: return commands_prepare(self, command);
     case COMMAND_EXECUTE: return commands_execute(self, command, sink, done);
     case COMMAND_DEALLOCATE: return commands_deallocate(self, command->name);
@@ -40,6 +41,8 @@ tenon_status commands_run(session *self, statement *prepared, const tenon_value 
     default: break;
     }
     TENON_TRY(run_compiled(self, prepared, arguments, sink, done));
+    if (command->kind == COMMAND_RELEASE || command->kind == COMMAND_ROLLBACK_TO)
+        portal_leave_savepoints(self, command->kind == COMMAND_ROLLBACK_TO);
     if (command->kind != COMMAND_DISCARD_ALL) return TENON_OK;
     portal_close_all(self);
     statement_close_all(self);

@@ -3,6 +3,8 @@
 #include "server/session/watch.h"
 #include "server/statement/producer.h"
 
+#include <sys/param.h>
+
 static void destroy(portal *self)
 {
     if (!self) return;
@@ -34,6 +36,7 @@ tenon_status portal_open(session *self, const char *name, statement *prepared, p
                      prepared,
                      (tenon_value *)(made + 1),
                      .cursor.never_scrolls = true,
+                     .savepoints = tenon_savepoint_depth(self->conn),
                      .made_us = *name ? watch_wall_us() : 0,
                      .store = rows_to_store(self)};
     prepared->holders++;
@@ -82,6 +85,7 @@ static bool destroy_unless_held(void *entry, void *context)
     portal *self = entry;
 
     self->outlives_transaction |= self->cursor.is_held && owner->transaction_committed;
+    self->savepoints = 0;
     return !self->outlives_transaction && destroy_entry(entry, NULL);
 }
 
@@ -90,4 +94,25 @@ void portal_sweep(session *self)
     if (!self->transaction_ended) return;
     self->transaction_ended = false;
     registry_sweep(&self->portals, destroy_unless_held, self);
+}
+
+static bool destroy_if_newer(void *entry, void *context)
+{
+    return ((portal *)entry)->savepoints >= *(size_t *)context && destroy_entry(entry, NULL);
+}
+
+static bool pass_to_outer_savepoint(void *entry, void *context)
+{
+    portal *self = entry;
+
+    self->savepoints = MIN(self->savepoints, *(size_t *)context);
+    return false;
+}
+
+void portal_leave_savepoints(session *self, bool has_rolled_back)
+{
+    size_t depth = tenon_savepoint_depth(self->conn);
+
+    registry_sweep(&self->portals, has_rolled_back ? destroy_if_newer : pass_to_outer_savepoint,
+                   &depth);
 }

@@ -13,6 +13,7 @@ typedef struct portal {
     bool has_run, is_running;
     sql_cursor_options cursor; /* as it was declared, if it is one */
     bool outlives_transaction; /* it is held, and its transaction has committed */
+    size_t savepoints;         /* how many of the present ones are older than it */
     int64_t made_us;           /* if it has a name */
     completion done;
     statement *source; /* whose columns the stored rows have; NULL without any */
@@ -31,5 +32,8 @@ void portal_close_all(session *self); /* but for one that is running */
 
 /* If a transaction has ended, closes the portals that end with it. None may be running. */
 void portal_sweep(session *self);
+
+/* After a savepoint's release, or a rollback to one, which closes the portals that are newer. */
+void portal_leave_savepoints(session *self, bool has_rolled_back);
 
 #endif

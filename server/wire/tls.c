@@ -105,7 +105,8 @@ static void finish_encrypted(transport *self)
 {
     tls_link *link = self->state;
 
-    if (!link->is_broken) SSL_shutdown(link->ssl);
+    /* After a write that is unfinished, OpenSSL allows nothing but its repetition. */
+    if (!link->is_broken && !SSL_want_write(link->ssl)) SSL_shutdown(link->ssl);
     free_link(link);
 }
 
@@ -115,6 +116,7 @@ static bool shake_hands(const tls_identity *self, tls_link *link)
     int result;
 
     if (!carrier) return false;
+    ERR_clear_error();
     BIO_set_data(carrier, link);
     BIO_set_init(carrier, true);
     SSL_set_bio(link->ssl, carrier, carrier);

@@ -125,6 +125,41 @@ static void a_newer_client_is_told_the_version(void **state)
     served_stop(&server);
 }
 
+static void the_first_response_may_wait_for_a_challenge(void **state)
+{
+    served server = served_start((tenon_server_options){0});
+    wire_buffer sent = {0};
+
+    (void)state;
+    put_packet(&sent, VERSION_3, OWNER);
+    size_t place = wire_begin_message(&sent, 'p');
+
+    wire_put_string(&sent, "SCRAM-SHA-256");
+    wire_put_integer(&sent, -1, 4);
+    wire_end_message(&sent, place);
+    wire_put_empty_message(&sent, 'X');
+    expect_transcript(served_socket(&server), &sent, OFFER "R %00%00%00%0b\nE VFATAL C08P01 \n");
+    served_stop(&server);
+}
+
+#define LONG_NAME "a123456789b123456789c123456789d123456789e123456789f123456789g123456789"
+#define NO_VERIFIER "SCRAM-SHA-256$4096:c2FsdA==$c2hvcnQ=:c2hvcnQ="
+
+static void a_role_logs_in_with_what_it_was_created_with(void **state)
+{
+    served server = served_start((tenon_server_options){0});
+    PGconn *conn = served_connect(&server);
+
+    (void)state;
+    assert_string_equal(answer(conn, "create user " LONG_NAME " password '" NO_VERIFIER "'"),
+                        "CREATE ROLE");
+    PQfinish(conn);
+    conn = served_try(&server, "user=" LONG_NAME " password=" NO_VERIFIER);
+    assert_string_equal(answer(conn, "select length(current_user)"), "63");
+    PQfinish(conn);
+    served_stop(&server);
+}
+
 static void ask_for_encryption(int socket, int request, char expected)
 {
     wire_buffer sent = {0};
@@ -255,9 +290,10 @@ static void connections_are_limited(void **state)
 static void settings_at_the_start_are_the_defaults(void **state)
 {
     served server = served_start((tenon_server_options){.name = "shop"});
-    PGconn *conn =
-        served_try(&server, "dbname=shop application_name=till "
-                            "options='-c app.who=a\\\\ b --lock-timeout=2s -ctimezone=Japan'");
+    PGconn *conn = served_try(
+        &server,
+        "dbname=shop application_name=till "
+        "options='-c app.who=a\\\\ b --lock-timeout=2s -ctimezone=Japan -capplication_name=x'");
 
     (void)state;
     assert_string_equal(PQparameterStatus(conn, "application_name"), "till");
@@ -271,6 +307,7 @@ static void settings_at_the_start_are_the_defaults(void **state)
     assert_string_equal(answer(conn, "show postgresql_rules"), "on");
     PQfinish(conn);
     expect_refusal(&server, "dbname=shop options='-c nothing=1'", "unrecognized");
+    expect_refusal(&server, "dbname=shop options=--app.who=\xff", "UTF");
     expect_refusal(&server, "dbname=shop options=-x", "invalid option");
     expect_refusal(&server, "dbname=shop client_encoding=LATIN1", "expected 'UTF8'");
     expect_refusal(&server, "dbname=shop replication=database", "not supported");
@@ -306,6 +343,8 @@ int main(void)
         cmocka_unit_test(only_the_right_password_logs_in),
         cmocka_unit_test(a_proof_counts_only_for_the_exchange_that_was_agreed),
         cmocka_unit_test(a_newer_client_is_told_the_version),
+        cmocka_unit_test(the_first_response_may_wait_for_a_challenge),
+        cmocka_unit_test(a_role_logs_in_with_what_it_was_created_with),
         cmocka_unit_test(each_kind_of_encryption_is_declined_once),
         cmocka_unit_test(nothing_gets_past_the_handshake),
         cmocka_unit_test(a_stranger_gets_little_time_and_memory),

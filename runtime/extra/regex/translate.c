@@ -159,6 +159,8 @@ static pcre2_code *run_compiler(const regex_buffer *text, uint32_t options, int 
     PCRE2_SIZE offset = 0;
 
     if (!context) return NULL;
+    /* With some builds' default, no match could start between a CR and an LF. */
+    pcre2_set_newline(context, PCRE2_NEWLINE_LF);
     pcre2_set_parens_nest_limit(context, PARENTHESES_PER_LEVEL * (REGEX_MAX_DEPTH + 2));
     pcre2_code *code =
         pcre2_compile((PCRE2_SPTR)text->data, text->size, options, failure, &offset, context);

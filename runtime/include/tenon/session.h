@@ -11,6 +11,7 @@
 
 /* Whether the open transaction accepts only a rollback. */
 TENON_API bool tenon_transaction_failed(const tenon_connection *conn);
+TENON_API size_t tenon_savepoint_depth(const tenon_connection *conn); /* how many it has */
 
 /* Whether commits wait for the log, unless their connection defers that. */
 TENON_API bool tenon_syncs_commits(const tenon_db *db);

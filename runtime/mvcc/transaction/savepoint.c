@@ -6,9 +6,11 @@
 #include "runtime/mvcc/transaction/pause.h"
 
 #include <string.h>
+#include <tenon/session.h>
 
 typedef struct savepoint {
     struct savepoint *earlier;
+    size_t depth; /* 1 for the earliest */
     undo_point place;
     int mode;
     session_settings settings;
@@ -18,6 +20,13 @@ typedef struct savepoint {
     size_t intent_words;
     uint64_t intents[];
 } savepoint;
+
+size_t tenon_savepoint_depth(const tenon_connection *conn)
+{
+    const savepoint *latest = connection_of(conn)->transaction.savepoints;
+
+    return latest ? latest->depth : 0;
+}
 
 static tenon_status check_name(connection *self, const char *name)
 {
@@ -37,6 +46,7 @@ tenon_status tenon_savepoint(tenon_connection *conn, const char *name)
     savepoint *point = heap_alloc(conn->heap, size);
     if (!point) return tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
     *point = (savepoint){.earlier = self->transaction.savepoints,
+                         .depth = tenon_savepoint_depth(conn) + 1,
                          .mode = self->transaction.mode,
                          .settings = self->settings,
                          .grants_made = self->locks.grants_made,
