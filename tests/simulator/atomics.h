@@ -16,6 +16,7 @@ extern size_t world_tree_fanout;
 extern unsigned world_threshold;
 #define TENON_COMPACTED_TOGETHER ((size_t)world_threshold)
 #define LEAST_BATCHES_THINNED ((size_t)world_threshold)
+#define BUILD_SMALL_BACKLOG ((size_t)world_threshold - 1)
 #define RECORD_MOST_HOLDS 5U
 #define LEAST_ROWS_IN_STORAGE_ORDER ((size_t)world_threshold)
 #define LEAST_SPARES_RETIRED ((size_t)world_threshold)

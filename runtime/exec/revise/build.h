@@ -114,7 +114,9 @@ size_t build_backlog(build *work);      /* the writes that it has heard of, and 
 tenon_status build_follow(build *work); /* up to a new snapshot, which it keeps */
 tenon_status build_catch_up(build *work); /* until little is left */
 
-enum { BUILD_SMALL_BACKLOG = 2048 };
+#ifndef BUILD_SMALL_BACKLOG /* the simulator lowers it */
+#define BUILD_SMALL_BACKLOG ((size_t)2048)
+#endif
 
 /* ---- drain.c ---- */
 

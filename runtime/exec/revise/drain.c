@@ -14,7 +14,9 @@
 #include "runtime/mvcc/lock/wait.h"
 
 enum { FIRST_PATIENCE_NS = 20000000, OUTWAITING_NS = 200000000, NS_PER_MS = 1000000 };
-enum { MOST_RETREATS = 8, LARGE_BACKLOG = 8 * BUILD_SMALL_BACKLOG };
+enum { MOST_RETREATS = 8 };
+
+#define LARGE_BACKLOG (8 * BUILD_SMALL_BACKLOG)
 
 typedef struct table_lock {
     uint32_t table;

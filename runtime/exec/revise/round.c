@@ -6,6 +6,8 @@
  * 2. A new index gets the entry of the later one, and a rewritten table a copy of it.
  * 3. The new views, checks and keys work on the differences, as on one statement (standin.c).
  * 4. The entries of the earlier versions go, and the build lets its earlier snapshot go.
+ * 5. Unless writers are waiting for it, it frees the garbage that it has made or held back. That
+ *    would otherwise fall to the first writer after the change, all at once.
  *
  * Each snapshot is a state that was committed, so a violation in any of them fails the build. A
  * round takes less time than its changes took to make, or else the build slows the writers down.
@@ -13,9 +15,12 @@
 #include "runtime/exec/revise/build.h"
 
 #include "runtime/exec/view/view.h"
+#include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
 
-enum { FIRST_COMMITS_PER_PAUSE = 1024, PAUSE_NS = 200000, MOST_ROUNDS = 64 };
+enum { FIRST_COMMITS_PER_PAUSE = 64, PAUSE_NS = 200000, MOST_ROUNDS = 64 };
+
+#define LITTLE_GARBAGE (8 * BUILD_SMALL_BACKLOG)
 
 /* ---- Hearing of commits ---- */
 
@@ -290,14 +295,18 @@ static void slow_writers(build *work, bool further)
 
 tenon_status build_catch_up(build *work)
 {
-    size_t backlog = build_backlog(work);
+    size_t backlog = build_backlog(work), freed = 0;
 
-    for (int rounds = 0; backlog > BUILD_SMALL_BACKLOG && rounds < MOST_ROUNDS; rounds++) {
+    /* What one round makes or unlinks falls due only after the next. */
+    for (int rounds = 0;
+         (backlog > BUILD_SMALL_BACKLOG || freed > LITTLE_GARBAGE) && rounds < MOST_ROUNDS;
+         rounds++) {
         size_t before = backlog;
 
         TENON_TRY(build_follow(work));
+        freed = garbage_sweep_behind(work->self);
         backlog = build_backlog(work);
-        if (backlog > before / 2) slow_writers(work, true);
+        if (backlog > BUILD_SMALL_BACKLOG && backlog > before / 2) slow_writers(work, true);
     }
     slow_writers(work, false);
     return TENON_OK;

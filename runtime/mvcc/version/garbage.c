@@ -426,6 +426,20 @@ void garbage_sweep(connection *self)
     garbage_thin(self);
 }
 
+size_t garbage_sweep_behind(connection *self)
+{
+    uint64_t own = self->hot.snapshot & ~TENON_DELETED, others = garbage_oldest_snapshot(self);
+    size_t allowance = heap_allow(self->hot.heap, SIZE_MAX), freed = 0;
+
+    seal(self);
+    self->garbage.horizon = own < others ? own : others;
+    self->garbage.has_only_discards = false;
+    while (find_due_batch(self, orphan_by(self->db, own))) freed += free_some(self, SIZE_MAX);
+    heap_allow(self->hot.heap, allowance);
+    self->hot.serial++; /* its recent records may be gone */
+    return freed;
+}
+
 void garbage_abandon(connection *self)
 {
     seal(self);

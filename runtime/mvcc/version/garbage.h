@@ -60,6 +60,12 @@ void garbage_collect(connection *self, size_t writes);
 /* The same, but frees all that it can of what is there now, and leaves the rest to the others. */
 void garbage_sweep(connection *self);
 
+/*
+ * For a transaction that has moved on to a later snapshot, and points to nothing from before that:
+ * frees what it no longer holds back. Returns how many items those were.
+ */
+size_t garbage_sweep_behind(connection *self);
+
 /* If much has piled up behind idle transactions, frees what they do not need. Call it pinned. */
 void garbage_thin(connection *self);
 
