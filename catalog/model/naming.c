@@ -16,12 +16,20 @@ const char *naming_part(arena *memory, const catalog_key_part *part)
     return word.size && *at == '(' ? buffer_string(&word) : "expr";
 }
 
+/* A name that comes again gets a number. */
 static const char *join_parts(arena *memory, const catalog_key_parts *parts)
 {
     buffer joined = {.memory = memory};
+    string_list taken = {0};
 
-    LIST_EACH (part, *parts)
-        buffer_printf(&joined, "%s%s", part_at ? "_" : "", naming_part(memory, &part));
+    LIST_EACH (part, *parts) {
+        const char *stem = naming_part(memory, &part), *name = stem;
+
+        for (unsigned number = 1; has_string(&taken, name); number++)
+            name = arena_format(memory, "%s%u", stem, number);
+        LIST_PUSH(memory, taken, name);
+        buffer_printf(&joined, "%s%s", part_at ? "_" : "", name);
+    }
     return buffer_string(&joined);
 }
 

@@ -1,6 +1,8 @@
 /* `create index`. */
 #include "compiler/define/definer.h"
 
+#include "compiler/bind/binder.h"
+
 #include <string.h>
 
 bool define_check_parts(definer *in, const catalog_table *table, const catalog_key_parts *parts)
@@ -101,13 +103,33 @@ static bool read_index(definer *in, const PgQuery__IndexStmt *statement, catalog
            define_storage(in, statement->options, statement->n_options, statement->table_space, "");
 }
 
+/* An expression is called what it would be in a select list. */
+static catalog_index with_named_parts(definer *in, const PgQuery__IndexStmt *statement,
+                                      catalog_index index)
+{
+    binder naming = {.memory = in->memory, .text = &in->sql};
+
+    index.parts = (catalog_key_parts){0};
+    for (size_t i = 0; i < statement->n_index_params; i++) {
+        const PgQuery__IndexElem *element = statement->index_params[i]->index_elem;
+        const char *name =
+            element->expr ? output_name(&naming, NULL, element->expr) : element->name;
+
+        if (element->expr && strcmp(name, "?column?") == 0) name = "expr";
+        LIST_PUSH(in->memory, index.parts, (catalog_key_part){.name.text = name});
+    }
+    return index;
+}
+
 /* Unlike a unique key, a unique index is named as any other index is. */
-static bool name_index(definer *in, define_relation owner, catalog_index *index)
+static bool name_index(definer *in, const PgQuery__IndexStmt *statement, define_relation owner,
+                       catalog_index *index)
 {
     const char *name = index->name.text;
 
     if (!name) {
-        naming_recipe recipe = naming_index(in->memory, owner.name->text, index);
+        catalog_index named = with_named_parts(in, statement, *index);
+        naming_recipe recipe = naming_index(in->memory, owner.name->text, &named);
 
         recipe.label = "idx";
         index->name.text = define_free_name(in, owner.table, recipe);
@@ -144,7 +166,7 @@ bool define_index(definer *in, const PgQuery__IndexStmt *statement)
     if (!read_index(in, statement, &index) ||
         (owner.table && !(define_check_parts(in, owner.table, &index.parts) &&
                           define_check_parts(in, owner.table, &index.included))) ||
-        !name_index(in, owner, &index))
+        !name_index(in, statement, owner, &index))
         return false;
     if (owner.view && !in->is_lenient && !statement->unique && catalog_builds_index(&index) &&
         (index.where.text || catalog_has_expression(&index.parts))) {
