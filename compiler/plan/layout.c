@@ -61,10 +61,14 @@ static bool keep_column(arena *memory, plan_layout *layout, const plan_relation 
     *place = before->layout ? before->layout->places[source] : (plan_place){.slot = source};
     if (place->missing_size)
         place->missing = arena_copy(memory, place->missing, place->missing_size);
-    bool holds_null = place->slot >= layout->base.count || layout->base.items[place->slot].nullable;
+    bool holds_null = place->slot >= layout->base.count ||
+                      layout->base.items[place->slot].nullable || place->flag_slot;
 
-    return keeps_values(before->columns.items[source].type, column.type) &&
-           (holds_null || !column.nullable);
+    if (column.nullable && !holds_null) {
+        if (layout->slot_count >= PLAN_MAX_SLOTS) return false;
+        place->flag_slot = layout->slot_count++;
+    }
+    return keeps_values(before->columns.items[source].type, column.type);
 }
 
 static bool add_column(arena *memory, plan_layout *layout, data_type type, sql_constant missing,
@@ -73,7 +77,8 @@ static bool add_column(arena *memory, plan_layout *layout, data_type type, sql_c
     buffer packed = {.memory = memory};
 
     if (layout->slot_count >= PLAN_MAX_SLOTS || !pack(&packed, type, missing)) return false;
-    *place = (plan_place){layout->slot_count++, packed.size ? packed.data : NULL, packed.size};
+    *place = (plan_place){layout->slot_count++, packed.size ? packed.data : NULL,
+                          .missing_size = packed.size};
     return true;
 }
 

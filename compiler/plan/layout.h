@@ -11,6 +11,7 @@ typedef struct plan_place {
     size_t slot;         /* the base's columns are numbered first, and then the added ones */
     const char *missing; /* for an added column, packed */
     size_t missing_size;
+    size_t flag_slot; /* of the added flag of a base column that has had one, or 0 */
 } plan_place;
 
 struct plan_layout {
@@ -39,10 +40,17 @@ static inline bool plan_is_added(const plan_relation *relation, size_t column)
     return layout && layout->places[column].slot >= layout->base.count;
 }
 
-/* Whether the column is one of a row's texts. */
+static inline bool plan_has_added_flag(const plan_relation *relation, size_t column)
+{
+    return relation->layout && relation->layout->places[column].flag_slot &&
+           relation->columns.items[column].nullable;
+}
+
+/* Whether the column, or its flag, is one of a row's texts. */
 static inline bool plan_lies_in_texts(const plan_relation *relation, size_t column)
 {
-    return type_is_bytes(relation->columns.items[column].type) || plan_is_added(relation, column);
+    return type_is_bytes(relation->columns.items[column].type) || plan_is_added(relation, column) ||
+           plan_has_added_flag(relation, column);
 }
 
 #endif

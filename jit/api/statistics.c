@@ -39,8 +39,9 @@ static sql_constant value_of(plan_statistics *offered, size_t relation, size_t r
     const jit_statistics *self = (const jit_statistics *)offered;
     const tenon_field *field = tenon_sampled_field(self->sampler, (uint32_t)relation, column);
     const char *stored = self->samples[relation][row];
-    const char *held =
-        field->added ? tenon_added_packed(field->added, stored).data : stored + field->offset;
+    const char *held = field->added && !field->added->is_flag
+                           ? tenon_added_packed(field->added, stored).data
+                           : stored + field->offset;
 
     return jit_constant_of(field->type.kind,
                            tenon_sampled_value(self->sampler, (uint32_t)relation, stored, column),

@@ -352,6 +352,39 @@ static void every_type_can_extend_a_base_without_texts(void **state)
     add_every_type("id integer primary key", "select generate_series(1, 4)", TENON_JIT_LLVM);
 }
 
+static void every_type_can_come_to_allow_null(void **state)
+{
+    const char *former = "id integer primary key", *columns = former, *indexes = "";
+    const char *values = "generate_series(1, 6)", *others = "id = id", *nulls = others;
+
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(samples); i++) {
+        former = format("%s, c%zu %s not null", former, i, samples[i].type);
+        columns = format("%s, c%zu %s", columns, i, samples[i].type);
+        indexes = format("%s create index on t (c%zu);", indexes, i);
+        values = format("%s, '%s'::%s", values, samples[i].missing, samples[i].type);
+        others = format("%s, c%zu = '%s'", others, i, samples[i].other);
+        nulls = format("%s, c%zu = null", nulls, i);
+    }
+    change(former,
+           format("create table t (%s); create table m (%s); %s", columns, columns, indexes), "1",
+           TENON_JIT_TCC);
+    assert_true(is_continued && !descriptor_in(&now)->is_natural);
+    load_old_rows(format("select %s", values));
+    run(format("insert into m select %s", values));
+    run_on_both("insert into %s (id) values (7), (8), (9)");
+    run_on_both(format("update %%s set %s where id in (1, 2, 7)", others));
+    run_on_both(format("update %%s set %s where id in (2, 3, 4)", nulls));
+    run_on_both("update %s set c0 = true where id in (4, 5, 8)");
+    expect_twins(now.conn);
+    assert_int_equal(scalar_on(now.conn, "select count(*) from t where c9 is null"), 5);
+    verify();
+    run_body(rewrite_rows);
+    expect_twins(now.conn);
+    inspect_rows();
+    verify();
+}
+
 /* ---- Histories ---- */
 
 #define COLUMNS "id integer primary key, s text, n integer not null, k bigint default 7"
@@ -432,9 +465,9 @@ static void play_histories(const char *base, const char *old_rows)
     for (uint64_t seed = 2; seed; seed--) play_history(old_rows, seed);
     size_t used = memory_at_rest();
 
-    /* The same history leaves the same shapes of trees. */
+    /* The same history leaves the same trees, but for a node: equal keys lie by their addresses. */
     for (size_t i = 0; i < 2; i++) play_history(old_rows, 1);
-    assert_in_range(memory_at_rest(), 0, used + 1024);
+    assert_in_range(memory_at_rest(), 0, used + 3072);
 }
 
 static void rows_with_texts_leave_no_garbage(void **state)
@@ -449,6 +482,13 @@ static void extended_rows_leave_no_garbage(void **state)
     (void)state;
     play_histories("id integer primary key, gone bigint, n integer",
                    "select n, n, n from generate_series(1, 200) as n");
+}
+
+static void rows_with_added_flags_leave_no_garbage(void **state)
+{
+    (void)state;
+    play_histories("id integer primary key, k bigint not null, n integer",
+                   "select n, 7, n from generate_series(1, 200) as n");
 }
 
 static void a_row_stays_outside_only_if_it_outgrows_its_record(void **state)
@@ -500,12 +540,12 @@ static void only_some_changes_keep_the_rows(void **state)
         {"id integer primary key, v varchar(6), n integer not null", true, true},
         {"id integer primary key, v text, n integer not null", true, true},
         {"id integer primary key, v varchar(5) not null, n integer not null", true, false},
+        {"id integer primary key, v varchar(5), n integer", true, false},
         {"n integer not null, v varchar(5), id integer primary key", true, false},
         {"id integer primary key, v varchar(5)", true, false},
         {"id integer primary key, v varchar(4), n integer not null", false, true},
         {"id integer primary key, v char(5), n integer not null", false, true},
         {"id integer primary key, v varchar(5), n bigint not null", false, true},
-        {"id integer primary key, v varchar(5), n integer", false, true},
         {"other integer primary key, v varchar(5), n integer not null", false, true},
     };
 
@@ -525,8 +565,10 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(every_type_can_follow_a_base_with_texts),
         TEST(every_type_can_extend_a_base_without_texts),
+        TEST(every_type_can_come_to_allow_null),
         TEST(rows_with_texts_leave_no_garbage),
         TEST(extended_rows_leave_no_garbage),
+        TEST(rows_with_added_flags_leave_no_garbage),
         TEST(a_row_stays_outside_only_if_it_outgrows_its_record),
         TEST(a_column_that_is_added_again_is_a_new_one),
         TEST(only_some_changes_keep_the_rows),

@@ -1,5 +1,6 @@
 /* What goes on while the schema changes: statements, compiled calls, subscribers and writers. */
 #include "jit/api/jit.h"
+#include "runtime/services/notify/hub.h"
 #include "tests/runtime/planned.h"
 
 #include "revise_plans.h"
@@ -8,21 +9,28 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <tenon/spool.h>
+#include <tenon_replica.h>
 #include <unistd.h>
 
 enum { ACCOUNTS = 2000, WRITERS = 3 };
 
+static const tenon_jit_options quick = {.mode = TENON_JIT_TCC};
+
 static tenon_connection *other;
 
-static void open_database(void)
+static void open_with(const tenon_program *program)
 {
     tenon_options options = {in_scratch("", "db"), .durability = TENON_DURABILITY_OFF};
 
-    assert_ok(tenon_jit_attach(&revise_plans_program, &(tenon_jit_options){.mode = TENON_JIT_TCC},
-                               &jit, NULL));
-    assert_ok(tenon_open(&revise_plans_program, &options, &db, NULL));
+    assert_ok(tenon_open(program, &options, &db, NULL));
     assert_ok(tenon_connect(db, &conn));
     assert_ok(tenon_connect(db, &other));
+}
+
+static void open_database(void)
+{
+    assert_ok(tenon_jit_attach(&revise_plans_program, &quick, &jit, NULL));
+    open_with(&revise_plans_program);
 }
 
 static int set_up(void **state)
@@ -70,12 +78,12 @@ static tenon_status deposit(tenon_connection *on, int32_t id, int32_t amount)
     return revise_plans_deposit(on, &(revise_plans_deposit_args){.id = id, .amount = amount});
 }
 
-static int64_t compiled_total(void)
+static int64_t total_on(tenon_connection *on)
 {
     const tenon_routine *total = planned_find(&revise_plans_program, "total");
     tenon_rows rows;
 
-    assert_ok(tenon_run(conn, total, total->body, NULL, &rows));
+    assert_ok(tenon_run(on, total, total->body, NULL, &rows));
     return planned_value(total, rows, 0, 0).as.integer;
 }
 
@@ -161,7 +169,7 @@ static void a_compiled_program_runs_on_a_schema_that_has_grown(void **state)
     run("create materialized view sums as select sum(balance) as total from account");
     for (int opening = 1; opening <= 2; opening++) {
         assert_ok(deposit(conn, ACCOUNTS + opening, 5));
-        assert_int_equal(compiled_total(), 5 * opening);
+        assert_int_equal(total_on(conn), 5 * opening);
         assert_int_equal(number_on(conn, "select total from sums"), 5 * opening);
         assert_int_equal(number_on(conn, "select count(*) from account where note = 'new'"),
                          ACCOUNTS + opening);
@@ -205,6 +213,179 @@ static void subscribers_go_on_until_their_table_is_dropped(void **state)
     tenon_unsubscribe(query);
     tenon_unsubscribe(late);
 }
+
+static void subscribers_start_again_when_their_table_is_rewritten(void **state)
+{
+    static const char sql[] = "select name from branch where id < 2";
+    tenon_subscription *early, *late;
+
+    (void)state;
+    assert_ok(tenon_jit_subscribe(jit, db, sql, NULL, 0, NULL, &early, NULL));
+    expect_news(early, 1, 2);
+    run("alter table branch alter id type bigint using id - 1");
+    expect_news(early, 1, 3);
+    assert_ok(tenon_jit_subscribe(jit, db, sql, NULL, 0, NULL, &late, NULL));
+    expect_news(late, 1, 3);
+    run("insert into branch values (-5, 'x')");
+    expect_news(early, 1, 1);
+    expect_news(late, 1, 1);
+    tenon_unsubscribe(early);
+    tenon_unsubscribe(late);
+}
+
+static void (*release_code)(tenon_watched *self);
+static int releases, sharers;
+
+/* Another query's code may get the same address as soon as this is freed. */
+static void count_sharers_and_release(tenon_watched *self)
+{
+    live_plan *plan;
+
+    TAILQ_FOREACH (plan, &db->hub->plans, link) sharers += plan->identity == self->identity;
+    releases++;
+    release_code(self);
+}
+
+static void no_plan_is_known_by_code_that_has_been_freed(void **state)
+{
+    tenon_subscription *query;
+
+    (void)state;
+    assert_ok(tenon_jit_subscribe(jit, db, "select name from branch", NULL, 0, NULL, &query, NULL));
+    expect_news(query, 1, 4);
+    tenon_watched *watched = TAILQ_FIRST(&db->hub->plans)->watched;
+
+    release_code = watched->release;
+    watched->release = count_sharers_and_release;
+    run("alter table branch add town text");
+    run("insert into branch values (7, 'x', 'y')");
+    expect_news(query, 1, 1);
+    assert_int_equal(releases, 1);
+    assert_int_equal(sharers, 0);
+    tenon_unsubscribe(query);
+}
+
+static uint32_t id_of_account(void)
+{
+    return (uint32_t)jit_version_find(jit_version_on(jit, conn), "relation account")
+        ->piece.relations.items[0]
+        ->id;
+}
+
+static void dropping_an_index_or_not_null_keeps_the_rows(void **state)
+{
+    (void)state;
+    run("create unique index negated on account ((-id)) where balance = 0");
+    run("create index on account (branch, balance)");
+    uint32_t id = id_of_account();
+
+    run("drop index negated");
+    run("alter table account alter branch drop not null");
+    assert_int_equal(id_of_account(), id);
+    run("update account set branch = null where id < 10");
+    run("update account set balance = 1 where id < 5");
+    run("insert into account values (-1, null, 1), (-2, 0, 1)");
+    for (int opening = 1; opening <= 2; opening++) {
+        assert_int_equal(number_on(conn, "select count(branch) from account"), ACCOUNTS - 9);
+        assert_int_equal(
+            number_on(conn, "select count(*) from account where branch is null and balance = 1"),
+            6);
+        assert_ok(tenon_verify(conn));
+        close_embedded();
+        assert_ok(tenon_jit_open_stored(in_scratch("", "db"), &quick, &jit, NULL));
+        open_with(tenon_jit_program(jit));
+    }
+}
+
+/* ---- Replicas ---- */
+
+typedef struct follower {
+    tenon_db *db;
+    tenon_connection *conn;
+    tenon_shipper *shipper;
+    tenon_text message; /* that it has refused */
+} follower;
+
+static tenon_status open_replica(follower *self, const tenon_program *program)
+{
+    tenon_options options = {in_scratch("", "replica"), .durability = TENON_DURABILITY_OFF};
+
+    TENON_TRY(tenon_replica_open(program, &options, &self->db, NULL));
+    return tenon_connect(self->db, &self->conn);
+}
+
+static follower start_replica(const tenon_program *program)
+{
+    follower self = {0};
+
+    assert_ok(tenon_shipper_open(in_scratch("", "db"), "ship", 0, &self.shipper, NULL));
+    assert_ok(tenon_shipper_resume(self.shipper, (tenon_text){0}, NULL));
+    assert_ok(tenon_backup(db, in_scratch("", "replica"), NULL));
+    assert_ok(open_replica(&self, program));
+    return self;
+}
+
+static tenon_status catch_up(follower *self, tenon_error *error)
+{
+    assert_ok(tenon_wait_durable(db, TENON_ALL_COMMITS, NULL));
+    do {
+        if (self->message.size)
+            TENON_TRY(tenon_replica_receive(self->db, self->message, UINT64_MAX, error));
+        assert_ok(tenon_shipper_next(self->shipper, 1 << 20, UINT64_MAX, 0, &self->message, NULL));
+    } while (self->message.size);
+    return TENON_OK;
+}
+
+static void a_replica_without_the_jit_stops_before_a_change_until_it_has_one(void **state)
+{
+    tenon_jit *attached;
+    tenon_error error;
+
+    (void)state;
+    close_embedded();
+    assert_ok(tenon_jit_open_stored(in_scratch("", "db"), &quick, &jit, NULL));
+    open_with(tenon_jit_program(jit));
+    follower replica = start_replica(&revise_plans_program);
+
+    run("update account set balance = 1 where id = 1");
+    run("alter table account add note text default 'n'");
+    run("update account set balance = 2 where id = 2");
+    for (int turn = 0; turn < 3; turn++) {
+        assert_int_equal(catch_up(&replica, &error), TENON_OBJECT_NOT_IN_PREREQUISITE_STATE);
+        assert_non_null(strstr(error.message, "without the JIT"));
+        assert_int_equal(total_on(replica.conn), 1);
+        if (turn != 1) continue;
+        tenon_close(replica.db);
+        assert_ok(open_replica(&replica, &revise_plans_program));
+    }
+    assert_ok(tenon_jit_attach(&revise_plans_program, &quick, &attached, NULL));
+    assert_ok(catch_up(&replica, NULL));
+    assert_int_equal(total_on(replica.conn), 3);
+    assert_ok(tenon_verify(replica.conn));
+    tenon_close(replica.db);
+    tenon_jit_close(attached);
+    assert_int_equal(open_replica(&replica, &revise_plans_program),
+                     TENON_OBJECT_NOT_IN_PREREQUISITE_STATE);
+    tenon_shipper_close(replica.shipper);
+}
+
+/* The column has room for a null on the primary, where it was added, and none on the replica. */
+static void a_replica_follows_whatever_the_layout_of_its_rows(void **state)
+{
+    (void)state;
+    run("alter table account add note text not null default 'n'");
+    follower replica = start_replica(&revise_plans_program);
+
+    run("alter table account alter note drop not null");
+    run("update account set note = null where id < 10");
+    assert_ok(catch_up(&replica, NULL));
+    assert_int_equal(number_on(replica.conn, "select count(note) from account"), ACCOUNTS - 10);
+    assert_ok(tenon_verify(replica.conn));
+    tenon_close(replica.db);
+    tenon_shipper_close(replica.shipper);
+}
+
+/* ---- Writers ---- */
 
 typedef struct depositor {
     pthread_t thread;
@@ -260,10 +441,13 @@ static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
         "alter table account add constraint sound check (balance >= 0)",
         "create materialized view j as select balance from account join branch b on b.id = branch",
         "alter table account alter note type varchar(3) using note || 'x'",
+        "create unique index odd on account ((-id), (balance / 2)) where mod(balance, 2) = 1",
+        "alter table account alter balance drop not null",
         "create table side (id serial primary key)",
         "drop materialized view j",
         "alter table account drop note, drop constraint sound, drop constraint in_branch",
-        "drop index by_balance",
+        "drop index by_balance, odd",
+        "alter table account alter balance set not null",
         "drop table side"};
     depositor writers[WRITERS] = {0};
     const char *failed = NULL;
@@ -291,10 +475,10 @@ static void no_write_fails_or_is_lost_while_the_schema_changes(void **state)
         if (writers[i].failure.status) fail_msg("writer %d: %s", i, writers[i].failure.message);
         total += writers[i].deposited;
     }
-    assert_int_equal(compiled_total(), total);
+    assert_int_equal(total_on(conn), total);
     close_embedded();
     open_database();
-    assert_int_equal(compiled_total(), total);
+    assert_int_equal(total_on(conn), total);
 }
 
 static size_t rows_taken;
@@ -358,6 +542,11 @@ int main(void)
         TEST(an_older_snapshot_does_not_read_a_new_index),
         TEST(a_compiled_program_runs_on_a_schema_that_has_grown),
         TEST(subscribers_go_on_until_their_table_is_dropped),
+        TEST(subscribers_start_again_when_their_table_is_rewritten),
+        TEST(no_plan_is_known_by_code_that_has_been_freed),
+        TEST(dropping_an_index_or_not_null_keeps_the_rows),
+        TEST(a_replica_without_the_jit_stops_before_a_change_until_it_has_one),
+        TEST(a_replica_follows_whatever_the_layout_of_its_rows),
         TEST(no_write_fails_or_is_lost_while_the_schema_changes),
     };
 

@@ -5,9 +5,11 @@
 static const char *const changes[] = {
     "create index if not exists @_more on @ (val, ref)",
     "create index if not exists @_more on @ (ref) where val > 2",
+    "create index if not exists @_more on @ ((coalesce(ref, val)), val)",
     "drop index if exists @_more",
     "alter table @ add if not exists pad integer default 7",
     "alter table @ add if not exists memo text not null default 'as long as a block of its own'",
+    "alter table @ alter memo drop not null",
     "alter table @ drop if exists pad",
     "alter table @ drop if exists memo",
     "alter table @ alter pad type bigint using pad + 1",

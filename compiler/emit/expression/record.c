@@ -140,6 +140,9 @@ void record_declare(writer *out, const c_record *record, const string_list *extr
 static const char *read_flag(arena *memory, const c_record *record, const char *prefix,
                              const c_member *member)
 {
+    if (member->flag)
+        return arena_format(memory, "(tenon_added_packed(&%s, &%sversion).size != 0)", member->flag,
+                            prefix);
     if (!member->null) return NULL;
     return record->kind == RECORD_STORED ? arena_format(memory, "((%s%s & %u) != 0)", prefix,
                                                         member->null, 1U << member->null_bit)
@@ -205,7 +208,7 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
     const c_member *member = &record->members.items[number];
     data_type type = member->column.type;
 
-    if (!member->null) value.null = NULL;
+    if (!member_is_nullable(member)) value.null = NULL;
     const char *code = c_or_zero(out->text.memory, value);
     if (member->name && is_narrower_than_local(type)) {
         /* A value that was just widened from such a member needs no cast back. */
@@ -256,16 +259,16 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
     open_block(out, "static const tenon_field %s[] =", fields);
     LIST_EACH (member, record->members) {
         sql_column column = member.column;
+        const char *added = member.added ? member.added : member.flag;
 
         line(out, "{%s, {%s, %d, %d}, %s, %u, %zu, %s, %s, %s%s, %s%s},",
              c_quoted(memory, column.name), member.rows ? "TENON_ROWS" : c_kind(column.type),
              column.type.precision, column.type.scale,
-             c_boolean(member.added ? column.nullable : member.null && !member.rows),
-             member.null_bit, member.text_number,
+             c_boolean(member_is_nullable(&member) && !member.rows), member.null_bit,
+             member.text_number,
              offset_of(memory, record, member.name || member.added ? member.name : "texts"),
              offset_of(memory, record, member.null), member.rows ? "&" : "",
-             member.rows ? nested[member_at] : "NULL", member.added ? "&" : "",
-             member.added ? member.added : "NULL");
+             member.rows ? nested[member_at] : "NULL", added ? "&" : "", added ? added : "NULL");
     }
     close_block_with(out, ";");
     return arena_format(memory, "{%s, %zu, sizeof(%s)}", fields, record->members.count,

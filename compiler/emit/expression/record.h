@@ -19,6 +19,9 @@ typedef struct c_member {
     unsigned null_bit; /* in a stored row, where `null` names a byte */
     size_t text_number;
     const char *added; /* names the tenon_added of such a column, which has no member or flag */
+    /* For a column with an added flag in place of `null`: its tenon_added, and which text it is. */
+    const char *flag;
+    size_t flag_number;
     /* For a `rows` parameter, `name` points to structs of this, and `null` names their count. */
     const struct c_record *rows;
 } c_member;
@@ -38,6 +41,11 @@ typedef struct c_record {
     LIST(c_array) arrays;        /* if there are any, every member is an element of one */
     const struct c_record *base; /* of a table whose layout is not natural, its struct */
 } c_record;
+
+static inline bool member_is_nullable(const c_member *member)
+{
+    return member->added ? member->column.nullable : member->null || member->flag;
+}
 
 /* A column without a name is left out. */
 c_record record_create(arena *memory, const char *type, const sql_columns *columns,

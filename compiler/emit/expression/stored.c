@@ -29,19 +29,33 @@ static const char *representation_of(data_type type)
     return type_is_bytes(type) ? "BYTES" : names[type_representation(type)];
 }
 
+static size_t text_number_of(const c_record *record, size_t slot)
+{
+    return record->base->text_count + slot - record->base->members.count;
+}
+
 static c_member declare_added(writer *out, name_scope *names, const c_record *record,
                               sql_column column, plan_place place)
 {
     arena *memory = out->text.memory;
-    const c_record *base = record->base;
-    c_member member = {column, .text_number = base->text_count + place.slot - base->members.count,
+    c_member member = {column, .text_number = text_number_of(record, place.slot),
                        .added = fresh_name(names, "%s_%s", record->type, column.name)};
 
-    line(out, "TENON_LOCAL static const tenon_added %s = {%s, %zu, TENON_AS_%s, {%s, %zu}};",
-         member.added, record_extent(memory, base), member.text_number,
+    line(out, "TENON_LOCAL static const tenon_added %s = {%s, %zu, TENON_AS_%s, {%s, %zu}, false};",
+         member.added, record_extent(memory, record->base), member.text_number,
          representation_of(column.type), c_string(memory, place.missing, place.missing_size),
          place.missing_size);
     return member;
+}
+
+static void declare_flag(writer *out, name_scope *names, const c_record *record, size_t slot,
+                         c_member *member)
+{
+    member->flag = fresh_name(names, "%s_%s_null", record->type, member->column.name);
+    member->flag_number = text_number_of(record, slot);
+    line(out,
+         "TENON_LOCAL static const tenon_added %s = {%s, %zu, TENON_AS_BOOL, {\"\", 0}, true};",
+         member->flag, record_extent(out->text.memory, record->base), member->flag_number);
 }
 
 c_record record_declare_stored(writer *out, name_scope *names, const char *type,
@@ -67,6 +81,8 @@ c_record record_declare_stored(writer *out, name_scope *names, const char *type,
 
         member.column = column;
         if (!column.nullable) member.null = NULL; /* its bit stays zero */
+        if (plan_has_added_flag(relation, column_at))
+            declare_flag(out, names, &record, place.flag_slot, &member);
         LIST_PUSH(memory, record.members, member);
     }
     return record;

@@ -298,7 +298,8 @@ uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
                           column.name, column.type.kind, column.type.precision, column.type.scale,
                           column.nullable);
         for (size_t i = 0; relation->layout && i < relation->columns.count; i++)
-            buffer_printf(&layout, "@%zu", relation->layout->places[i].slot);
+            buffer_printf(&layout, "@%zu,%zu", relation->layout->places[i].slot,
+                          relation->layout->places[i].flag_slot);
         LIST_EACH (index, relation->indexes) {
             buffer_printf(&layout, ";%zu %d", index->id, index->unique);
             LIST_EACH (part, index->parts)

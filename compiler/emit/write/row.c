@@ -101,9 +101,20 @@ static void pack_added(emitter *e, const c_member *member, c_value value, const 
     line(e->out, "TENON_TRY(tenon_added_pack(conn, &%s, &%s, &%s));", member->added, boxed, packed);
 }
 
+static void list_flag(emitter *e, const c_member *member, c_value value, const char *texts,
+                      const char *old)
+{
+    const char *item = text(e, "%s[%zu]", texts, member->flag_number);
+
+    if (!value.value)
+        line(e->out, "%s = tenon_added_packed(&%s, %s.row);", item, member->flag, old);
+    else if (value.null)
+        line(e->out, "if (%s) %s = TENON_NULL_FLAG;", value.null, item);
+}
+
 /*
  * Declares an array of the row's texts, and returns it with its length, as two arguments. An added
- * column without a value keeps the one in the tenon_image that `old` names.
+ * column or flag without a value keeps the one in the tenon_image that `old` names.
  */
 static const char *list_texts(emitter *e, const c_record *record, const c_value *values,
                               const char *old)
@@ -116,11 +127,12 @@ static const char *list_texts(emitter *e, const c_record *record, const c_value 
     LIST_EACH (member, record->members) {
         c_value value = values[member_at];
 
+        if (member.flag) list_flag(e, &member, value, texts, old);
         if (member.name) continue;
         const char *item = text(e, "%s[%zu]", texts, member.text_number);
 
         if (!member.added) {
-            if (!member.null) value.null = NULL;
+            if (!member_is_nullable(&member)) value.null = NULL;
             line(e->out, "%s = %s;", item,
                  value.value ? c_or_zero(e->memory, value) : c_type_of(member.column.type)->zero);
         } else if (value.value) {

@@ -10,6 +10,9 @@
  *
  * A row that has too few texts was written before the column was, and has its *missing value*.
  *
+ * A column of the base that has come to allow null keeps its place, but has no bit there. It gets
+ * an added *flag*, which is empty unless the column is null.
+ *
  * A base without texts has no member for them. There they follow the struct, in the versions that
  * are TENON_EXTENDED.
  */
@@ -24,7 +27,10 @@ struct tenon_added {
     uint32_t number;         /* among the texts */
     tenon_representation representation;
     tenon_text missing; /* packed */
+    bool is_flag;
 };
+
+#define TENON_NULL_FLAG ((tenon_text){"", 1})
 
 /* A null's value is zero or empty. */
 TENON_INLINE tenon_value tenon_added_value(const tenon_added *column, const void *row);

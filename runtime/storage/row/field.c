@@ -87,31 +87,30 @@ static tenon_text text_of(const tenon_field *field, const void *row)
     return tenon_text_at((const uint8_t *)row + field->offset, field->text_number);
 }
 
+static inline tenon_value get_from_base(const tenon_field *field, const void *row)
+{
+    if (!row_field_is_text(field)) return tenon_field_get(field, row);
+    return (tenon_value){.null = row_is_flagged(field, row), .as.text = text_of(field, row)};
+}
+
 /* A column that has been made `not null` may still be empty in an old version. */
 __attribute__((noinline)) static tenon_value get_added(const tenon_field *field, const void *row)
 {
-    tenon_value value = tenon_added_value(field->added, row);
+    tenon_field unflagged = row_unflagged(field);
+    tenon_value value = field->added->is_flag ? get_from_base(&unflagged, row)
+                                              : tenon_added_value(field->added, row);
 
-    value.null &= field->nullable;
+    value.null = row_is_null(field, row);
     return value;
 }
 
 tenon_value row_get(const tenon_field *field, const void *row)
 {
-    if (TENON_UNLIKELY(field->added)) return get_added(field, row);
-    if (!row_field_is_text(field)) return tenon_field_get(field, row);
-    return (tenon_value){.null = row_is_flagged(field, row), .as.text = text_of(field, row)};
+    return TENON_UNLIKELY(field->added) ? get_added(field, row) : get_from_base(field, row);
 }
 
-__attribute__((noinline)) static bool added_agrees(const tenon_added *column, const void *a,
-                                                   const void *b)
+static inline bool base_agrees(const tenon_field *field, const void *a, const void *b)
 {
-    return tenon_text_equal(tenon_added_packed(column, a), tenon_added_packed(column, b));
-}
-
-static bool field_agrees(const tenon_field *field, const void *a, const void *b)
-{
-    if (TENON_UNLIKELY(field->added)) return added_agrees(field->added, a, b);
     if (row_is_flagged(field, a) || row_is_flagged(field, b))
         return row_is_flagged(field, a) == row_is_flagged(field, b);
     if (!row_field_is_text(field))
@@ -120,6 +119,21 @@ static bool field_agrees(const tenon_field *field, const void *a, const void *b)
     tenon_text left = text_of(field, a), right = text_of(field, b);
 
     return (left.data == right.data && left.size == right.size) || tenon_text_equal(left, right);
+}
+
+__attribute__((noinline)) static bool added_agrees(const tenon_field *field, const void *a,
+                                                   const void *b)
+{
+    const tenon_added *added = field->added;
+    tenon_field unflagged = row_unflagged(field);
+
+    return tenon_text_equal(tenon_added_packed(added, a), tenon_added_packed(added, b)) &&
+           (!added->is_flag || base_agrees(&unflagged, a, b));
+}
+
+static bool field_agrees(const tenon_field *field, const void *a, const void *b)
+{
+    return TENON_UNLIKELY(field->added) ? added_agrees(field, a, b) : base_agrees(field, a, b);
 }
 
 bool row_agree(const tenon_relation *relation, const void *a, const void *b, tenon_columns columns)

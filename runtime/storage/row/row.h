@@ -51,7 +51,14 @@ static inline bool row_is_flagged(const tenon_field *field, const void *row)
 static inline bool row_is_null(const tenon_field *field, const void *row)
 {
     if (TENON_LIKELY(!field->nullable || !field->added)) return row_is_flagged(field, row);
-    return !tenon_added_packed(field->added, row).size;
+    return (tenon_added_packed(field->added, row).size != 0) == field->added->is_flag;
+}
+
+/* For a field with an added flag: the same without that, which reads a null as zero or empty. */
+static inline tenon_field row_unflagged(const tenon_field *field)
+{
+    return (tenon_field){field->name, field->type, .text_number = field->text_number,
+                         .offset = field->offset};
 }
 
 static inline void row_set_null(const tenon_field *field, void *row, bool is_null)

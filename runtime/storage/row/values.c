@@ -9,9 +9,11 @@ static tenon_status list_texts(tenon_connection *conn, const tenon_relation *rel
     memset(texts, 0, relation->text_count * sizeof *texts);
     for (uint32_t i = 0; i < relation->row.count; i++) {
         const tenon_field *field = &relation->row.fields[i];
+        bool has_flag = field->added && field->added->is_flag;
 
+        if (values[i].null && has_flag) texts[field->added->number] = TENON_NULL_FLAG;
         if (values[i].null) continue;
-        if (field->added) {
+        if (field->added && !has_flag) {
             tenon_value *copy = tenon_scratch(conn, sizeof *copy);
 
             if (!copy) return TENON_OUT_OF_MEMORY;
@@ -48,8 +50,13 @@ static tenon_status write_values(tenon_connection *conn, uint32_t id,
     if (!row) return TENON_OUT_OF_MEMORY;
     for (uint32_t i = 0; i < relation->row.count; i++) {
         const tenon_field *field = &relation->row.fields[i];
+        tenon_field unflagged;
 
-        if (field->added) continue;
+        if (field->added) {
+            if (!field->added->is_flag) continue;
+            unflagged = row_unflagged(field);
+            field = &unflagged;
+        }
         if (!row_field_is_text(field))
             row_set(field, row, &values[i]);
         else if (field->nullable)
