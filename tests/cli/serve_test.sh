@@ -41,6 +41,16 @@ printf '2,"ink, blue",1.5\n' >in.csv
 PGPASSWORD=$password holds "psql's copy" ask "\\copy item from in.csv csv"
 holds "a clean stop" stop TERM
 
+title="the passwords in the fixture of format 2"
+cp -r "$fixtures"/../fixtures/format-2-busy/primary bank.db
+start --db bank.db
+PGPASSWORD=tenon holds "the owner's" ask "select 1"
+url=${url/tenon@/teller@}
+PGPASSWORD=tenon holds "no other for a role" refused
+PGPASSWORD=teller holds "the role's" ask "select current_user, bank.total()"
+prints <<<"teller|75"
+stop TERM
+
 title="slow statements and metrics"
 TENON_PASSWORD=secret start --db shop.db --metrics-port 0 --log-slow 100
 cp -l err server.err && rm err

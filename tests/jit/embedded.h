@@ -55,6 +55,19 @@ static inline void assert_holds(const char *sql)
     if (!ask(sql)) fail_msg("not true: %s", sql);
 }
 
+/* A small file of the scratch folder. Valid until the next call. */
+static inline tenon_text read_scratch(const char *folder, const char *name)
+{
+    static char bytes[8192];
+    FILE *in = fopen(in_scratch(folder, name), "r");
+
+    assert_non_null(in);
+    size_t size = fread(bytes, 1, sizeof bytes, in);
+    assert_true(feof(in));
+    fclose(in);
+    return (tenon_text){bytes, size};
+}
+
 static inline void close_embedded(void)
 {
     tenon_close(db);

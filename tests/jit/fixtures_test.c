@@ -9,20 +9,7 @@
 
 #define FIXTURE "tests/fixtures/format-1-busy"
 
-enum { LARGEST_FILE = 8192, MESSAGES = 6 };
-
-/* Valid until the next call. */
-static tenon_text read_file(const char *path)
-{
-    static char bytes[LARGEST_FILE];
-    FILE *in = fopen(path, "r");
-
-    assert_non_null(in);
-    size_t size = fread(bytes, 1, sizeof bytes, in);
-    assert_true(feof(in));
-    fclose(in);
-    return (tenon_text){bytes, size};
-}
+enum { MESSAGES = 6 };
 
 static tenon_jit *compile(const char *const *files, size_t count)
 {
@@ -153,8 +140,8 @@ static void a_replica_takes_the_rest_of_its_messages(void **state)
     open_copy("replica");
     assert_int_equal(attempt("delete from notice"), TENON_READ_ONLY_SQL_TRANSACTION);
     for (char name[] = "1"; *name < '1' + MESSAGES; ++*name)
-        assert_ok(tenon_replica_receive(db, read_file(in_scratch("messages/", name)),
-                                        TENON_ALL_COMMITS, NULL));
+        assert_ok(
+            tenon_replica_receive(db, read_scratch("messages/", name), TENON_ALL_COMMITS, NULL));
     assert_committed_rows();
     assert_ok(tenon_replica_promote(db, NULL));
     finish_doubts();
