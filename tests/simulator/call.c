@@ -19,14 +19,14 @@ WRAP(tenon_status, transaction_commit, (connection * self))
 {
     actor *caller = *scheduler_local();
 
-    if (caller && caller->conn == &self->hot) {
-        caller->commit_snapshot = self->hot.snapshot;
-        caller->commit_serial = self->hot.serial;
-        if (scheduler_chance(10))
-            scans_compare_orders(&self->hot,
-                                 scheduler_chance(50) ? TENON_NOW : self->hot.step_start);
-    }
-    return REAL(transaction_commit)(self);
+    if (!caller || caller->conn != &self->hot) return REAL(transaction_commit)(self);
+    caller->commit_snapshot = self->hot.snapshot;
+    if (scheduler_chance(10))
+        scans_compare_orders(&self->hot, scheduler_chance(50) ? TENON_NOW : self->hot.step_start);
+    tenon_status status = REAL(transaction_commit)(self);
+
+    caller->commit_serial = self->hot.serial; /* which reclaiming may have raised meanwhile */
+    return status;
 }
 
 /* A transaction that still has writes as it ends has committed them. */
