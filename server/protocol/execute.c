@@ -40,7 +40,7 @@ void protocol_report(session *self, tenon_status status, const char *text, size_
     const tenon_error *error = tenon_last_error(self->conn);
 
     if (status == TENON_QUERY_CANCELED) watch_explain_cancel(self);
-    if (status == TENON_INTERNAL_ERROR || status == TENON_DATA_CORRUPTED)
+    if (has_prefix(error->sqlstate, "XX"))
         watch_log_fault(self, error, text ? text + offset : NULL);
     if (!watch_ending(self))
         reply_error(
