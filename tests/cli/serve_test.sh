@@ -72,6 +72,8 @@ says out "tenon_statement_errors_total 1"
 says out 'tenon_aborts_total{cause="unique_violation",table="item",constraint="item_pkey"} 1'
 fetch /metric
 says out "404 Not Found"
+PGPASSWORD=secret ask "do 'begin raise internal_error; end'"
+holds "a line for an internal error" grep -qE '^tenon: .* .XX000.: .* role tenon: do ' server.err
 holds "a clean stop" stop TERM
 
 title="a password that is given"
