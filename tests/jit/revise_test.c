@@ -159,6 +159,34 @@ static void an_older_snapshot_does_not_read_a_new_index(void **state)
     assert_int_equal(number_on(conn, query), 0);
 }
 
+/* Commits a serializable transaction that has searched before `change` and `write`. */
+static tenon_status commit_across(const char *change, const char *write)
+{
+    assert_ok(tenon_begin(conn, TENON_SERIALIZABLE));
+    run("select count(*) from account where balance = 5");
+    run("update branch set name = name || 'x' where id = 1");
+    run_on(other, change);
+    run_on(other, write);
+    tenon_status status = tenon_commit(conn);
+
+    if (status) tenon_rollback(conn);
+    return status;
+}
+
+static void a_commit_validates_its_reads_under_the_latest_schema(void **state)
+{
+    (void)state;
+    run("create index by_balance on account (balance)");
+    assert_ok(commit_across("create table side (id integer)", "insert into side values (1)"));
+    assert_int_equal(
+        commit_across("drop index by_balance", "update account set balance = 5 where id = 1"),
+        TENON_SERIALIZATION_FAILURE);
+    assert_int_equal(commit_across("alter table account alter branch type bigint",
+                                   "update account set balance = 5 where id = 2"),
+                     TENON_SERIALIZATION_FAILURE);
+    assert_holds("select name = 'bx' from branch where id = 1");
+}
+
 static void a_compiled_program_runs_on_a_schema_that_has_grown(void **state)
 {
     const tenon_routine *branches = planned_find(&revise_plans_program, "branches");
@@ -540,6 +568,7 @@ int main(void)
         TEST(a_small_table_costs_nothing_for_the_others),
         TEST(a_running_dirty_read_meets_no_row_that_lacks_its_column),
         TEST(an_older_snapshot_does_not_read_a_new_index),
+        TEST(a_commit_validates_its_reads_under_the_latest_schema),
         TEST(a_compiled_program_runs_on_a_schema_that_has_grown),
         TEST(subscribers_go_on_until_their_table_is_dropped),
         TEST(subscribers_start_again_when_their_table_is_rewritten),

@@ -6,7 +6,8 @@
  * 2. adds its view deltas to the latest groups, which latches those (exec/view/commute.c);
  * 3. sets its `commit_stamp` to STAMP_COMMITTING, and takes its stamp and its place in the log;
  * 4. validates its reads (validate.c), and checks its writes against the reads that prepared
- *    transactions hold. If one is in its way, it waits for that and starts again;
+ *    transactions hold. If one is in its way, it waits for that and starts again. It also starts
+ *    again if it has reads to validate, and first has to take up a change of schema;
  * 5. copies its record to that place, and shows its stamp in `commit_stamp`. It can no longer fail;
  * 6. tells subscribers, stamps its versions, clears `commit_stamp`, and releases its locks.
  *
@@ -190,13 +191,30 @@ static TENON_COLD tenon_status try_to_publish_revisions(connection *self)
     return status;
 }
 
-tenon_status transaction_give_way(connection *self, size_t kept)
+static void undo_attempt(connection *self, size_t kept)
 {
     transaction_mark mark = transaction_mark_now(self);
-    wait_verdict verdict = WAIT_OVER;
 
     mark.write_count = kept;
     transaction_undo(self, mark);
+}
+
+tenon_status transaction_take_up_schema(connection *self, size_t kept)
+{
+    undo_attempt(self, kept);
+    for (unsigned turns = 0; !schema_is_current(self) && !self->schema.is_fixed;
+         platform_spin(&turns))
+        TENON_TRY(schema_follow(self));
+    for (const noted_read *read = self->reads.latest; read; read = read->earlier)
+        if (read->kind == TENON_READ_PLAIN) TENON_TRY(reads_check_kept(self, read));
+    return TENON_OK;
+}
+
+tenon_status transaction_give_way(connection *self, size_t kept)
+{
+    wait_verdict verdict = WAIT_OVER;
+
+    undo_attempt(self, kept);
     platform_lock(&self->db->locks.wait_mutex);
     if (tenon_stamp(self->wait.pending) == self->wait.stamp)
         verdict = wait_sleep(self, WAIT_FOR_WRITE);
@@ -210,8 +228,10 @@ tenon_status transaction_publish(connection *self)
         tenon_status status = TENON_UNLIKELY(self->schema.staged) ? try_to_publish_revisions(self)
                                                                   : try_to_publish(self, false);
 
-        if (TENON_LIKELY(status != TENON_RESTART)) return status;
-        TENON_TRY(transaction_give_way(self, writes));
+        if (TENON_LIKELY(status == TENON_OK)) return status;
+        if (status == TENON_STALE) status = transaction_take_up_schema(self, writes);
+        if (status == TENON_RESTART) status = transaction_give_way(self, writes);
+        TENON_TRY(status);
     }
 }
 

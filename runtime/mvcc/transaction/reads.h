@@ -47,9 +47,15 @@ void reads_settle(connection *self);
 
 void reads_forget(connection *self);
 
-/* Raises serialization_failure if a commit between the snapshot and `commit` changed any of them.
+/*
+ * Raises serialization_failure if a commit between the snapshot and `commit` changed any of them.
+ * If it lacks the schema of that time, it gives TENON_STALE: give up the stamp, call the next
+ * function, and try again.
  */
 tenon_status reads_validate(connection *self, uint64_t commit);
+
+/* Undoes all but the first `kept` writes. It fails as the next function does, for any read. */
+tenon_status transaction_take_up_schema(connection *self, size_t kept);
 
 /* Fails if another transaction has dropped the table or the index that was read. */
 tenon_status reads_check_kept(connection *self, const noted_read *read);

@@ -15,6 +15,7 @@
  */
 #include "runtime/mvcc/transaction/reads.h"
 
+#include "runtime/mvcc/schema/schema.h"
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
@@ -137,6 +138,12 @@ tenon_status reads_validate(connection *self, uint64_t commit)
     uint64_t horizon = commit - 1;
 
     if (horizon == self->hot.snapshot) return TENON_OK;
+    /*
+     * Later writes leave no trace in a table that has been rewritten, or in an index that has been
+     * dropped. Whoever commits a revision has the latest schema, since such commits take turns.
+     */
+    if (!schema_is_current(self) && !self->schema.committing && !self->schema.is_fixed)
+        return TENON_STALE;
     if (self->reads.incomplete)
         return tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory");
     for (const noted_read *read = self->reads.latest; read; read = read->earlier) {

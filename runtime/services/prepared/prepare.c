@@ -116,10 +116,7 @@ static tenon_status describe(connection *self, const char *id, prepared *entry)
     if (status == TENON_TOO_MANY_CONNECTIONS)
         return tenon_raise(&self->hot, status, "no connection is left for a prepared transaction");
     /* Its reads must be of the schema that the holder keeps, or of a later one. */
-    if (status == TENON_OK) status = tenon_refresh_schema(&self->hot);
-    for (const noted_read *read = self->reads.latest; status == TENON_OK && read;
-         read = read->earlier)
-        if (read->kind == TENON_READ_PLAIN) TENON_TRY(reads_check_kept(self, read));
+    if (status == TENON_OK) TENON_TRY(transaction_take_up_schema(self, self->hot.write_count));
     if (status == TENON_OK && copy_locks(self, entry->holder) == TENON_OK &&
         holds_take_reads(entry, self) && (!db->log || prepared_encode(entry, self)))
         return TENON_OK;
@@ -199,8 +196,9 @@ static tenon_status admit_in_turn(connection *self, prepared *entry)
         platform_lock(&self->db->prepared->turn);
         tenon_status status = admit(self, entry);
         platform_unlock(&self->db->prepared->turn);
-        if (status != TENON_RESTART) return status;
-        TENON_TRY(transaction_give_way(self, self->hot.write_count));
+        if (status != TENON_RESTART && status != TENON_STALE) return status;
+        TENON_TRY(status == TENON_STALE ? transaction_take_up_schema(self, self->hot.write_count)
+                                        : transaction_give_way(self, self->hot.write_count));
     }
 }
 
