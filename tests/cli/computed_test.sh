@@ -69,6 +69,24 @@ says err "Key (lower(email))=(a) already exists."
 given "an update of other columns" 0 explain jobs.lua -c "update job set due = 1" --format c
 holds "no expression to be computed" test "$(grep -c 'change_case' out)" = 0
 
+# ---- A partial index never answers for rows that it lacks ----
+
+comparisons=('=' '<>' '<' '<=' '>' '>=')
+: >empty.lua
+for held in "${comparisons[@]}"; do
+    echo "create table t (k int, x int); create index on t (k) where x $held 5;"
+    echo "insert into t select 1, nullif(i, 2) from generate_series(2, 7) g(i);"
+    for asked in "${comparisons[@]}"; do
+        for test in "x $asked "{4,5,6} "5 $asked x"; do
+            echo "select 'lost: $test under x $held 5' from t having count(*) filter (where $test)"
+            echo "  <> (select count(*) from t where k = 1 and $test);"
+        done
+    done
+    echo "drop table t;"
+done >bounds.sql
+given "each comparison under each other" 0 sql empty.lua --jit tcc -f bounds.sql
+holds "no row to be lost" test "$(grep -c 'lost: ' out)" = 0
+
 # ---- Writers race into and out of the keys ----
 
 cat >race.lua <<'END'

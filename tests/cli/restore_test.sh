@@ -70,6 +70,16 @@ truncate -s 60 "$(find damaged -name 'kept-log-*' | sort | tail -n 1)" && rm dam
 given "a restore over a damaged log" 1 restore --db damaged -o early --to now
 says err data_corrupted
 
+# A migration that copies writes its rows to a checkpoint, and not to the log.
+echo 'functions { source = "int one(void) { return 1; }" } table "t" { text "w", integer "v" }' >copied.lua
+given "a database to migrate" 0 sql --jit tcc --db moved -c "create table t (v integer); insert into t values (1)"
+given "a migration that copies" 0 migrate copied.lua --allow-c --jit tcc --db moved
+given "a row of the later schema" 0 sql copied.lua --allow-c --jit tcc --db moved -c "insert into t values ('a', 2)"
+rm -r moved/checkpoint salvaged
+given "a salvage without its checkpoint" 0 backup --db moved -o salvaged --salvage
+given "the rows before the migration" 0 sql --jit tcc --db salvaged --format csv -c "table t"
+prints <<<$'v\n1'
+
 run --keep-log none -c "checkpoint"
 holds "nothing kept" test "$(kept checkpoint)$(kept log)" = 00
 given "no period" 2 sql --db db --keep-log 3x -c "select 1"
