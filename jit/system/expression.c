@@ -12,6 +12,7 @@
 #include "compiler/functions/function.h"
 #include "compiler/parse/names.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -152,9 +153,19 @@ static shown show_number(const printer *self, const char *digits, type_kind kind
                            system_spell_type(self->call, value.type, -1, false));
 }
 
+static type_kind kind_of_numeral(const char *digits)
+{
+    char *end;
+
+    errno = 0;
+    long long value = strtoll(digits, &end, 10);
+
+    if (*end || errno) return TYPE_NUMERIC;
+    return value >= INT32_MIN && value <= INT32_MAX ? TYPE_INTEGER : TYPE_BIGINT;
+}
+
 static shown show_constant(printer *self, const PgQuery__AConst *node)
 {
-    enum { BIGINT_DIGITS = 18 };
     arena *memory = self->call->memory;
 
     if (node->isnull) return (shown){"NULL", OF_ATOM, .string = ""};
@@ -163,9 +174,8 @@ static shown show_constant(printer *self, const PgQuery__AConst *node)
         return show_number(self, arena_format(memory, "%d", node->ival->ival), TYPE_INTEGER);
     case PG_QUERY__A__CONST__VAL_FVAL: {
         const char *digits = parse_numeral(memory, node->fval);
-        bool is_whole = !strpbrk(digits, ".eE") && strlen(digits) <= BIGINT_DIGITS;
 
-        return show_number(self, digits, is_whole ? TYPE_BIGINT : TYPE_NUMERIC);
+        return show_number(self, digits, kind_of_numeral(digits));
     }
     case PG_QUERY__A__CONST__VAL_BOOLVAL:
         return SHOWN(self, OF_ATOM, built_in(self, TYPE_BOOLEAN), "%s",

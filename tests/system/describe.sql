@@ -6,6 +6,7 @@
 \d+ customer
 \d+ orders
 \d empty_of_keys
+\d wide_numbers
 \d sales.*
 \d big
 \d totals

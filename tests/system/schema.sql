@@ -56,6 +56,10 @@ create table sales."Deal" (
     foreign key (parent, parent_region) references sales."Deal" ("order", region) match full
 );
 
+create table wide_numbers (
+    low integer default -2147483648,
+    high bigint default 9223372036854775807 check (high / 1000000000000000000 = 9),
+    beyond numeric default 9223372036854775808);
 create table empty_of_keys (line text, mark uuid default uuid_generate_v4());
 alter table empty_of_keys add constraint short check (length(line) < 80) not valid;
 
