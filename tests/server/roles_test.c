@@ -243,6 +243,7 @@ static void no_role_passes_on_the_verdict_of_another(void **state)
         run(self->owner, sql);
     }
     run(self->owner, "grant select on item to r0");
+    run(self->owner, "set search_path = public"); /* with `$user`, each role has its own plan */
     run(self->owner, "prepare items as select count(*) from item");
     for (int i = 0; i < ROLES; i++) {
         snprintf(sql, sizeof sql, "set role r%d", i);
