@@ -72,6 +72,10 @@ static tenon_status establish_in(server_owner *self, int folder, const char *pas
 
         if (status != TENON_UNDEFINED_FILE) return status;
     }
+    /* Writing nothing lets a server start on a full disk. */
+    if (password && folder >= 0 && load(&self->verifier, folder, &(tenon_error){0}) == TENON_OK &&
+        scram_is_password(&self->verifier, password))
+        return TENON_OK;
     if (!password && make_password(self->new_password, sizeof self->new_password - 1))
         password = self->new_password;
     if (!password || !tenon_host_make_verifier(password, text) ||

@@ -79,6 +79,19 @@ bool scram_make_decoy(scram_verifier *made, const unsigned char secret[SCRAM_KEY
            RAND_bytes(made->stored_key, SCRAM_KEY_SIZE) == 1;
 }
 
+bool scram_is_password(const scram_verifier *verifier, const char *password)
+{
+    scram_key salted, server_key;
+    bool is_same =
+        PKCS5_PBKDF2_HMAC(password, -1, verifier->salt, (int)verifier->salt_size,
+                          verifier->iterations, EVP_sha256(), sizeof salted, salted) == 1 &&
+        sign(salted, "Server Key", strlen("Server Key"), server_key) &&
+        CRYPTO_memcmp(server_key, verifier->server_key, sizeof server_key) == 0;
+
+    OPENSSL_cleanse(salted, sizeof salted);
+    return is_same;
+}
+
 void scram_print_verifier(const scram_verifier *verifier, char text[SCRAM_TEXT_SIZE])
 {
     snprintf(text, SCRAM_TEXT_SIZE, SCRAM_MECHANISM "$%d:%.88s$%.44s:%.44s", verifier->iterations,

@@ -24,6 +24,9 @@ typedef struct scram_verifier {
 bool scram_make_decoy(scram_verifier *made, const unsigned char secret[SCRAM_KEY_SIZE],
                       const char *name);
 
+/* It may say no for a password that is not ASCII, since it does not normalise that. */
+bool scram_is_password(const scram_verifier *verifier, const char *password);
+
 /* In PostgreSQL's form: SCRAM-SHA-256$iterations:salt$stored key:server key */
 void scram_print_verifier(const scram_verifier *verifier, char text[SCRAM_TEXT_SIZE]);
 bool scram_parse_verifier(scram_verifier *verifier, const char *text);

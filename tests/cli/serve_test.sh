@@ -77,7 +77,9 @@ holds "a line for an internal error" grep -qE '^tenon: .* .XX000.: .* role tenon
 holds "a clean stop" stop TERM
 
 title="a password that is given"
+verifier=$(<shop.db/owner.scram)
 TENON_PASSWORD=secret start --db shop.db --durability off
+holds "no write for the same one, as the disk may be full" test "$(<shop.db/owner.scram)" = "$verifier"
 PGPASSWORD=$password holds "the former one refused" refused
 PGPASSWORD=secret holds "a write" ask "delete from item where id = 1"
 holds "a clean stop" stop INT
