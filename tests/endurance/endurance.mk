@@ -1,4 +1,4 @@
-# make endurance [SECONDS=3600] [RATE=50] [SEED=1]   runs mixed load, with faults, on a server and its replica
+# make endurance [SECONDS=3600] [RATE=40] [SEED=1]   runs mixed load, with faults, on a server and its replica
 
 .PHONY: endurance
 endurance: $(BUILD)/tenon

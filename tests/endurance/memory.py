@@ -1,5 +1,6 @@
 """Samples what a server holds, and judges whether that is flat."""
 
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
@@ -39,7 +40,7 @@ def sample(server: Server) -> Sample:
 def medians(samples: list[Sample], measure: str, parts: int) -> list[float]:
     """The median of each of so many equal periods."""
     bounds = [len(samples) * part // parts for part in range(parts + 1)]
-    return [median(s[measure] for s in samples[a:b]) for a, b in zip(bounds, bounds[1:])]
+    return [median(s[measure] for s in samples[a:b]) for a, b in pairwise(bounds)]
 
 
 def growths(samples: list[Sample]) -> list[str]:

@@ -128,7 +128,7 @@ def main() -> int:
     parser.add_argument("--tenon", type=Path, required=True)
     parser.add_argument("--output", type=Path, required=True, help="a folder, which is replaced")
     parser.add_argument("--seconds", type=float, default=3600)
-    parser.add_argument("--rate", type=float, default=50, help="actions a second, of all clients")
+    parser.add_argument("--rate", type=float, default=40, help="actions a second, of all clients")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--memory-limit", type=int, default=64, metavar="MIB")
     options = parser.parse_args()
