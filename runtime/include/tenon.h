@@ -480,7 +480,7 @@ TENON_API int64_t tenon_lock_timeout(const tenon_connection *conn);
  * commit before. Without a directory every position is 0, and is durable. `error` may be NULL.
  *
  * If the log cannot be written, whoever waits for it gets transaction_resolution_unknown, and later
- * writes get io_error or disk_full until the database is opened again.
+ * writes get io_error until the database is opened again, or disk_full until there is room.
  */
 
 /*

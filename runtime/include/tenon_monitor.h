@@ -21,7 +21,7 @@ typedef struct tenon_health {
     uint64_t log_bytes;        /* since the latest checkpoint began */
     uint64_t checkpoint_bytes; /* of the latest that was completed… */
     int64_t checkpoint_time;   /* …and when it began, as a timestamptz; 0 if that is not known */
-    tenon_status log_failure;  /* why it takes no more writes, or TENON_OK */
+    tenon_status log_failure;  /* why it is refusing writes, or TENON_OK */
     uint64_t reserved[21];
 } tenon_health;
 

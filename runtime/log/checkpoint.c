@@ -174,10 +174,10 @@ static tenon_status install(redo_log *log, snapshot *self, tenon_error *error)
     if (status != TENON_OK) log_stop(log, error);
     checkpoint_schedule(log,
                         (checkpoint_facts){self->header.position, self->out.offset, self->time});
-    platform_unlock(&log->mutex);
     /* The rename commits a migration, and may reach the disk although it or its sync failed. */
     if (status != TENON_OK && self->reader->db != log->db)
-        return log_outcome_unknown(log, "the migration", error);
+        status = log_outcome_unknown(log, "the migration", error);
+    platform_unlock(&log->mutex);
     return status;
 }
 
@@ -202,8 +202,7 @@ static tenon_status cut(redo_log *log, snapshot *self, tenon_error *error)
 
     if (migrates && log->refusal == TENON_OK && !log_append(log, RECORD_MIGRATION, 0).data)
         return folder_no_memory(error);
-    log_next_segment(log);
-    if (log->refusal != TENON_OK) return log_refuse(log->db, error);
+    if (!log_next_segment(log)) return log_refuse(log->db, error);
     if (!log->hooks.at_checkpoint(log->db, &self->in_doubt)) return folder_no_memory(error);
     log->grown = 0;
     tenon_status status = snapshot_begin(self, log, log_close_window(log), error);

@@ -15,10 +15,21 @@ tenon_status log_refuse(const tenon_db *db, tenon_error *error)
 {
     const redo_log *log = db->log;
 
-    tenon_error_set(error, log->refusal,
-                    "the database takes no more writes until it is opened again: %s",
-                    log->failure.message);
-    return log->refusal;
+    if (log->refusal != TENON_OK)
+        return tenon_error_set(error, log->refusal,
+                               "the database takes no more writes until it is opened again: %s",
+                               log->failure.message);
+    tenon_error_set(error, TENON_DISK_FULL, "%s", log->failure.message);
+    return error_hint(error, "make room on the disk, and try again");
+}
+
+static tenon_status explain_refusal(const tenon_db *db, tenon_error *error)
+{
+    platform_lock(&db->log->mutex);
+    tenon_status status = log_refuse(db, error);
+
+    platform_unlock(&db->log->mutex);
+    return status;
 }
 
 static size_t encoded_size(const connection *self)
@@ -142,7 +153,7 @@ static tenon_status await_commit(connection *self)
 
 const durability_hooks log_commit_hooks = {encode_commit,    reserve_commit,   fill_commit,
                                            await_commit,     sequence_reserve, sequence_rewind,
-                                           revision_publish, log_refuse};
+                                           revision_publish, explain_refusal};
 
 bool log_expect_declarations(redo_log *log)
 {

@@ -15,7 +15,7 @@
  * 4. A commit shows that it is undecided from before step 1 until after step 2. Whoever is about
  *    to read or move the buffer waits for those commits, which never need the mutex meanwhile.
  * 5. A window ends where someone must be told that the buffer has grown: see log_next_threshold.
- *    The commit that does not fit goes by the mutex.
+ *    It also ends where the disk might be full. The commit that does not fit goes by the mutex.
  */
 #include "runtime/log/state.h"
 
@@ -92,6 +92,7 @@ void log_open_window(redo_log *log)
     size_t end = threshold < pending->capacity ? threshold : pending->capacity;
     uint64_t word = atomic_load_explicit(window_word(log), memory_order_relaxed);
 
+    if (end > log->room) end = log->room;
     assert(!log->window.size && !(word & ROOM_MASK));
     if (log->refusal != TENON_OK || end <= pending->size) return;
     log->window.size = end - pending->size;
@@ -170,7 +171,7 @@ tenon_status log_reserve(connection *self, size_t size, log_reservation *place)
     redo_log *log = self->db->log;
 
     if (TENON_LIKELY(try_to_reserve(log, self, size, place))) return TENON_OK;
-    tenon_status status = log_enter(log, &self->error);
+    tenon_status status = log_enter(log, RECORD_HEADER_SIZE + size, &self->error);
     if (status == TENON_OK) *place = append(log, RECORD_CHANGES, size, self);
     platform_unlock(&log->mutex);
     return status == TENON_OK && !place->data ? folder_no_memory(&self->error) : status;

@@ -101,9 +101,10 @@ static tenon_status extend(redo_log *log, const sequence_edition *sequence, uint
 
     /* A sync lets go of the mutex, and the sequence may be rewound meanwhile. */
     for (;;) {
+        bool may_request = log_admits(log, RECORD_HEADER_SIZE + SEQUENCE_RECORD_SIZE);
+
         if (log_durable(log) >= reserve->position) reserve->granted = reserve->requested;
-        if (log->refusal == TENON_OK &&
-            sequence_add(last, reserve->step / 2) > reserve->requested) {
+        if (may_request && sequence_add(last, reserve->step / 2) > reserve->requested) {
             reserve->step = next_step(&sequence->declared, reserve->step);
             if (!request(log, reserve, sequence_add(last, reserve->step)))
                 return TENON_OUT_OF_MEMORY;

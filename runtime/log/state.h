@@ -35,7 +35,11 @@ typedef struct redo_log {
     alignas(CACHE_LINE) platform_mutex mutex;
     byte_buffer pending; /* the records that no flush has taken, up to the window */
     bool flushing, closing;
-    tenon_status refusal; /* why it takes no more records, told by `failure` */
+    tenon_status refusal; /* why it takes no more records for good, told by `failure` */
+    bool is_stalled;      /* `group` did not fit on the disk, and must be written first */
+    bool is_short;        /* the disk has lacked room, as `failure` tells, and shown none since */
+    uint64_t room;        /* how large `pending` may grow before the disk must be asked again */
+    uint64_t taken_bytes; /* of the flush that is running */
     _Atomic uint64_t durable;
     byte_buffer notices;    /* of log_notice */
     uint64_t grown, due_at; /* bytes since the last checkpoint, and when the next is due */
@@ -77,7 +81,7 @@ static inline uint64_t log_durable(const redo_log *log)
 
 extern const durability_hooks log_commit_hooks;
 
-/* Says why the database takes no more writes. */
+/* With the mutex: says why the database has refused a write. */
 tenon_status log_refuse(const tenon_db *db, tenon_error *error);
 
 /* Makes room in `declarations` for those that are `coming`. False without memory. */
@@ -110,22 +114,24 @@ void log_note_growth(redo_log *log, size_t known);
 /* Has the writer sync all that is appended, and does not wait. */
 void log_hurry(redo_log *log);
 
-/* False if `position` never will be durable. */
+/* False if the log has stopped or stalled before `position`. */
 bool log_sync_locked(redo_log *log, uint64_t position);
 
-/* Syncs all that is appended, and starts a segment. */
-void log_next_segment(redo_log *log);
+/* Syncs all that is appended, and starts a segment. False if the log stops, or lacks the room. */
+bool log_next_segment(redo_log *log);
 
 /* Takes no more records. The first cause stays. */
 void log_stop(redo_log *log, const tenon_error *cause);
 
-/* Takes the mutex, whatever it returns, and waits while too much is pending. Fails once it has
- * stopped. */
-tenon_status log_enter(redo_log *log, tenon_error *error);
+/* Waits while too much is pending. Then says whether records of so many bytes may be appended. */
+bool log_admits(redo_log *log, size_t bytes);
+
+/* Takes the mutex, whatever it returns, and fails unless the log admits those bytes. */
+tenon_status log_enter(redo_log *log, size_t bytes, tenon_error *error);
 
 tenon_status log_sync(redo_log *log, uint64_t position, tenon_error *error);
 
-/* For a log that has stopped: says that `what` may or may not be there on reopening. */
+/* With the mutex, after a failure: says that `what` may or may not be there on reopening. */
 tenon_status log_outcome_unknown(const redo_log *log, const char *what, tenon_error *error);
 
 void *log_write_in_background(void *context);

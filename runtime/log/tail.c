@@ -6,6 +6,8 @@
  * 3. A segment is synced before the next one exists, and appears by a rename, header and all.
  * 4. Each group starts with a time record, from which a restore knows when its commits were made.
  * 5. A segment of an earlier format gets no more records: the first write starts a new one.
+ * 6. A write that finds no room can be repeated in the same place. A sync cannot, since the system
+ *    may have dropped the pages that it failed to write.
  */
 #include "runtime/log/tail.h"
 
@@ -31,14 +33,31 @@ tenon_status tail_create_note(const folder *home, database_id id, uint64_t posit
                                  error);
 }
 
+static tenon_status draft_segment(const folder *home, database_id id, uint64_t first,
+                                  tenon_error *error)
+{
+    return tail_write_empty_file(home, FOLDER_NEW_SEGMENT,
+                                 &(file_header){KIND_SEGMENT, id, first, 0}, error);
+}
+
+static tenon_status name_segment(const folder *home, uint64_t first, tenon_error *error)
+{
+    TENON_TRY(folder_rename(home, FOLDER_NEW_SEGMENT, folder_segment_name(first).text, error));
+    return folder_sync(home, error);
+}
+
 tenon_status tail_create_segment(const folder *home, database_id id, uint64_t first,
                                  tenon_error *error)
 {
-    file_header header = {KIND_SEGMENT, id, first, 0};
+    TENON_TRY(draft_segment(home, id, first, error));
+    return name_segment(home, first, error);
+}
 
-    TENON_TRY(tail_write_empty_file(home, FOLDER_NEW_SEGMENT, &header, error));
-    TENON_TRY(folder_rename(home, FOLDER_NEW_SEGMENT, folder_segment_name(first).text, error));
-    return folder_sync(home, error);
+/* For a step that can be repeated. */
+static tenon_status note_if_full(log_tail *self, tenon_status status)
+{
+    self->may_retry = status == TENON_DISK_FULL;
+    return status;
 }
 
 static tenon_status open_segment(log_tail *self, uint64_t first, tenon_error *error)
@@ -106,19 +125,28 @@ tenon_status tail_resume(log_tail *self, const record_reader *last, uint64_t not
     return sync_and_note(self, error);
 }
 
-/* Zeros from the end of a group, at `from`, for about as far again as the segment has come. */
-static tenon_status write_ahead(log_tail *self, uint64_t from, tenon_error *error)
+/* Zeros after the last group, for about as far again as the segment has come, or as there is room.
+ */
+static tenon_status write_ahead(log_tail *self, tenon_error *error)
 {
     static uint8_t zeros[ZEROS_BYTES];
-    uint64_t goal = from + (from < MOST_AHEAD_BYTES ? from : MOST_AHEAD_BYTES);
+    uint64_t goal = self->end + (self->end < MOST_AHEAD_BYTES ? self->end : MOST_AHEAD_BYTES);
 
-    for (self->size = from; self->size < goal;) {
+    for (self->size = self->end; self->size < goal;) {
         size_t size = ZEROS_BYTES - self->size % ZEROS_BYTES;
+        tenon_status status = file_write(&self->segment, zeros, size, self->size, error);
 
-        TENON_TRY(file_write(&self->segment, zeros, size, self->size, error));
+        if (status != TENON_OK) return status == TENON_DISK_FULL ? TENON_OK : status;
         self->size += size;
     }
     return TENON_OK;
+}
+
+uint64_t tail_room(const log_tail *self)
+{
+    uint64_t start = self->end + TIME_RECORD_SIZE;
+
+    return self->size > start ? self->size - start : 0;
 }
 
 tenon_status tail_sync(log_tail *self, tenon_error *error)
@@ -138,7 +166,8 @@ static tenon_status sync_all(log_tail *self, tenon_error *error)
 static tenon_status start_segment(log_tail *self, tenon_error *error)
 {
     TENON_TRY(sync_all(self, error));
-    TENON_TRY(tail_create_segment(self->home, self->id, self->written + 1, error));
+    TENON_TRY(note_if_full(self, draft_segment(self->home, self->id, self->written + 1, error)));
+    TENON_TRY(name_segment(self->home, self->written + 1, error));
     return open_segment(self, self->written + 1, error);
 }
 
@@ -151,14 +180,16 @@ tenon_status tail_write(log_tail *self, byte_buffer *records, uint64_t last, ten
     uint64_t start = self->end + sizeof time, end = start + records->size;
 
     record_seal_time(time, platform_wall_us(), self->written + 1, self->seed);
-    if (end > self->size && records->size < LARGE_GROUP_BYTES)
-        TENON_TRY(write_ahead(self, end, error));
-    TENON_TRY(file_write(&self->segment, time, sizeof time, self->end, error));
-    TENON_TRY(file_write(&self->segment, records->data, records->size, start, error));
+    tenon_status status = file_write(&self->segment, time, sizeof time, self->end, error);
+
+    if (status == TENON_OK)
+        status = file_write(&self->segment, records->data, records->size, start, error);
+    TENON_TRY(note_if_full(self, status));
     assert(last > self->written && self->synced <= self->written);
     self->end = end;
     self->written = last;
-    return TENON_OK;
+    return end > self->size && records->size < LARGE_GROUP_BYTES ? write_ahead(self, error)
+                                                                 : TENON_OK;
 }
 
 tenon_status tail_next_segment(log_tail *self, tenon_error *error)

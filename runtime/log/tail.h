@@ -13,6 +13,7 @@ typedef struct log_tail {
     uint64_t end, size;              /* offsets: between them are zeros, written ahead */
     bool note_changed;
     bool has_earlier_format;
+    bool may_retry; /* the latest failure was for want of room, and has left no doubt */
 } log_tail;
 
 /* Writes and syncs the file FOLDER_SYNCED of a new directory. */
@@ -30,11 +31,14 @@ tenon_status tail_create_segment(const folder *home, database_id id, uint64_t fi
 tenon_status tail_resume(log_tail *self, const record_reader *last, uint64_t noted,
                          uint64_t doubtful, tenon_error *error);
 
-/* After a failure of one of these, only tail_close may follow. */
+/* After a failure of one of these, only tail_close may follow, unless it sets `may_retry`. */
 tenon_status tail_write(log_tail *self, byte_buffer *records, uint64_t last, tenon_error *error);
 tenon_status tail_sync(log_tail *self, tenon_error *error);
 tenon_status tail_next_segment(log_tail *self, tenon_error *error); /* syncs the present one */
 tenon_status tail_finish(log_tail *self, tenon_error *error);       /* for a clean close */
+
+/* How many bytes of records the next write can put where the file already has room. */
+uint64_t tail_room(const log_tail *self);
 
 void tail_close(log_tail *self);
 

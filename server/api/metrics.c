@@ -64,7 +64,7 @@ static void put_health(FILE *out, tenon_db *db)
     put(out, "log_position", now.log_position, "The last record of the log.");
     put(out, "log_durable_position", now.durable_position, "The last record on the disk.");
     put(out, "log_bytes", now.log_bytes, "The log since the latest checkpoint.");
-    put(out, "log_failed", now.log_failure != TENON_OK, "1 if the log takes no more writes.");
+    put(out, "log_failed", now.log_failure != TENON_OK, "1 while the log refuses writes.");
     put(out, "checkpoint_bytes", now.checkpoint_bytes, "The size of the latest checkpoint.");
     put_seconds(out, "checkpoint_timestamp_seconds", now.checkpoint_time, "When it began.");
     tenon_replica_get_state(db, &replica);

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <stdio.h>
+#include <tenon_monitor.h>
 
 #define FIRST_SEGMENT "log-0000000000000001"
 
@@ -201,18 +202,115 @@ static void a_failed_sync_leaves_the_outcome_unknown_and_stops_writes(void **sta
     assert_holds_steps("db", 2);
 }
 
-static void a_full_disk_is_named_and_the_database_still_opens(void **state)
+static tenon_status log_failure(void)
+{
+    tenon_health health;
+
+    tenon_get_health(db, &health);
+    return health.log_failure;
+}
+
+/* Returns how many commits the zeros that were written ahead still took. */
+static int64_t advance_until(tenon_status refusal)
+{
+    int64_t taken = 0;
+    tenon_status status;
+
+    for (int64_t steps; (status = journal_advance(conn, &told, &steps)) == TENON_OK;) taken++;
+    assert_int_equal(status, refusal);
+    assert_int_equal(log_failure(), TENON_DISK_FULL);
+    return taken;
+}
+
+static void a_full_disk_refuses_writes_until_there_is_room(void **state)
 {
     (void)state;
     advance(2);
-    assert_holds_steps("db", 2);
     disk_set_faults((disk_faults){.full = true});
     assert_int_equal(tenon_backup(db, "copy", NULL), TENON_DISK_FULL);
-    assert_int_equal(journal_plans_advance(conn, NULL), TENON_DISK_FULL);
-    assert_says(tenon_last_error(conn)->message, strerror(ENOSPC));
-    assert_holds_steps("db", 2);
+    assert_int_equal(tenon_checkpoint(db, NULL), TENON_DISK_FULL);
+    int64_t steps = 2 + advance_until(TENON_DISK_FULL);
+
+    assert_says(tenon_last_error(conn)->message, "the disk of \"db\" is full");
+    assert_int_equal(journal_steps(conn), steps);
     disk_set_faults((disk_faults){0});
     advance(1);
+    assert_int_equal(log_failure(), TENON_OK);
+    assert_int_equal(tenon_backup(db, "copy", NULL), TENON_OK);
+    assert_int_equal(tenon_checkpoint(db, NULL), TENON_OK);
+    advance(1);
+    die();
+    disk_lose_power();
+    assert_holds_steps("db", steps + 2);
+    assert_holds_steps("copy", steps + 1);
+}
+
+static void a_database_opens_on_a_full_disk(void **state)
+{
+    (void)state;
+    advance(2);
+    die();
+    disk_set_faults((disk_faults){.full = true});
+    assert_holds_steps("db", 2);
+    assert_int_equal(advance_until(TENON_DISK_FULL), 0);
+    assert_int_equal(journal_steps(conn), 2);
+    disk_set_faults((disk_faults){0});
+    advance(1);
+    assert_holds_steps("db", 3);
+}
+
+/* The last group holds a commit, or else only reserves identity values. */
+static void a_group_that_does_not_fit_is_written_once_there_is_room(void **state)
+{
+    tenon_status status;
+    int64_t steps = 1;
+
+    (void)state;
+    advance(1);
+    disk_set_faults((disk_faults){.full = true, .seems_empty = true});
+    while ((status = journal_advance(conn, &told, &(int64_t){0})) == TENON_OK) steps++;
+    assert_true(status == TENON_TRANSACTION_RESOLUTION_UNKNOWN || status == TENON_DISK_FULL);
+    assert_says(tenon_last_error(conn)->message, strerror(ENOSPC));
+    steps += status == TENON_TRANSACTION_RESOLUTION_UNKNOWN;
+    assert_int_equal(advance_until(TENON_DISK_FULL), 0);
+    assert_int_equal(tenon_checkpoint(db, NULL), TENON_DISK_FULL);
+    assert_int_equal(journal_steps(conn), -1);
+
+    disk_set_faults((disk_faults){0});
+    while (log_failure() != TENON_OK) platform_sleep_ns(1000000); /* nobody needs to ask */
+    assert_int_equal(journal_steps(conn), steps);
+    advance(1);
+    die();
+    disk_lose_power();
+    assert_holds_steps("db", steps + 1);
+}
+
+static void async_commits_outlast_a_full_disk(void **state)
+{
+    (void)state;
+    assert_int_equal(
+        reopen((tenon_options){.durability = TENON_DURABILITY_ASYNC, .async_window_ms = 1}),
+        TENON_OK);
+    advance(1);
+    disk_set_faults((disk_faults){.full = true, .seems_empty = true});
+    int64_t steps = 1 + advance_until(TENON_DISK_FULL);
+
+    assert_int_equal(journal_steps(conn), steps);
+    disk_set_faults((disk_faults){0});
+    assert_int_equal(tenon_wait_durable(db, TENON_ALL_COMMITS, NULL), TENON_OK);
+    die();
+    disk_lose_power();
+    assert_holds_steps("db", steps);
+}
+
+static void a_sync_that_finds_no_room_is_not_repeated(void **state)
+{
+    (void)state;
+    advance(1);
+    disk_set_faults((disk_faults){.fail_at = 3, .cause = ENOSPC});
+    assert_int_equal(journal_plans_advance(conn, NULL), TENON_TRANSACTION_RESOLUTION_UNKNOWN);
+    assert_int_equal(journal_plans_advance(conn, NULL), TENON_DISK_FULL);
+    assert_says(tenon_last_error(conn)->message, "until it is opened again: cannot sync");
 }
 
 static void a_reader_waits_for_the_commits_that_it_saw(void **state)
@@ -359,7 +457,11 @@ int main(void)
         DISK_TEST(a_torn_tail_is_cut_off),
         DISK_TEST(salvage_keeps_the_commits_before_the_damage),
         DISK_TEST(a_failed_sync_leaves_the_outcome_unknown_and_stops_writes),
-        DISK_TEST(a_full_disk_is_named_and_the_database_still_opens),
+        DISK_TEST(a_full_disk_refuses_writes_until_there_is_room),
+        DISK_TEST(a_database_opens_on_a_full_disk),
+        DISK_TEST(a_group_that_does_not_fit_is_written_once_there_is_room),
+        DISK_TEST(async_commits_outlast_a_full_disk),
+        DISK_TEST(a_sync_that_finds_no_room_is_not_repeated),
         DISK_TEST(a_reader_waits_for_the_commits_that_it_saw),
         DISK_TEST(async_commits_become_durable_unasked),
         DISK_TEST(identities_skip_after_a_crash_only),

@@ -24,6 +24,7 @@ typedef enum style { SYNC, IN_FLIGHT, ASYNC, OFF, STYLE_COUNT } style;
 
 typedef struct trial {
     style style;
+    bool lacks_room; /* that is the fault, and the database may go on after it */
     journal_promises told;
     bool backed_up;
     int64_t prepared; /* the latest step that is known to have been prepared */
@@ -110,7 +111,9 @@ static bool advance(trial *self)
     if (status != TENON_OK) {
         expect(self, disk_has_faulted(), "a commit fails for no reason");
         tenon_set_lock_timeout(self->conn, 1); /* the step may be in doubt */
-        expect(self, journal_plans_advance(self->conn, NULL) != TENON_OK,
+        bool may_resume = self->lacks_room && !disk_log_has_failed();
+
+        expect(self, journal_plans_advance(self->conn, NULL) != TENON_OK || may_resume,
                "a write follows a failure");
         return false;
     }
@@ -183,7 +186,7 @@ static void check_backup(trial *self)
 /* After the fault, a second process recovers and is cut off, and a third must find all well. */
 static const char *try_fault(style chosen, disk_faults faults, uint64_t seed, bool *faulted)
 {
-    trial self = {.style = chosen};
+    trial self = {.style = chosen, .lacks_room = faults.cause == ENOSPC};
 
     disk_install(seed);
     *faulted = live(&self, faults, true);

@@ -247,7 +247,7 @@ static int write_file(int file, const void *data, size_t size, uint64_t offset)
         put(&self->cached, data, offset, size, 0);
         memcpy(add_change(self, offset, size)->data, data, size);
     }
-    disk.log_failed |= result && disk.continues_log[file];
+    disk.log_failed |= result && result != -ENOSPC && disk.continues_log[file];
     return leave(result);
 }
 
@@ -337,6 +337,13 @@ static int remove_file(int directory, const char *name)
     return rename_file(directory, name, "");
 }
 
+static uint64_t free_bytes(int directory)
+{
+    (void)directory;
+    pthread_mutex_lock(&mutex);
+    return leave(disk.faults.full && !disk.faults.seems_empty) ? 0 : UINT64_MAX;
+}
+
 /* ---- What a test does ---- */
 
 void disk_install(uint64_t seed)
@@ -344,7 +351,7 @@ void disk_install(uint64_t seed)
     static const file_system calls = {open_file,      close_file,     file_size,   read_file,
                                       write_file,     truncate_file,  sync_file,   make_directory,
                                       lock_directory, list_directory, rename_file, link_file,
-                                      remove_file,    sync_directory};
+                                      remove_file,    sync_directory, free_bytes};
 
     if (real_files) disk_remove();
     real_files = platform_files;

@@ -15,6 +15,7 @@ typedef struct disk_faults {
     uint64_t fail_at; /* of all calls: this one fails, perhaps half done, and the rest work */
     int cause;        /* its errno */
     bool full;        /* no file can grow */
+    bool seems_empty; /* even then, as under a quota */
     /* Syncs do nothing for the files and directories whose names start so. The root is "/". */
     const char *unsynced;
 } disk_faults;
@@ -25,7 +26,7 @@ void disk_remove(void);
 /* Starts counting calls again. */
 void disk_set_faults(disk_faults faults);
 bool disk_has_faulted(void);
-bool disk_log_has_failed(void); /* in writing or syncing a segment that is still open */
+bool disk_log_has_failed(void); /* on an open segment, other than by a write that found no room */
 size_t disk_open_handles(void);
 
 /* Of each unsynced sector and change to a directory, keeps all, some or none, in any order. */

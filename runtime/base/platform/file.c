@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 static int outcome(int result)
@@ -143,6 +144,17 @@ static int sync_directory(int directory)
     return UNINTERRUPTED(fsync(directory));
 }
 
+static uint64_t free_bytes(int directory)
+{
+    struct statvfs disk;
+
+    /* A file system without a size reports no blocks at all. */
+    if (fstatvfs(directory, &disk) != 0 || !disk.f_blocks) return UINT64_MAX;
+    bool has_reserve = disk.f_bfree > disk.f_bavail && geteuid() == 0;
+
+    return (uint64_t)(has_reserve ? disk.f_bfree : disk.f_bavail) * disk.f_frsize;
+}
+
 static const file_system real_files = {
     .open = open_file,
     .close = close_file,
@@ -158,6 +170,7 @@ static const file_system real_files = {
     .link = link_file,
     .remove = remove_file,
     .sync_directory = sync_directory,
+    .free_bytes = free_bytes,
 };
 
 const file_system *platform_files = &real_files;

@@ -35,6 +35,7 @@ typedef struct file_system {
     int (*link)(int directory, const char *from, const char *to); /* gives it a second name */
     int (*remove)(int directory, const char *name);
     int (*sync_directory)(int directory);
+    uint64_t (*free_bytes)(int directory); /* of its disk; UINT64_MAX if that is not known */
 } file_system;
 
 /* A test sets this while no database with a directory is open. */

@@ -18,6 +18,7 @@ void tenon_get_health(tenon_db *db, tenon_health *health)
     health->log_bytes = log->grown;
     health->checkpoint_bytes = log->latest_checkpoint.size;
     health->checkpoint_time = log->latest_checkpoint.time;
-    health->log_failure = log->refusal;
+    health->log_failure =
+        log->refusal == TENON_OK && log->is_short ? TENON_DISK_FULL : log->refusal;
     platform_unlock(&log->mutex);
 }

@@ -51,7 +51,7 @@ static tenon_status append(connection *self, record_type type, const void *data,
     redo_log *log = self->db->log;
 
     if (!log) return TENON_OK;
-    tenon_status status = log_enter(log, &self->error);
+    tenon_status status = log_enter(log, RECORD_HEADER_SIZE + size, &self->error);
     uint8_t *room = status == TENON_OK ? log_append(log, type, size).data : NULL;
 
     if (!room && status == TENON_OK) status = folder_no_memory(&self->error);

@@ -34,7 +34,7 @@ static tenon_status refuse_record(uint64_t position, tenon_error *error)
 static tenon_status enter_log(redo_log *log, size_t count, size_t bytes, tenon_error *error)
 {
     platform_lock(&log->db->prepared->turn);
-    TENON_TRY(log_enter(log, error));
+    TENON_TRY(log_enter(log, count * RECORD_HEADER_SIZE + bytes, error));
     if (log_make_room(log, count * RECORD_HEADER_SIZE + bytes)) return TENON_OK;
     return folder_no_memory(error);
 }
