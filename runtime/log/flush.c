@@ -167,7 +167,7 @@ static bool find_room(redo_log *log, size_t bytes)
     }
     tenon_error_set(&log->failure, TENON_DISK_FULL,
                     "the disk of \"%s\" is full: it has %" PRIu64
-                    " KiB free, and the log needs %zu",
+                    " KiB free, and the log needs %zu KiB",
                     log->home.path, free_bytes >> 10,
                     (SPARE_DISK_BYTES + log->taken_bytes + log->pending.size + bytes + 1023) >> 10);
     return false;

@@ -150,9 +150,8 @@ static uint64_t free_bytes(int directory)
 
     /* A file system without a size reports no blocks at all. */
     if (fstatvfs(directory, &disk) != 0 || !disk.f_blocks) return UINT64_MAX;
-    bool has_reserve = disk.f_bfree > disk.f_bavail && geteuid() == 0;
-
-    return (uint64_t)(has_reserve ? disk.f_bfree : disk.f_bavail) * disk.f_frsize;
+    /* Even root cannot use all of `f_bfree`. */
+    return (uint64_t)disk.f_bavail * disk.f_frsize;
 }
 
 static const file_system real_files = {
