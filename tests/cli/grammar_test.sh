@@ -37,6 +37,13 @@ refused_since 16 "select '1' is json" 0A000
 refused_since 16 "select json_object('a' value 1)" 0A000
 refused_since 17 "select * from json_table('1', '$' columns (a integer))" 0A000
 
+merge="create table m (a integer); merge into m using (values (1)) v (a) on false"
+refused_since 17 "$merge when not matched by source then delete" 0A000
+refused_since 17 "$merge when not matched then do nothing returning 1" 0A000
+refused_since 17 "create table g (a int, b int generated always as (1) stored); alter table g alter b set expression as (2)" 0A000
+refused_since 16 "create role a; create role b; grant a to b with inherit false" 0A000
+refused_since 16 "create role a; create role b; grant a to b with admin false" 0A000
+
 # These are keywords from one version or another, and still names.
 since 15 "select source + target + path + keys + format + json as plan
     from (values (1, 2, 3, 4, 5, 6)) t (source, target, path, keys, format, json)" plan 21

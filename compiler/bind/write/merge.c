@@ -1,6 +1,7 @@
 /* Merge. Each action is bound as a statement of its own, which reads the row of the join. */
 #include "compiler/bind/binder.h"
 #include "compiler/bind/rights.h"
+#include "compiler/parse/grammar.h"
 
 /* The names that the two kinds of `when` clause can read. */
 typedef struct merge_scopes {
@@ -47,8 +48,8 @@ static bool bind_action(binder *bind, scope *in, const PgQuery__MergeStmt *merge
 static bool bind_when(binder *bind, merge_scopes *scopes, const PgQuery__MergeStmt *merge,
                       const PgQuery__MergeWhenClause *clause, sql_statement *made)
 {
-    scope *in = clause->matched ? &scopes->matched : &scopes->unmatched;
-    sql_merge_clause when = {.matched = clause->matched};
+    sql_merge_clause when = {.matched = grammar_is_matched(clause)};
+    scope *in = when.matched ? &scopes->matched : &scopes->unmatched;
 
     if (clause->condition) {
         when.condition = bind_condition(bind, in, clause->condition, "MERGE WHEN conditions");
@@ -70,18 +71,22 @@ static bool check_reachable(binder *bind, const PgQuery__MergeStmt *node)
     for (size_t i = 0; i < node->n_merge_when_clauses; i++) {
         const PgQuery__MergeWhenClause *clause = node->merge_when_clauses[i]->merge_when_clause;
 
-        if (is_settled[clause->matched != 0])
+        if (is_settled[grammar_is_matched(clause)])
             return binder_error(bind, binder_place(bind, node->relation->location), "42601",
                                 "WHEN clause %zu is unreachable: an earlier one has no condition",
                                 i + 1);
-        is_settled[clause->matched != 0] = !clause->condition;
+        is_settled[grammar_is_matched(clause)] = !clause->condition;
     }
     return true;
 }
 
 bool bind_merge(binder *bind, scope *outer, const PgQuery__MergeStmt *node, sql_statement *made)
 {
+    const char *novelty = grammar_novelty_of_merge(node);
+
     made->kind = STATEMENT_MERGE;
+    if (novelty)
+        return binder_unsupported(bind, binder_place(bind, node->relation->location), novelty);
     if (node->with_clause && node->with_clause->recursive)
         return binder_error(bind, binder_place(bind, node->with_clause->location), "42601",
                             "MERGE cannot have WITH RECURSIVE");

@@ -1,5 +1,6 @@
 /* Which roles are members of which. Each role's declaration lists its own groups. */
 #include "compiler/define/access/access.h"
+#include "compiler/parse/grammar.h"
 
 /* Two transactions could otherwise each make half of a cycle. */
 #define MEMBERSHIP_LOCK "the memberships of roles"
@@ -102,7 +103,10 @@ bool members_grant(definer *in, const PgQuery__GrantRoleStmt *statement)
         statement->grantor ? role_specified(in, statement->grantor) : NULL;
     role_id by = grantor ? grantor->id : in->access->user;
     role_ids members = {0};
+    const char *novelty = grammar_novelty_of_role_grant(statement);
+    bool is_admin = grammar_has_admin_option(statement);
 
+    if (novelty) return define_refuse(in, -1, novelty);
     if ((statement->grantor && !grantor) ||
         !roles_specified(in, statement->grantee_roles, statement->n_grantee_roles, false, &members))
         return false;
@@ -112,9 +116,8 @@ bool members_grant(definer *in, const PgQuery__GrantRoleStmt *statement)
         if (named->n_cols) return define_error(in, -1, "0LP01", "a role has no columns to grant");
         const catalog_role *group = role_named(in, named->priv_name);
 
-        if (!group ||
-            !(statement->is_grant ? members_add(in, group->id, &members, by, statement->admin_opt)
-                                  : members_remove(in, group->id, &members, statement->admin_opt)))
+        if (!group || !(statement->is_grant ? members_add(in, group->id, &members, by, is_admin)
+                                            : members_remove(in, group->id, &members, is_admin)))
             return false;
     }
     return true;
