@@ -28,7 +28,9 @@ typedef struct build {
     struct build *next;
     byte_buffer notes; /* of build_note */
     bool has_lost_notes;
-    unsigned commits_per_pause, commits; /* how it slows writers that it cannot gain on; 0 if not */
+    /* How it slows writers once they have left more than `free_notes`; 0 if it does not. */
+    unsigned commits_per_pause, commits;
+    size_t free_notes;
 } build;
 
 typedef struct build_list {

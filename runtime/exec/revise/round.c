@@ -18,7 +18,7 @@
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
 
-enum { FIRST_COMMITS_PER_PAUSE = 64, PAUSE_NS = 200000, MOST_ROUNDS = 64 };
+enum { FIRST_COMMITS_PER_PAUSE = 16, PAUSE_NS = 200000, MOST_ROUNDS = 64 };
 
 #define LITTLE_GARBAGE (8 * BUILD_SMALL_BACKLOG)
 
@@ -38,6 +38,7 @@ static bool take_notes(build *work, const connection *writer)
             work->has_lost_notes |= !bytes_append(&work->notes, &note, sizeof note);
     }
     return work->notes.size > before && work->commits_per_pause &&
+           work->notes.size / sizeof(build_note) > work->free_notes &&
            ++work->commits % work->commits_per_pause == 0;
 }
 
@@ -284,18 +285,19 @@ tenon_status build_follow(build *work)
     return TENON_OK;
 }
 
-static void slow_writers(build *work, bool further)
+static void slow_writers(build *work, unsigned commits_per_pause, size_t free_notes)
 {
-    unsigned *period = &work->commits_per_pause;
-
     platform_lock(&work->self->db->builds->mutex);
-    *period = !further ? 0 : !*period ? FIRST_COMMITS_PER_PAUSE : (*period + 3) / 4;
+    work->commits_per_pause = commits_per_pause;
+    work->free_notes = free_notes;
     platform_unlock(&work->self->db->builds->mutex);
 }
 
+/* Writers that leave each round a quarter of the work of the one before are never slowed. */
 tenon_status build_catch_up(build *work)
 {
     size_t backlog = build_backlog(work), freed = 0;
+    unsigned period = FIRST_COMMITS_PER_PAUSE;
 
     /* What one round makes or unlinks falls due only after the next. */
     for (int rounds = 0;
@@ -303,11 +305,12 @@ tenon_status build_catch_up(build *work)
          rounds++) {
         size_t before = backlog;
 
+        slow_writers(work, period, before / 4 + BUILD_SMALL_BACKLOG);
         TENON_TRY(build_follow(work));
         freed = garbage_sweep_behind(work->self);
         backlog = build_backlog(work);
-        if (backlog > BUILD_SMALL_BACKLOG && backlog > before / 2) slow_writers(work, true);
+        if (backlog > BUILD_SMALL_BACKLOG && backlog > before / 2) period = (period + 3) / 4;
     }
-    slow_writers(work, false);
+    slow_writers(work, 0, 0);
     return TENON_OK;
 }
