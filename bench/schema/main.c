@@ -53,11 +53,11 @@ static const struct {
 } changes[] = {
     {"a column", "alter table account add note text default 'none'"},
     {"an index", "create index on account (balance)"},
-    {"a partial unique index on an expression",
-     "create unique index on account ((-id)) where balance >= 0"},
     {"a foreign key", "alter table account add foreign key (branch) references branch"},
     {"a join view", "create materialized view named as select a.id, a.balance, b.name "
                     "from account a join branch b on b.id = a.branch"},
+    {"a partial unique index on an expression",
+     "create unique index on account ((-id)) where balance >= 0"},
 };
 
 typedef struct writer {
