@@ -147,6 +147,8 @@ static bool is_explained(const actor *self, const step *done, tenon_status statu
     case TENON_UNDEFINED_COLUMN:
         return changes || (done->kind == STEP_SUBSCRIBE && self->world->has_changed_schema);
     case TENON_FEATURE_NOT_SUPPORTED:
+        /* A table's columns may change while a subscription to all of them starts. */
+        if (done->kind == STEP_SUBSCRIBE) return self->world->has_changed_schema;
         return done->kind == STEP_PREPARE && self->open->changes_schema;
     case TENON_UNDEFINED_OBJECT:
         return done->kind == STEP_COMMIT_PREPARED || done->kind == STEP_ROLLBACK_PREPARED;
