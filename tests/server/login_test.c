@@ -293,11 +293,11 @@ static void settings_at_the_start_are_the_defaults(void **state)
     PGconn *conn = served_try(
         &server,
         "dbname=shop application_name=till "
-        "options='-c app.who=a\\\\ b --lock-timeout=2s -ctimezone=Japan -capplication_name=x'");
+        "options='-c app.who=a\\\\ b --lock-timeout=2s -ctimezone=Etc/UTC -capplication_name=x'");
 
     (void)state;
     assert_string_equal(PQparameterStatus(conn, "application_name"), "till");
-    assert_string_equal(PQparameterStatus(conn, "TimeZone"), "Japan");
+    assert_string_equal(PQparameterStatus(conn, "TimeZone"), "Etc/UTC");
     assert_int_equal(PQserverVersion(conn), 150000);
     assert_string_equal(
         answer(conn, "set app.who = c; set lock_timeout = 0; set postgresql_rules = off"), "SET");
