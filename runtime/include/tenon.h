@@ -20,7 +20,7 @@
 extern "C" {
 #endif
 
-#define TENON_VERSION "0.1.0"
+#define TENON_VERSION "0.2.0"
 
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define TENON_API __attribute__((visibility("default")))
