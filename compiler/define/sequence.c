@@ -101,7 +101,8 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_seq
     if (!strcmp(name, "as")) return read_kind(in, option, sequence);
     if (!strcmp(name, "owned_by")) return read_owner(in, option, sequence);
     if (!strcmp(name, "sequence_name")) return read_name(in, option, sequence);
-    if (!strcmp(name, "generated")) return true;
+    if (!strcmp(name, "generated") || !strcmp(name, "logged") || !strcmp(name, "unlogged"))
+        return true;
     if (!strcmp(name, "restart") && (in->is_lenient || in->is_live)) return true;
     if (!strcmp(name, "cycle")) sequence->cycle = option->arg->boolean->boolval;
     if (!strcmp(name, "cache")) return check_cache(in, option);

@@ -4,6 +4,7 @@ Usage: leaderboard.py URL LEAGUE
 """
 
 import json
+import select
 import sys
 
 import psycopg
@@ -38,9 +39,9 @@ def receive(notification):
 
 url, league = sys.argv[1:]
 with psycopg.connect(url, autocommit=True) as connection:
-    # The first rows may come with the statement's answer, and psycopg gives those to a handler.
+    # psycopg gives the handler whatever has arrived by the end of each statement.
     connection.add_notify_handler(receive)
     connection.execute("select tenon_subscribe('board', %s, %s)", [TOP_TEN, int(league)])
-    connection.remove_notify_handler(receive)
-    for notification in connection.notifies():
-        receive(notification)
+    while True:
+        select.select([connection], [], [])
+        connection.execute("")

@@ -24,7 +24,7 @@ since 16 "select 1_000.000_5 a, 1_5e0_1 b" a,b 1000.0005,150
 since 16 "select 0x1F a, 0xFFFF_ffff b, -0X8000000000000000 c" a,b,c 31,4294967295,-9223372036854775808
 since 16 "select 0o_1000000000000 a, 0b1$(printf '0%.0s' {1..40}) b" a,b 68719476736,1099511627776
 since 16 "select 0x10000000000000000 a, 0x1e00000000 b" a,b 18446744073709551616,128849018880
-refused_since 16 "select 0x$(printf 'f%.0s' {1..300})" 22003
+since 16 "select 0x$(printf 'f%.0s' {1..300}) = 16::numeric ^ 300 - 1 a" a t
 
 since 16 "select * from (select 1 a), (select 2 b), (values (3))" a,b,column1 1,2,3
 since 16 "select * from (select 1 a, 2 b) join (select 1 a, 3 c) using (a)" a,b,c 1,2,3

@@ -3,6 +3,7 @@
  * the same text. Every fourth seed has thousands of rows.
  */
 #include "tests/runtime/seeded.h"
+#include "tests/support/cluster.h"
 #include "tests/support/generate_number.h"
 #include "tests/support/peer.h"
 
@@ -142,5 +143,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(numbers_have_the_text_of_postgresql)};
 
+    cluster_require_version_15(); /* later ones keep other digits of a power */
     return cmocka_run_group_tests(tests, peer_start, peer_stop);
 }

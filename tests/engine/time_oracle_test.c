@@ -1,5 +1,6 @@
 /* Random times on Tenon and on PostgreSQL, which must agree on every result and error code. */
 #include "tests/runtime/seeded.h"
+#include "tests/support/cluster.h"
 #include "tests/support/generate_time.h"
 #include "tests/support/peer.h"
 
@@ -118,5 +119,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(times_and_errors_equal_postgresql)};
 
+    cluster_require_version_15(); /* later ones have infinite intervals */
     return cmocka_run_group_tests(tests, peer_start, peer_stop);
 }

@@ -345,5 +345,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(random_grants_agree_with_postgresql)};
 
+    cluster_require_version_15(); /* later ones have other rules for memberships */
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -45,6 +45,15 @@ static void locate(const char *program, char path[PATH_MAX])
     globfree(&found);
 }
 
+void cluster_require_version_15(void)
+{
+    enum { EXIT_SKIPPED = 77 };
+    char path[PATH_MAX];
+
+    locate("postgres", path);
+    if (*path == '/' && !strstr(path, "/15/")) exit(EXIT_SKIPPED);
+}
+
 static bool become_owner(void)
 {
     const struct passwd *owner = cluster.owner;

@@ -15,6 +15,9 @@ void cluster_start(const char *const *settings);
 PGconn *cluster_connect(void);
 void cluster_stop(void);
 
+/* Ends the program as a skipped suite, unless the server that it would start is PostgreSQL 15. */
+void cluster_require_version_15(void);
+
 /* It also listens on the port that this returns, for roles that have been given a password. */
 int cluster_start_on_loopback(const char *const *settings);
 
