@@ -27,10 +27,21 @@ static bool is_overloaded(const catalog *model, const catalog_routine *routine)
     return false;
 }
 
+/* A `from` list that has the names which an expression can read there, or NULL. */
+static const char *rows_in_reach(arena *memory, const define_use *use)
+{
+    const char *table = use->table ? sql_quote_table(memory, use->table) : NULL;
+
+    if (use->kind == USE_TRIGGER) return arena_format(memory, "%s old, %s new", table, table);
+    if (!use->domain || use->domain->value->type_name.text) return table;
+    return arena_format(memory, "(select null::%s) v (value)",
+                        type_name(memory, use->domain->value->type));
+}
+
 static sql_text as_query(arena *memory, const define_use *use)
 {
     if (define_goal_of(use) == PARSE_STATEMENT) return *use->sql;
-    const char *rows = use->table ? sql_quote_table(memory, use->table) : NULL;
+    const char *rows = rows_in_reach(memory, use);
 
     return define_computed(use->sql, arena_format(memory, "select (%s\n)%s%s", use->sql->text,
                                                   rows ? " from " : "", rows ? rows : ""));

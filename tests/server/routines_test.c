@@ -180,6 +180,26 @@ static void a_drop_spares_what_calls_another_overload(void **state)
     assert_string_equal(answer(self->one, "select g from t"), "error 42703");
 }
 
+static void so_it_does_in_triggers_and_domains(void **state)
+{
+    fixture *self = *state;
+
+    run(self->one,
+        "create function ok(int) returns bool immutable return $1 > 0;"
+        "create function ok(text) returns bool immutable return $1 <> '';"
+        "create domain word text check (ok(value));"
+        "create domain amount int check (ok(value));"
+        "create table u (n int, s text);"
+        "create function skip() returns trigger language plpgsql as 'begin return null; end';"
+        "create trigger by_number before insert on u for each row when (ok(new.n))"
+        " execute function skip();"
+        "create trigger by_text before insert on u for each row when (ok(new.s))"
+        " execute function skip();"
+        "drop function ok(int) cascade; insert into u values (1, ''), (0, 'a')");
+    assert_string_equal(answer(self->one, "select sum(n) + 0::amount from u"), "1");
+    assert_string_equal(answer(self->one, "select ''::word"), "error 23514");
+}
+
 static void a_failed_block_gives_up_its_locks(void **state)
 {
     fixture *self = *state;
@@ -254,6 +274,7 @@ int main(void)
         TEST(replacing_a_function_revises_what_calls_it),
         TEST(a_scan_may_test_its_rows_by_a_function),
         TEST(a_drop_spares_what_calls_another_overload),
+        TEST(so_it_does_in_triggers_and_domains),
         TEST(a_failed_block_gives_up_its_locks),
         TEST(a_record_starts_empty_whenever_its_block_does),
         TEST(every_kind_of_query_sets_found),
