@@ -7,6 +7,7 @@
 #include "server/session/watch.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <openssl/rand.h>
 #include <poll.h>
 #include <signal.h>
@@ -151,14 +152,32 @@ static void await_events(tenon_server *self, uint64_t until_ns)
         if (events[i + 1].revents) accept_clients(self, self->listeners.sockets[i]);
 }
 
+/*
+ * A cache entry comes from the malloc arena of whichever thread made it, and glibc keeps what is
+ * freed in the middle of an arena. So each of many arenas would slowly grow to the caches' size.
+ */
+static void return_free_memory(uint64_t *due_ns)
+{
+    static const uint64_t interval_ns = UINT64_C(10000000000);
+    uint64_t now_ns = watch_now_ns();
+
+    if (now_ns < *due_ns) return;
+#ifdef __GLIBC__
+    if (*due_ns) malloc_trim(0);
+#endif
+    *due_ns = now_ns + interval_ns;
+}
+
 static void *supervise(void *context)
 {
     tenon_server *self = context;
+    uint64_t trims_ns = 0;
 
     for (;;) {
         bool stops = atomic_load_explicit(&self->stops_ns, memory_order_relaxed) != 0;
 
         if (stops) listen_close(&self->listeners);
+        return_free_memory(&trims_ns);
         /* Both pair with watch_enter. */
         atomic_store(&self->wakes_ns, UINT64_MAX);
         uint64_t next_ns = inspect_sessions(self);
