@@ -42,6 +42,8 @@ do $$ begin for i in 1.. :n / 10 loop execute 'select total from orders where id
 do $$ declare r record; s numeric = 0; begin for r in select * from orders loop s := s + r.total; end loop; end $$;
 -- linear: a loop that fills an array
 do $$ declare a integer[] = '{}'; begin for i in 1.. :n loop a[i] := i; end loop; end $$;
+-- linear: a loop that appends to an array of texts
+do $$ declare a text[]; begin for i in 1.. :n loop a := a || ('x' || cardinality(a)); a[1] := i; end loop; end $$;
 -- linear: a loop that reads an array of texts
 do $$ declare a text[] = array(select name from customer); s integer = 0;
 begin for i in 1..cardinality(a) loop s := s + length(a[i]); end loop; end $$;

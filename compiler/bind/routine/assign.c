@@ -213,7 +213,7 @@ void assign_value(body_binder *self, local *target, sql_expr *value)
                                   value->type.fields || !is_null || !target->shape
                                       ? value->type.fields
                                       : target->shape->type.fields);
-    if (!target) return;
+    if (!target || loose_assign(self, target, value)) return;
     if (target->kind == LOCAL_ROW && (is_null || value->type.kind == TYPE_RECORD)) {
         assign_row(self, target, value);
         return;

@@ -90,6 +90,7 @@ struct body_binder {
     bool reports_all;      /* there, and not only what is wrong whatever the schema is */
     bool is_strict;        /* the types of variables must exist */
     LIST(const pl_declaration *) dynamic;
+    string_list loose; /* the names of the arrays that loops change; see loose.c */
     /* The rest starts afresh with each pass. */
     binder bind;  /* of the latest text; it reports to nobody */
     unsigned met; /* by that */
@@ -210,6 +211,11 @@ void assign_value(body_binder *self, local *target, sql_expr *value);
 void assign_text(body_binder *self, local *target, const sql_text *text);
 void assign_late_row(body_binder *self, const locals *targets, sql_expr *row); /* or its fields */
 local *assign_statement(body_binder *self, const pl_statement *statement); /* gives the variable */
+
+/* ---- loose.c ---- */
+
+sql_expr *loose_read(binder *bind, const local *variable); /* the value of a scalar */
+bool loose_assign(body_binder *self, local *target, const sql_expr *value); /* if it suits */
 
 /* ---- query.c ---- */
 

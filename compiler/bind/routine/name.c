@@ -128,7 +128,7 @@ sql_expr *local_value(binder *bind, local *variable)
         return shape ? whole_row(bind, shape) : needs_values(bind, variable);
     case LOCAL_FIXED: return variable->value ? variable->value : bind_definition(bind, variable);
     case LOCAL_CURSOR: return binder_unsupported(bind, bind->last, "a cursor as a value");
-    default: return sql_variable_of(&bind->typing, bind->last, variable->slot);
+    default: return loose_read(bind, variable);
     }
 }
 

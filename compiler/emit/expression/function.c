@@ -174,12 +174,28 @@ static c_value null_if(evaluator *eval, c_value value, c_value unwanted)
     return value;
 }
 
+/* These read no more than a loose array allows, so a loop that fills one need not settle it. */
+static const sql_expr *argument_of(const sql_expr *call, size_t at)
+{
+    const sql_expr *argument = call->args.items[at];
+    const char *name = call->function->name;
+
+    if (argument->kind != SQL_FUNCTION || call->function->emission != EMIT_CALL ||
+        strcmp(argument->function->name, "array settled") != 0 ||
+        argument->function->emission != EMIT_CALL)
+        return argument;
+    return !strcmp(name, "array element") ||
+                   is_word_in(name, " cardinality array_length array_lower array_upper ")
+               ? argument->args.items[0]
+               : argument;
+}
+
 c_value expression_function(evaluator *eval, const sql_expr *call)
 {
     sql_emission emission = call->function->emission;
     c_value *args = ARENA_ARRAY(eval->memory, c_value, call->args.count + 1);
     for (size_t at = 0; at < call->args.count; at++)
-        args[at] = emit_value(eval, call->args.items[at]);
+        args[at] = emit_value(eval, argument_of(call, at));
     if (emission == EMIT_GREATEST || emission == EMIT_LEAST) return extreme(eval, call, args);
     if (emission == EMIT_NULLIF) return null_if(eval, args[0], args[1]);
     if (emission == EMIT_ARRAY) return expression_array(eval, call, args);

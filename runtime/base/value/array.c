@@ -8,34 +8,21 @@
  *
  * Nothing is aligned. Equal elements give the same bytes, however the array was made.
  */
-#include "runtime/base/value/composite.h"
+#include "runtime/base/value/array_layout.h"
+#include "runtime/base/value/loose_array.h"
 #include "runtime/base/value/value.h"
 
 #include <assert.h>
 #include <string.h>
 
-typedef struct header {
-    uint8_t kind, has_nulls;
-    int16_t scale;
-    int32_t precision, lower;
-    uint32_t count;
-} header;
-
-static size_t slot_size(tenon_kind kind)
+static size_t bitmap_size(const array_header *head)
 {
-    size_t size = value_fixed_size(kind);
-
-    return size ? size : sizeof(uint32_t);
-}
-
-static size_t bitmap_size(const header *head)
-{
-    return head->has_nulls ? ((size_t)head->count + 7) / 8 : 0;
+    return head->form == ARRAY_WITH_NULLS ? ((size_t)head->count + 7) / 8 : 0;
 }
 
 value_array value_array_open(tenon_text array)
 {
-    header head;
+    array_header head;
 
     if (!array.size) return (value_array){.element.kind = TENON_TEXT, .lower = 1};
     memcpy(&head, array.data, sizeof head);
@@ -44,9 +31,9 @@ value_array value_array_open(tenon_text array)
     return (value_array){{(tenon_kind)head.kind, head.precision, head.scale},
                          head.lower,
                          head.count,
-                         head.has_nulls ? nulls : NULL,
+                         head.form == ARRAY_WITH_NULLS ? nulls : NULL,
                          slots,
-                         slots + head.count * slot_size((tenon_kind)head.kind)};
+                         slots + head.count * array_slot_size((tenon_kind)head.kind)};
 }
 
 tenon_value value_array_at(const value_array *array, size_t index)
@@ -72,19 +59,23 @@ static __attribute__((noinline)) void any_element(tenon_text bytes, int64_t subs
                                                   tenon_value *element)
 {
     value_array array = value_array_open(bytes);
+    size_t index = (size_t)(subscript - array.lower);
 
-    tenon_array_get(&array, (size_t)(subscript - array.lower), element);
+    if (bytes.size && bytes.data[offsetof(array_header, form)] == ARRAY_LOOSE)
+        *element = value_loose_at(bytes, index);
+    else
+        tenon_array_get(&array, index, element);
 }
 
 /* A loop of PL/pgSQL calls this for each element, so integers without nulls have a short way. */
 void value_array_element(tenon_text bytes, int64_t subscript, tenon_value *element)
 {
-    header head = {0};
+    array_header head = {0};
 
     if (bytes.size) memcpy(&head, bytes.data, sizeof head);
     size_t index = (size_t)(subscript - head.lower);
 
-    if (index >= head.count || head.has_nulls ||
+    if (index >= head.count || head.form != ARRAY_PLAIN ||
         value_fixed_size((tenon_kind)head.kind) != sizeof(int64_t)) {
         any_element(bytes, subscript, element);
         return;
@@ -93,10 +84,10 @@ void value_array_element(tenon_text bytes, int64_t subscript, tenon_value *eleme
     memcpy(&element->as, bytes.data + sizeof head + index * sizeof(int64_t), sizeof(int64_t));
 }
 
-static void put_elements(const header *head, const tenon_value *elements, char *nulls)
+static void put_elements(const array_header *head, const tenon_value *elements, char *nulls)
 {
     size_t size = value_fixed_size((tenon_kind)head->kind),
-           slot = slot_size((tenon_kind)head->kind);
+           slot = array_slot_size((tenon_kind)head->kind);
     char *slots = nulls + bitmap_size(head), *bytes = slots + head->count * slot;
     uint32_t end = 0;
 
@@ -122,13 +113,13 @@ tenon_status value_new_array(const value_context *context, const value_array *sh
                              const tenon_value *elements, tenon_text *result)
 {
     tenon_type type = shape->element;
-    header head = {.kind = (uint8_t)type.kind,
-                   .scale = (int16_t)type.scale,
-                   .precision = type.precision,
-                   .lower = shape->count ? shape->lower : 1,
-                   .count = (uint32_t)shape->count};
+    array_header head = {.kind = (uint8_t)type.kind,
+                         .scale = (int16_t)type.scale,
+                         .precision = type.precision,
+                         .lower = shape->count ? shape->lower : 1,
+                         .count = (uint32_t)shape->count};
     bool is_bytes = !value_fixed_size(type.kind);
-    size_t size = sizeof head + shape->count * slot_size(type.kind);
+    size_t size = sizeof head + shape->count * array_slot_size(type.kind);
     char *bytes = NULL;
 
     assert(!(type.kind & TENON_ARRAY));
@@ -136,7 +127,7 @@ tenon_status value_new_array(const value_context *context, const value_array *sh
         return tenon_error_set(context->error, TENON_PROGRAM_LIMIT_EXCEEDED,
                                "an array's subscripts must be below %d", INT32_MAX);
     for (size_t i = 0; i < shape->count; i++) {
-        head.has_nulls |= elements[i].null;
+        if (elements[i].null) head.form = ARRAY_WITH_NULLS;
         if (is_bytes && !elements[i].null) size += elements[i].as.text.size;
     }
     size += bitmap_size(&head);

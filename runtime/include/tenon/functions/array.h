@@ -21,6 +21,10 @@
     X("array concatenation", tenon_array_concatenate, TYPE_ANY_ARRAY | TAKES_NULLS | GIVES_NULL, TYPE_REST) \
     X("array suffixed", tenon_array_append, TYPE_ANY_ARRAY | TAKES_NULLS, TYPE_REST) \
     X("array prefixed", tenon_array_prepend, TYPE_ANY_ARRAY | TAKES_NULLS, TYPE_REST) \
+    X("array settled", tenon_array_settle, TYPE_ANY_ARRAY, TYPE_REST) \
+    X("array set element", tenon_array_set_element, TYPE_ANY_ARRAY | TAKES_NULLS, TYPE_REST) \
+    X("array extended", tenon_array_extend, TYPE_ANY_ARRAY | TAKES_NULLS, TYPE_REST) \
+    X("array extended or null", tenon_array_extend, TYPE_ANY_ARRAY | TAKES_NULLS | GIVES_NULL, TYPE_REST) \
     X("array filled", tenon_array_fill, TYPE_ANY_ARRAY | TAKES_NULLS, TYPE_REST) \
     X("array filled from", tenon_array_fill_from, TYPE_ANY_ARRAY | TAKES_NULLS, TYPE_REST) \
     X("array without", tenon_array_remove, TYPE_ANY_ARRAY | TAKES_NULLS | GIVES_NULL, TYPE_REST) \

@@ -1,0 +1,1 @@
+table "t" { integer "id", integer "a" :array() }
