@@ -2,8 +2,9 @@
  * Usage: growth FILE SCALE
  *
  * Runs the sections of a file, in which `:n` stands for SCALE times the number on its first line. A
- * section starts with a line "-- KIND: TITLE". Any but `setup` runs twice, since the first run also
- * compiles. Of the second, callgrind gets the instructions and standard output the peak of memory.
+ * section starts with a line "-- KIND: TITLE". Any but `setup` runs three times, since the first
+ * run also compiles, and the second may plan again with statistics. Of the third, callgrind gets
+ * the instructions and standard output the peak of memory.
  */
 #include "compiler/parse/script.h"
 #include "runtime/mvcc/state/database.h"
@@ -63,6 +64,7 @@ static void measure(arena *memory, const char *title, const char *text, size_t s
 {
     heap *data = db->storage.memory;
 
+    run(memory, text, size);
     run(memory, text, size);
     size_t before = heap_used(data);
 
