@@ -78,6 +78,24 @@ static void leave_view_to_revision(definition *self, const schema_edits *edits, 
     }
 }
 
+/* `create table as` fills its table by a later insert, whose query must give the same columns. */
+static void lock_sources(const definition *self, const jit_version *base, schema_edits *edits,
+                         arena *memory)
+{
+    word_set words = {0};
+
+    if (edits->all.count != 1 || edits->all.items[0].former) return;
+    LIST_EACH (sql, self->outcome.follow_ups) words_add_bytes(memory, &words, sql.text, sql.size);
+    if (!words.sorted.count) return;
+    words_add_text(memory, &words, self->sql.search_path);
+    schema_entries named = jit_version_named(memory, base, &words);
+
+    LIST_EACH (entry, named)
+        if (!entry->mentions.is_temporary && (entry->piece.declared.kind == DECLARED_TABLE ||
+                                              entry->piece.declared.kind == DECLARED_PLAIN_VIEW))
+            LIST_PUSH(memory, edits->shared_locks, entry->stored.name);
+}
+
 static void draft(schema_change *change, const jit_version *base, schema_edits *edits,
                   diagnostics *found)
 {
@@ -85,6 +103,7 @@ static void draft(schema_change *change, const jit_version *base, schema_edits *
 
     draft_statement(base, &self->sql, &self->session.face, edits, &self->outcome, found);
     leave_view_to_revision(self, edits, found->memory);
+    lock_sources(self, base, edits, found->memory);
     change->is_alone = self->has_own_transaction && !self->outcome.follow_ups.count;
     change->lender = self->outcome.lender;
     note(self->notices, found, tenon_served_of(self->session.conn));

@@ -50,3 +50,12 @@ a: commit;
 b: select count(*) from audit.log;      --> error undefined_table
 b: select * from shop.logged;           --> error undefined_table
 b: insert into shop.item values (1) returning *; --> (1, null)
+
+-- timeline: a table from a query waits for a change of what it reads
+create table origin (n integer);
+insert into origin values (1);
+a: begin;
+a: alter table origin add m integer default 2;
+b: create table copied as select * from origin;           --> waits, then ok
+a: commit;
+select * from copied;                                     --> (1, 2)
