@@ -3,6 +3,7 @@
 #include "compiler/functions/json.h"
 #include "compiler/functions/moment.h"
 #include "compiler/functions/text.h"
+#include "compiler/functions/tree.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -18,12 +19,6 @@ static sql_expr *arithmetic(const sql_typing *typing, sql_place at, const char *
     return typing_binary(typing, at, name, left, right);
 }
 
-static bool is_call_of(const sql_expr *expr, const char *name)
-{
-    return expr->kind == SQL_FUNCTION && !expr->function->native &&
-           strcmp(expr->function->name, name) == 0;
-}
-
 bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_prefix *prefix)
 {
     data_type text = PLAIN_TYPE(TYPE_TEXT);
@@ -36,14 +31,14 @@ bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_pre
             subject->type.kind != TYPE_CHAR || !type_is_text(subject->args.items[0]->type))
             return false;
         subject = subject->args.items[0];
-    } else if (side == 0 && is_call_of(test, "like")) {
+    } else if (side == 0 && sql_calls_built_in(test, "like")) {
         if (typing_is_value(low) && strchr("%_\\", *sql_value_of(low)->bytes)) return false;
         low = typing_internal(memory, FUNCTION_LIKE_START, text, test->at, &low, 1);
-    } else if (side == 0 && is_call_of(test, "~")) {
+    } else if (side == 0 && sql_calls_built_in(test, "~")) {
         if (!(low = text_pattern_start(memory, low))) return false;
         if (subject->kind == SQL_CAST && subject->args.items[0]->type.kind == TYPE_VARCHAR)
             subject = subject->args.items[0];
-    } else if (side != 0 || !is_call_of(test, "starts_with")) {
+    } else if (side != 0 || !sql_calls_built_in(test, "starts_with")) {
         return false;
     }
     *prefix = (sql_prefix){subject, low,

@@ -111,4 +111,7 @@ void tree_output(arena *memory, sql_query *query, const char *name, sql_expr *va
 /* Adds to the outputs of `rows` each column of `from`, which may be NULL, that `exprs` read. */
 void tree_output_read(arena *memory, sql_query *rows, const sql_from *from, const sql_exprs *exprs);
 
+/* Whether it is a call of the built-in function of that name, and not of the schema's own. */
+bool sql_calls_built_in(const sql_expr *expr, const char *name);
+
 #endif

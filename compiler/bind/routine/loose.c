@@ -7,8 +7,7 @@
 #include "compiler/bind/routine/body.h"
 
 #include "compiler/functions/composite.h"
-
-#include <string.h>
+#include "compiler/functions/tree.h"
 
 static const struct {
     const char *copying, *in_place;
@@ -30,20 +29,14 @@ sql_expr *loose_read(binder *bind, const local *variable)
     return typing_exact_call(&bind->typing, bind->last, "array settled", value->type, &value, 1);
 }
 
-static bool is_call_of(const sql_expr *value, const char *name)
-{
-    return value->kind == SQL_FUNCTION && value->function->emission == EMIT_CALL &&
-           strcmp(value->function->name, name) == 0;
-}
-
 /* The function that would do in place what `value` does to the variable, or NULL. */
 static const char *change_of(const local *variable, const sql_expr *value)
 {
     for (size_t i = 0; i < COUNT_OF(changes); i++) {
-        if (!is_call_of(value, changes[i].copying)) continue;
+        if (!sql_calls_built_in(value, changes[i].copying)) continue;
         const sql_expr *array = value->args.items[0];
 
-        if (is_call_of(array, "array settled")) array = array->args.items[0];
+        if (sql_calls_built_in(array, "array settled")) array = array->args.items[0];
         if (array->variable == variable->slot) return changes[i].in_place;
     }
     return NULL;

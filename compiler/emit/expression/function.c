@@ -2,6 +2,7 @@
 #include "compiler/functions/function.h"
 #include "compiler/emit/expression/parts.h"
 #include "compiler/functions/table.h"
+#include "compiler/functions/tree.h"
 
 #include <string.h>
 
@@ -180,9 +181,7 @@ static const sql_expr *argument_of(const sql_expr *call, size_t at)
     const sql_expr *argument = call->args.items[at];
     const char *name = call->function->name;
 
-    if (argument->kind != SQL_FUNCTION || call->function->emission != EMIT_CALL ||
-        strcmp(argument->function->name, "array settled") != 0 ||
-        argument->function->emission != EMIT_CALL)
+    if (!sql_calls_built_in(argument, "array settled") || call->function->emission != EMIT_CALL)
         return argument;
     return !strcmp(name, "array element") ||
                    is_word_in(name, " cardinality array_length array_lower array_upper ")

@@ -197,15 +197,10 @@ bool tree_needs_guard(const sql_expr *expr)
     return (!is_safe || loop_may_fail(expr)) && typing_reads_column(expr);
 }
 
-static bool is_call_of(const sql_expr *expr, const char *name)
-{
-    return expr->kind == SQL_FUNCTION && strcmp(expr->function->name, name) == 0;
-}
-
 static bool may_be_zero(const sql_expr *divisor)
 {
     while (divisor->kind == SQL_CAST) divisor = divisor->args.items[0];
-    return typing_reads_column(divisor) && !is_call_of(divisor, "nullif");
+    return typing_reads_column(divisor) && !sql_calls_built_in(divisor, "nullif");
 }
 
 bool tree_rejects_values(const sql_expr *expr)
@@ -218,7 +213,7 @@ bool tree_rejects_values(const sql_expr *expr)
     if (expr->kind == SQL_CAST)
         return type_is_text(args[0]->type) && !type_is_text(expr->type) &&
                typing_reads_column(args[0]);
-    return (is_call_of(expr, "/") || is_call_of(expr, "%")) && may_be_zero(args[1]);
+    return (sql_calls_built_in(expr, "/") || sql_calls_built_in(expr, "%")) && may_be_zero(args[1]);
 }
 
 bool tree_has_subquery(const sql_expr *expr)
@@ -401,4 +396,10 @@ bool tree_is_expression(const sql_query *query)
 {
     return query->kind == QUERY_SELECT && !query->from && !query->where && !query->group &&
            !query->having && !query->limit && !query->offset;
+}
+
+bool sql_calls_built_in(const sql_expr *expr, const char *name)
+{
+    return expr->kind == SQL_FUNCTION && expr->function->emission != EMIT_NATIVE &&
+           strcmp(expr->function->name, name) == 0;
 }
