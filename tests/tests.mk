@@ -1,5 +1,5 @@
 # Tests that run code compiled ahead of time, where the sanitizers see it: NAME_test.c in
-# tests/runtime, and two in tests/jit, links the plans of NAME.lua beside it, if there is one.
+# tests/runtime, and some in tests/jit, links the plans of NAME.lua beside it, if there is one.
 
 PLANNED_TESTS := $(filter $(TEST_PROGRAMS),\
     $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua tests/jit/*.lua)))

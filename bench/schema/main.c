@@ -1,6 +1,8 @@
 /* What a change of schema costs: the writers beside it, and a small table's whole life. */
 #include "bench/harness/bench.h"
+#include "bench/harness/process.h"
 
+#include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -17,13 +19,14 @@ typedef struct session {
     tenon_connection *conn;
 } session;
 
-static session open_session(void)
+/* In memory if `path` is NULL. */
+static session open_session(const char *path)
 {
     session self;
     tenon_error error;
 
     if (tenon_jit_open_stored(NULL, NULL, &self.jit, &error) ||
-        tenon_open(tenon_jit_program(self.jit), NULL, &self.db, &error))
+        tenon_open(tenon_jit_program(self.jit), &(tenon_options){.path = path}, &self.db, &error))
         bench_fail("Tenon: %s", error.message);
     if (tenon_connect(self.db, &self.conn)) bench_fail("Tenon: cannot connect");
     return self;
@@ -83,9 +86,10 @@ static void *keep_writing(void *context)
     return NULL;
 }
 
-static void change_beside_writer(double stalls_ms[][ROUNDS], double times_ms[][ROUNDS], int round)
+static void change_beside_writer(const char *path, double stalls_ms[][ROUNDS],
+                                 double times_ms[][ROUNDS], int round)
 {
-    session self = open_session();
+    session self = open_session(path);
     writer steady = {self, .rows = (int32_t)bench_size(1000000, 2000)};
     pthread_t thread;
 
@@ -111,18 +115,21 @@ static void change_beside_writer(double stalls_ms[][ROUNDS], double times_ms[][R
     pthread_join(thread, NULL);
     if (tenon_verify(self.conn)) bench_fail("Tenon: %s", tenon_last_error(self.conn)->message);
     close_session(self);
+    if (path) process_run((const char *const[]){"rm", "-rf", path, NULL});
 }
 
-static void measure_stalls(void)
+static void measure_stalls(const char *path)
 {
+    const char *where = path ? "stored" : "in memory";
     double stalls_ms[COUNT_OF(changes)][ROUNDS], times_ms[COUNT_OF(changes)][ROUNDS];
 
-    for (int round = 0; round < ROUNDS; round++) change_beside_writer(stalls_ms, times_ms, round);
+    for (int round = 0; round < ROUNDS; round++)
+        change_beside_writer(path, stalls_ms, times_ms, round);
     for (size_t i = 0; i < COUNT_OF(changes); i++) {
         bench_record(stalls_ms[i], ROUNDS, "ms", BENCH_AT_MOST(MOST_STALL_MS),
-                     "Slowest write while adding %s", changes[i].title);
-        bench_record(times_ms[i], ROUNDS, "ms", BENCH_NO_TARGET, "Adding %s beside a writer",
-                     changes[i].title);
+                     "Slowest write while adding %s, %s", changes[i].title, where);
+        bench_record(times_ms[i], ROUNDS, "ms", BENCH_NO_TARGET, "Adding %s beside a writer, %s",
+                     changes[i].title, where);
     }
 }
 
@@ -130,7 +137,7 @@ static void measure_stalls(void)
 
 static void measure_cycle(unsigned tables)
 {
-    session self = open_session();
+    session self = open_session(NULL);
     unsigned cycles = bench_size(100, 2);
     double means_ms[ROUNDS];
 
@@ -151,9 +158,14 @@ static void measure_cycle(unsigned tables)
     close_session(self);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
-    measure_stalls();
+    char path[PATH_MAX];
+
+    if (argc != 2) bench_fail("usage: %s FOLDER", argv[0]);
+    snprintf(path, sizeof path, "%s/schema-%d", argv[1], (int)getpid());
+    measure_stalls(NULL);
+    measure_stalls(path);
     measure_cycle(10);
     measure_cycle(bench_size(5000, 20));
     return EXIT_SUCCESS;

@@ -21,6 +21,7 @@ typedef enum compiler_service {
     SERVICE_CHECK_DEFERRED,
     SERVICE_FIRE_DEFERRED,
     SERVICE_PROJECT_VIEW,
+    SERVICE_COMPUTE_HIDDEN,
     SERVICE_VERIFY, /* the last */
 } compiler_service;
 

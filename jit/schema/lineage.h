@@ -16,7 +16,8 @@ typedef struct successor {
     const schema_entry *former; /* or NULL */
     bool is_owned;              /* the part publishes it */
     const compiler_piece *piece;
-    bool keeps_rows; /* of a table or a stored view */
+    bool keeps_rows;   /* of a table or a stored view */
+    bool keeps_values; /* of a table that is rewritten only to gain hidden columns */
     bool gains_index;
     LIST(const plan_index *) lost_indexes;
 

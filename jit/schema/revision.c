@@ -232,10 +232,9 @@ static void add_relations(maker *self, storage *out)
 
         if (table && !table->is_owned) continue;
         if (table && table->before) change.former = (uint32_t)table->before->id;
-        if (!LIST_HAS(lineage->taken[TENON_ID_RELATION], relation->id)) {
-            change.former = change.id;
+        if (!LIST_HAS(lineage->taken[TENON_ID_RELATION], relation->id)) change.former = change.id;
+        if (change.former == change.id || (table && table->keeps_values))
             change.sources = keep_sources(self, relation, table ? table->sources : NULL);
-        }
         LIST_PUSH(lineage->memory, out->relations, relation);
         LIST_PUSH(lineage->memory, out->relation_changes, change);
     }

@@ -128,21 +128,46 @@ static bool has_computed(const lineage *self, const successor *table, const sql_
     return false;
 }
 
-/* Whether no column needs a value of its own in each row. */
-static bool has_values(const lineage *self, const successor *table)
+/* Whether the rows have all the generated columns, or with `is_hidden` all those of indexes. */
+static bool has_all_computed(const lineage *self, const successor *table, bool is_hidden)
 {
-    const sql_table *now = table->now->table;
     bool has_all = true;
 
-    LIST_EACH (value, now->defaults) {
+    LIST_EACH (computed, table->now->table->computed)
+        if ((computed.written != NULL) == is_hidden)
+            has_all &= has_computed(self, table, &computed);
+    return has_all;
+}
+
+/* Whether no declared column needs a value of its own in each row. */
+static bool has_values(const lineage *self, const successor *table)
+{
+    bool has_all = true;
+
+    LIST_EACH (value, table->now->table->defaults) {
         bool is_added = table->sources[value_at] == PLAN_NONE;
 
         has_all &= !table->fills[value_at].text;
         if (is_added && !(table->edit && table->edit->missing))
             has_all &= value && !tree_is_random(value);
     }
-    LIST_EACH (computed, now->computed) has_all &= has_computed(self, table, &computed);
-    return has_all;
+    return has_all && has_all_computed(self, table, false);
+}
+
+/* Whether the declared columns and the row id are all former ones, with their types and key. */
+static bool copies_columns(const successor *table)
+{
+    const plan_relation *now = table->now, *before = table->before;
+    const plan_index *key = now->indexes.items[0], *former_key = before->indexes.items[0];
+
+    for (size_t i = 0; i < now->shown_count + plan_has_row_id(now); i++)
+        if (table->sources[i] == PLAN_NONE ||
+            !type_equal(now->columns.items[i].type, before->columns.items[table->sources[i]].type))
+            return false;
+    if (key->parts.count != former_key->parts.count) return false;
+    LIST_EACH (part, key->parts)
+        if (table->sources[part.column] != former_key->parts.items[part_at].column) return false;
+    return true;
 }
 
 static bool has_same_identity(const lineage *self, const successor *table)
@@ -166,9 +191,13 @@ static bool is_better_rewritten(const lineage *self, const successor *table)
 void rows_decide(lineage *self, successor *table)
 {
     find_sources(self, table);
-    table->keeps_rows = !(table->edit && table->edit->rewrites) && has_values(self, table) &&
+    bool has_declared = !(table->edit && table->edit->rewrites) && has_values(self, table);
+    bool has_hidden = has_declared && has_all_computed(self, table, true);
+
+    table->keeps_rows = has_hidden &&
                         plan_continue_layout(self->part->memory, table->now, table->before,
                                              table->sources, table->missing) &&
                         has_same_identity(self, table) && !is_better_rewritten(self, table);
+    table->keeps_values = has_declared && !has_hidden && copies_columns(table);
     if (!table->keeps_rows) table->now->layout = NULL;
 }

@@ -153,6 +153,11 @@ static tenon_status project_view(tenon_connection *conn, const void *arguments)
     return serve(conn, SERVICE_PROJECT_VIEW, arguments);
 }
 
+static tenon_status compute_hidden(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_COMPUTE_HIDDEN, arguments);
+}
+
 static tenon_status verify(tenon_connection *conn, const void *arguments)
 {
     return serve(conn, SERVICE_VERIFY, arguments);
@@ -194,6 +199,7 @@ void version_add_routines(jit_version *version, jit_plans *plans, _Atomic(tenon_
     own->fire_deferred = fire_deferred;
     own->verify = verify;
     own->project_view = project_view;
+    own->compute_hidden = compute_hidden;
     own->keeper = keeper;
     version->plans = plans;
     version->program = own;

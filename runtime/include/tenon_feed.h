@@ -73,7 +73,7 @@ TENON_API tenon_status tenon_feed_read(tenon_feed *feed, int64_t timeout_ms, uin
 
 /*
  * Whether that commit has changed the schema. Its changes then have the new names and columns. A
- * table that it has rewritten comes as a delete of each old row, and an insert of each new one.
+ * table that it has rewritten may come as a delete of each old row, and an insert of each new one.
  */
 TENON_API bool tenon_feed_changes_schema(const tenon_feed *feed);
 

@@ -1,6 +1,6 @@
 /*
  * How a table's rows are written in records: its *format*. Records name a table by its *logged id*,
- * which lasts until it is dropped or rewritten, and is never given again.
+ * which lasts until it is dropped or all its rows are logged anew, and is never given again.
  */
 #ifndef RUNTIME_LOG_FORMAT_H
 #define RUNTIME_LOG_FORMAT_H

@@ -20,6 +20,7 @@ typedef struct table_history {
     table_step *first, *last;
     bool is_dropped;
     bool is_in_checkpoint;     /* with its first format */
+    bool lacks_hidden;         /* some rows were logged before it had one of its hidden columns */
     uint32_t relation;         /* once it is bound */
     const table_step *current; /* that recovery has come to */
 } table_history;

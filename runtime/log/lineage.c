@@ -78,7 +78,7 @@ static bool is_unchanged(const change_target *target, const tenon_relation *rela
     return flat->count == relation->row.count;
 }
 
-static tenon_status put_traced(change_targets *targets, const table_history *table,
+static tenon_status put_traced(change_targets *targets, table_history *table,
                                const relation_edition *edition)
 {
     const tenon_relation *relation = &edition->declared;
@@ -92,6 +92,8 @@ static tenon_status put_traced(change_targets *targets, const table_history *tab
     if (status == TENON_OK) status = trace(&work, table);
     if (status == TENON_OK) status = format_decode(history_format(table->current), &target.format);
     if (status == TENON_OK && !fits(&target, relation)) status = TENON_DATA_CORRUPTED;
+    for (uint32_t i = relation->shown_count; status == TENON_OK && i < count; i++)
+        table->lacks_hidden |= work.places[i] == TENON_END;
     platform_free(work.sources);
     platform_free(work.added);
     if (status == TENON_OK && !is_unchanged(&target, relation)) {

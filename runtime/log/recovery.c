@@ -7,7 +7,8 @@
  *    after that, in order (replay.c), up to the first that is missing or fails its checksum. That
  *    is the end of the log, unless the record is known to have been synced. Then the log is
  *    damaged, and opening fails.
- * 3. It builds the other indexes and the views, which are not logged (exec/view/rebuild.c).
+ * 3. It computes what is not logged: the hidden columns that a table has gained since the
+ *    checkpoint, the other indexes and the views (exec/view/rebuild.c).
  * 4. It has the prepared transactions take their writes and locks back, through a hook.
  * 5. It cuts off the end of the log, syncs the rest, and drops the files that are no longer needed.
  *
@@ -151,6 +152,8 @@ static tenon_status rebuild(recovery *self)
 
     /* It is as large as the largest commit. */
     bytes_free(&self->records.segment.window);
+    HISTORY_EACH (table_history, table, self->history.tables)
+        if (table->lacks_hidden) TENON_TRY(replay_compute_hidden(&self->rows, table->relation));
     TENON_TRY(rebuild_database(self->rows.conn));
     tenon_disconnect(&self->rows.conn->hot);
     return db->storage.memory_limit && heap_used(db->storage.memory) > db->storage.memory_limit

@@ -239,16 +239,12 @@ static tenon_status delete_row(connection *conn, uint32_t table, const tenon_ima
     return TENON_OK;
 }
 
-/* `whole` starts at the change's key. */
-static tenon_status replace_row(replay *self, const change_target *target, byte_reader *whole,
-                                const tenon_image *old)
+/* Puts a row with `targets.values` in the place of `old`. */
+static tenon_status replace_row(replay *self, uint32_t table, const tenon_image *old)
 {
-    const tenon_relation *relation = relation_of(self->conn, target->relation);
-
-    TENON_TRY(replay_read_values(self, target, whole, old->row));
-    TENON_TRY(
-        row_write_values(&self->conn->hot, target->relation, relation, self->targets.values, NULL));
-    TENON_TRY(delete_row(self->conn, target->relation, old));
+    TENON_TRY(row_write_values(&self->conn->hot, table, relation_of(self->conn, table),
+                               self->targets.values, NULL));
+    TENON_TRY(delete_row(self->conn, table, old));
     return rebuild_settle_insert(self->conn);
 }
 
@@ -272,15 +268,58 @@ static tenon_status replay_change(replay *self, byte_reader *in)
     if (kind == CHANGE_DELETE) return delete_row(self->conn, target->relation, &image);
     if (!target->is_flat) return update_row(self, target->plan, in, (void *)image.row);
     *in = whole;
-    return replace_row(self, target, in, &image);
+    TENON_TRY(replay_read_values(self, target, in, image.row));
+    return replace_row(self, target->relation, &image);
+}
+
+static void tidy_up(replay *self)
+{
+    scratch_reset(&self->conn->hot);
+    if (self->conn->garbage.sealed.count) rebuild_free_garbage(self->conn);
 }
 
 tenon_status replay_changes(replay *self, byte_reader changes)
 {
     while (changes.at < changes.end && !changes.overrun) {
         TENON_TRY(replay_change(self, &changes));
-        scratch_reset(&self->conn->hot);
-        if (self->conn->garbage.sealed.count) rebuild_free_garbage(self->conn);
+        tidy_up(self);
     }
     return changes.overrun ? TENON_DATA_CORRUPTED : TENON_OK;
+}
+
+/* ---- Hidden columns that the log lacks ---- */
+
+/* An expression may fail in a later release. The row then stays as it is, for verify to report. */
+static tenon_status compute_row(replay *self, uint32_t table, tenon_record *record)
+{
+    tenon_connection *conn = &self->conn->hot;
+    const tenon_shape *shape = &relation_of(self->conn, table)->row;
+    tenon_hidden request = {table, tenon_head(record), self->targets.values};
+
+    for (uint32_t i = 0; i < shape->count; i++)
+        request.values[i] = row_get(&shape->fields[i], request.row);
+    tenon_status status = self->conn->schema.program->compute_hidden(conn, &request);
+
+    if (status != TENON_OK) return error_is_about_data(status) ? conn->failure : status;
+    return replace_row(self, table, &(tenon_image){request.row, .record = record});
+}
+
+/* The rows are listed first, since a scan would meet those that replace them. */
+tenon_status replay_compute_hidden(replay *self, uint32_t table)
+{
+    byte_buffer records = {0};
+    tenon_status status = TENON_OK;
+    tenon_cursor cursor;
+
+    index_seek_all(self->conn, &cursor, relation_of(self->conn, table)->first_index);
+    for (tenon_record *record;
+         status == TENON_OK && (record = index_next_record(self->conn, &cursor));)
+        if (!bytes_append(&records, (const void *)&record, sizeof(tenon_record *)))
+            status = error_no_memory(&self->conn->hot);
+    for (size_t i = 0; status == TENON_OK && i < records.size / sizeof(tenon_record *); i++) {
+        status = compute_row(self, table, ((tenon_record **)(void *)records.data)[i]);
+        tidy_up(self);
+    }
+    bytes_free(&records);
+    return status;
 }

@@ -16,6 +16,9 @@ tenon_status replay_open(replay *self, tenon_db *db);
 tenon_status replay_changes(replay *self, byte_reader changes);
 void replay_close(replay *self);
 
+/* After the last change: gives every row of a table the values of its hidden columns. */
+tenon_status replay_compute_hidden(replay *self, uint32_t table);
+
 /* Makes a commit's changes writes of the running transaction, without any implicit action. */
 tenon_status replay_as_writes(replay *rows, byte_reader changes);
 

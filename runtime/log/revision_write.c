@@ -3,6 +3,9 @@
  * editions is traced back to the committed one. Its writes are logged in the final formats, except
  * that a rewritten table is logged as the deletion of every old row and the insert of every new
  * one.
+ *
+ * A table that is rewritten only to gain hidden columns is logged as if it had kept its rows, since
+ * every reader can compute those columns. So a new index never has its writers wait for the disk.
  */
 #include "runtime/log/revision.h"
 
@@ -76,7 +79,7 @@ static const relation_edition *committed_edition(const relation_edition *edition
 /* The column's place in the committed edition, or TENON_END. */
 static uint16_t trace_column(const relation_edition *edition, uint16_t place)
 {
-    for (; edition->links.is_staged && place != TENON_END; edition = edition->previous)
+    for (; edition && edition->links.is_staged && place != TENON_END; edition = edition->previous)
         if (edition->sources) place = edition->sources[place];
     return place;
 }
@@ -97,7 +100,7 @@ static bool put_printed(byte_buffer *out, const tenon_field *field, const tenon_
 
 static bool put_missing(byte_buffer *out, const tenon_field *field)
 {
-    tenon_value value = row_missing_value(field);
+    tenon_value value = field->added ? row_missing_value(field) : (tenon_value){.null = true};
     uint64_t member[2];
 
     if (!put_byte(out, value.null)) return false;
@@ -148,8 +151,8 @@ static bool put_table(sections *parts, const relation_edition *before,
            bytes_append_text(out, parts->lineage.data, parts->lineage.size);
 }
 
-/* Whether the transaction has converted rows into the relation, or out of it. */
-static bool is_rewritten(const connection *self, uint32_t id)
+/* The change that has converted rows into the relation, or out of it; or NULL. */
+static const tenon_relation_change *conversion_of(const connection *self, uint32_t id)
 {
     EACH_LASTING_STAGE (self, stage)
         for (size_t i = 0; i < stage->revision->relation_count; i++) {
@@ -157,9 +160,22 @@ static bool is_rewritten(const connection *self, uint32_t id)
 
             if (change->relation && change->former != change->id && change->former != TENON_NO_ID &&
                 (relation_is_live(self, id) ? change->id : change->former) == id)
-                return true;
+                return change;
         }
-    return false;
+    return NULL;
+}
+
+/* Whether a reader gets the new table by computing hidden columns for the committed rows. */
+static bool can_be_repeated(const connection *self, const tenon_relation_change *conversion)
+{
+    relation_edition *const *editions = self->schema.arrays.relations;
+
+    if (!conversion->sources || editions[conversion->former]->links.is_staged ||
+        !relation_is_live(self, conversion->id) || editions[conversion->id]->previous)
+        return false;
+    for (size_t at = 0; at < self->hot.write_count; at++)
+        if (self->hot.writes[at].relation == conversion->former) return false;
+    return true;
 }
 
 static bool put_rows(connection *self, const relation_edition *edition, bool inserts,
@@ -194,8 +210,13 @@ static table_fate fate_of(const connection *self, uint32_t id)
 
     if (!edition || (is_live && !edition->links.is_staged) || !edition->logged)
         return (table_fate){0};
-    return (table_fate){committed_edition(edition), is_live ? edition : NULL,
-                        is_rewritten(self, id)};
+    const tenon_relation_change *conversion = conversion_of(self, id);
+
+    if (!conversion || !can_be_repeated(self, conversion))
+        return (table_fate){committed_edition(edition), is_live ? edition : NULL,
+                            conversion != NULL};
+    if (!is_live) return (table_fate){0};
+    return (table_fate){self->schema.arrays.relations[conversion->former], edition, false};
 }
 
 /* For each relation's id, whether the commit's revisions concern it. NULL without memory. */
@@ -218,6 +239,8 @@ static bool put_tables(const connection *self, const bool *revised, sections *pa
 
         if (is_whole && relation_is_live(self, id) && edition->logged && !edition->links.is_staged)
             fate.before = fate.after = edition;
+        /* A conversion that is not logged hands the id on. */
+        if (fate.before && fate.after) fate.after->logged->id = fate.before->logged->id;
         if (!put_table(parts, fate.before, fate.after, fate.is_rewritten, is_whole)) return false;
     }
     return true;

@@ -238,6 +238,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     const char *fire_deferred = service_or_null(owner, SERVICE_FIRE_DEFERRED, services);
     const char *verify = service_or_null(owner, SERVICE_VERIFY, services);
     const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, services);
+    const char *compute_hidden = service_or_null(owner, SERVICE_COMPUTE_HIDDEN, services);
     string_list views = describe_views(owner);
     LIST_EACH (relation, plan->relations) {
         set_item(memory, &relations, relation->id, describe_relation(owner, relation));
@@ -268,6 +269,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     line(out, "%s, %s, %s,", view_array, project_view, keep_views);
     line(out, "%s, %zu, %s, %s, %zu, %s, %s,", order_array, index_limit, enum_array,
          declaration_array, plan->bound->model->deferrable_count, keeper, fire_deferred);
+    line(out, "%s,", compute_hidden);
     close_block_with(out, ";");
 }
 

@@ -143,6 +143,8 @@ void emit_verify(emitter *e, const plan_service *service);
 const char *emit_conversions(unit *owner, const plan_revision *revision);
 const char *emit_boxed_values(unit *owner, const sql_exprs *values);
 
+const char *emit_hidden_values(unit *owner); /* tenon_program.compute_hidden, or NULL */
+
 /* Tests the rows that the writes from `start` on have left. */
 void emit_row_tests(emitter *e, const plan_revision *revision);
 

@@ -67,6 +67,51 @@ const char *emit_conversions(unit *owner, const plan_revision *revision)
     return name;
 }
 
+/* ---- Hidden columns, for the rows that were logged before their table had those ---- */
+
+static bool has_hidden_values(const plan_relation *relation)
+{
+    return relation->table &&
+           relation->columns.count > relation->shown_count + plan_has_row_id(relation);
+}
+
+static const char *define_hidden_values(unit *owner, const plan_relation *table)
+{
+    const char *name = fresh_name(owner->names, "compute_hidden_%s", table->name);
+    emitter *e = function_begin(owner);
+    const char *row = local(e, "row"), *boxes = local(e, "boxes");
+    c_value *values = stored_values(e, table, row);
+
+    emit_computed(e, table, values, NULL, true);
+    LIST_EACH (computed, table->table->computed)
+        if (computed.written)
+            emit_box(&e->eval, text(e, "%s[%zu]", boxes, computed.column), values[computed.column]);
+    function_end_ok(
+        e, NULL, name,
+        text(e, "TENON_LOCAL const %s *%s, tenon_value *%s", row_type(e, table), row, boxes));
+    return name;
+}
+
+const char *emit_hidden_values(unit *owner)
+{
+    plan_relations tables = {0};
+
+    LIST_EACH (relation, owner->plan->relations)
+        if (has_hidden_values(relation)) LIST_PUSH(owner->memory, tables, relation);
+    if (!tables.count) return NULL;
+    const char *name = fresh_name(owner->names, "compute_hidden");
+    emitter *e = function_begin(owner);
+    const char *given = local(e, "given");
+
+    line(e->out, "const tenon_hidden *%s = arguments;", given);
+    LIST_EACH (table, tables)
+        line(e->out, "if (%s->relation == %s) return %s(conn, %s->row, %s->values);", given,
+             relation_id(e, table), define_hidden_values(owner, table), given, given);
+    function_end_ok(e, "Evaluates the conditions and expressions of a table's indexes.", name,
+                    "const void *arguments");
+    return name;
+}
+
 /* ---- Testing ---- */
 
 /* The relation as its rows may still be, with nulls in the columns that are to have none. */

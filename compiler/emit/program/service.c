@@ -42,6 +42,7 @@ const char *emit_service(unit *owner, const plan_service *service)
 
     if (!service) return NULL;
     if (service->kind == SERVICE_PROJECT_VIEW) return emit_view_projections(owner, service);
+    if (service->kind == SERVICE_COMPUTE_HIDDEN) return emit_hidden_values(owner);
     emitter *e = function_begin(owner);
 
     kinds[service->kind].write(e, service);

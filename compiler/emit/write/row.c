@@ -49,8 +49,8 @@ static void emit_refusal(emitter *e, const plan_relation *relation, const c_valu
     close_block(e->out);
 }
 
-static void emit_computed(emitter *e, const plan_relation *relation, c_value *values,
-                          const bool *set, bool is_hidden)
+void emit_computed(emitter *e, const plan_relation *relation, c_value *values, const bool *set,
+                   bool is_hidden)
 {
     LIST_EACH (computed, relation->table->computed) {
         if ((computed.written != NULL) != is_hidden || (set && !set[computed.column])) continue;

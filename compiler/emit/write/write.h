@@ -17,6 +17,10 @@ bool *emit_assignments(emitter *e, const plan_relation *relation, const sql_assi
  */
 void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set);
 
+/* Its first step, or with `is_hidden` its last. */
+void emit_computed(emitter *e, const plan_relation *relation, c_value *values, const bool *set,
+                   bool is_hidden);
+
 /* Its two kinds of test. Before the second, the table's `row` must have been provided. */
 void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column);
 void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check);

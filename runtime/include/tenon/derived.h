@@ -17,6 +17,14 @@ typedef struct tenon_fill {
     tenon_status (*take)(tenon_connection *conn, uint32_t relation, void *row);
 } tenon_fill;
 
+/* The arguments of tenon_program.compute_hidden. */
+typedef struct tenon_hidden {
+    uint32_t relation;
+    const void *row;
+    /* By column. It sets those of the conditions and the expressions of the table's indexes. */
+    tenon_value *values;
+} tenon_hidden;
+
 /* Zeroes a row, its padding too, and returns it. */
 TENON_API void *tenon_blank_row(void *row, size_t size);
 

@@ -235,7 +235,8 @@ struct tenon_program {
     uint32_t timing_count; /* of deferrable keys and triggers */
     /* Where the JIT that is attached to it shows itself; see schema.h. NULL in a JIT's unit. */
     TENON_ATOMIC(struct tenon_keeper *) * keeper;
-    tenon_body fire_deferred; /* takes a tenon_deferred_event; NULL without deferrable triggers */
+    tenon_body fire_deferred;  /* takes a tenon_deferred_event; NULL without deferrable triggers */
+    tenon_body compute_hidden; /* takes a tenon_hidden; NULL if no index has such a column */
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */

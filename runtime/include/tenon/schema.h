@@ -42,7 +42,8 @@ typedef struct tenon_relation_change {
     /* For a table: its own id, that of the table whose rows it gets by TENON_TASK_CONVERT, which
      * the revision drops, or TENON_NO_ID. */
     uint32_t former;
-    /* If it keeps its rows: for each column, its former place, or TENON_END for an added one. */
+    /* For each column, its former place, or TENON_END for an added one. A converted table has
+     * these only if no value changes and all that it adds is hidden; others have NULL. */
     const uint16_t *sources;
 } tenon_relation_change;
 
@@ -159,7 +160,7 @@ TENON_API tenon_status tenon_refuse_young(tenon_connection *conn, uint32_t relat
 /* A table as the primary has changed it. Columns are in the order of tenon_relation.row. */
 typedef struct tenon_logged_table {
     const char *name;
-    const char *former_name;    /* NULL if it starts empty, as it does when it was rewritten */
+    const char *former_name;    /* NULL if it starts empty, and the commit has its rows */
     const uint16_t *sources;    /* as in tenon_relation_change */
     const tenon_value *missing; /* for each added column, in the public form of its type */
 } tenon_logged_table;
@@ -209,7 +210,7 @@ typedef struct tenon_keeper {
     void (*announce)(struct tenon_keeper *self, const tenon_program *program);
 
     /* For a replica: the revision that does the same to the connection's program. It needs no
-     * checks, and converts nothing. */
+     * checks, and converts a table only to give it hidden columns. */
     tenon_status (*follow)(struct tenon_keeper *self, tenon_connection *conn,
                            const tenon_logged_revision *logged, tenon_revision **revision);
 

@@ -1,7 +1,8 @@
 /*
  * A commit that has changed the primary's schema. The JIT makes a revision from its declarations,
  * and the record's lineage tells it which tables and columns go on. The replica then builds the new
- * indexes and views from its own rows. A table that was rewritten gets its rows from the record.
+ * indexes and views from its own rows, as it does new hidden columns. A table that was rewritten
+ * for any other reason gets its rows from the record.
  */
 #include "runtime/exec/revise/build.h"
 #include "runtime/log/history.h"
@@ -171,7 +172,10 @@ static tenon_status number_table(follower *work, const revision_table *table)
     if (!now || !tenon_text_equal(edition_of(now)->logged->format->bytes, bytes))
         return TENON_DATA_CORRUPTED;
     if (!edition) return TENON_OK;
-    if (edition->previous ? edition->logged->id != table->id : !is_empty(table->before))
+    bool continues = edition->sources != NULL;
+
+    if (continues == is_empty(table->before) ||
+        (edition->previous && edition->logged->id != table->id))
         return TENON_DATA_CORRUPTED;
     edition->logged->id = table->id;
     if (table->id >= atomic_load(&log->next_table_id))
