@@ -233,9 +233,12 @@ void declared_add_checks(binder *from, sql_table *table)
 {
     binder bind = binder_within(from, BIND_CHECK);
 
-    LIST_EACH (column, table->declared->columns)
-        if (column->type_name.text)
-            add_checks_of(&bind, table, column, sql_column_of(bind.memory, table->row, column_at));
+    LIST_EACH (column, table->declared->columns) {
+        if (!column->type_name.text) continue;
+        add_checks_of(&bind, table, column, sql_column_of(bind.memory, table->row, column_at));
+        while (table->check_domains.count < table->checks.count)
+            LIST_PUSH(bind.memory, table->check_domains, column->type_name.text);
+    }
 }
 
 /* ---- Parameters ---- */

@@ -486,7 +486,8 @@ typedef struct sql_table {
     LIST(sql_computed) computed; /* each after those that it reads, so the hidden ones are last */
     sql_exprs checks;            /* those of its columns' domains, and then its own */
     string_list check_names;
-    size_list unproven; /* the places of the checks that are `not valid` */
+    string_list check_domains; /* for each check, the domain of its column; or NULL for its own */
+    size_list unproven;        /* the places of the checks that are `not valid` */
     sql_exprs indexed_with_constants, compared_with_constants; /* its part of the schema's */
     sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
     access_demands demands, *default_demands; /* of its checks and the like, and of each default */

@@ -10,7 +10,7 @@
 #include <assert.h>
 #include <string.h>
 
-enum { MOST_PARAMETERS = 8 };
+enum { MOST_PARAMETERS = 10 };
 
 typedef struct signature {
     const char *name;

@@ -4,15 +4,6 @@
 #include "server/session/news.h"
 #include "server/session/watch.h"
 
-static void refuse_function_call(session *self)
-{
-    protocol_report(self,
-                    tenon_raise(self->conn, TENON_FEATURE_NOT_SUPPORTED,
-                                "fast-path function calls are not supported"),
-                    NULL, 0);
-    protocol_finish(self);
-}
-
 /* Returns false once the client has said goodbye, or nonsense. */
 static bool dispatch(session *self, message *received)
 {
@@ -28,7 +19,7 @@ static bool dispatch(session *self, message *received)
     case 'Q': protocol_query(self, &received->body); break;
     case 'S': protocol_finish(self); break;
     case 'H': return stream_flush(self);
-    case 'F': refuse_function_call(self); break;
+    case 'F': protocol_call(self, &received->body); break;
     case 'd':
     case 'c':
     case 'f': break; /* the rest of a `copy` that has failed */

@@ -43,9 +43,9 @@ void protocol_report(session *self, tenon_status status, const char *text, size_
     if (has_prefix(error->sqlstate, "XX"))
         watch_log_fault(self, error, text ? text + offset : NULL);
     if (!watch_ending(self))
-        reply_error(
-            self, error,
-            text && error->position ? count_characters(text, offset + error->position - 1) + 1 : 0);
+        reply_error(self, text && error->position
+                              ? count_characters(text, offset + error->position - 1) + 1
+                              : 0);
     block_fail(self, status);
     portal_sweep(self);
 }
@@ -65,4 +65,29 @@ tenon_status protocol_check_message(session *self, const wire_reader *body)
 {
     if (wire_ended_well(body)) return TENON_OK;
     return tenon_raise(self->conn, TENON_PROTOCOL_VIOLATION, "invalid message format");
+}
+
+wire_formats protocol_take_formats(wire_reader *body)
+{
+    tenon_text codes = wire_take(body, 2 * wire_take_unsigned(body, 2));
+
+    return (wire_formats){codes.data, codes.size / 2};
+}
+
+tenon_status protocol_check_formats(session *self, wire_formats formats, size_t wanted,
+                                    const char *what)
+{
+    wire_reader codes = {formats.codes, 2 * formats.count, false};
+
+    if (formats.count > 1 && formats.count != wanted)
+        return tenon_raise(self->conn, TENON_PROTOCOL_VIOLATION,
+                           "the message has %zu formats for %zu %s", formats.count, wanted, what);
+    while (codes.left) {
+        uint64_t code = wire_take_unsigned(&codes, 2);
+
+        if (code > FORMAT_BINARY)
+            return tenon_raise(self->conn, TENON_INVALID_PARAMETER_VALUE,
+                               "unsupported format code: %d", (int)code);
+    }
+    return TENON_OK;
 }

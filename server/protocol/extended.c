@@ -45,40 +45,15 @@ static tenon_status parse(session *self, wire_reader *body, const char **text)
 
 /* ---- Bind ---- */
 
-static wire_formats take_formats(wire_reader *body)
-{
-    tenon_text codes = wire_take(body, 2 * wire_take_unsigned(body, 2));
-
-    return (wire_formats){codes.data, codes.size / 2};
-}
-
-static tenon_status check_formats(session *self, wire_formats formats, size_t wanted,
-                                  const char *what)
-{
-    wire_reader codes = {formats.codes, 2 * formats.count, false};
-
-    if (formats.count > 1 && formats.count != wanted)
-        return tenon_raise(self->conn, TENON_PROTOCOL_VIOLATION,
-                           "bind message has %zu formats for %zu %s", formats.count, wanted, what);
-    while (codes.left) {
-        uint64_t code = wire_take_unsigned(&codes, 2);
-
-        if (code > FORMAT_BINARY)
-            return tenon_raise(self->conn, TENON_INVALID_PARAMETER_VALUE,
-                               "unsupported format code: %d", (int)code);
-    }
-    return TENON_OK;
-}
-
 static tenon_status take_arguments(session *self, portal *bound, wire_reader *body)
 {
     const statement *prepared = bound->prepared;
     wire_context context = {self->conn, .memory = &bound->memory};
-    wire_formats formats = take_formats(body);
+    wire_formats formats = protocol_take_formats(body);
     size_t count = wire_take_unsigned(body, 2);
 
     if (body->failed) return protocol_check_message(self, body);
-    TENON_TRY(check_formats(self, formats, count, "parameters"));
+    TENON_TRY(protocol_check_formats(self, formats, count, "parameters"));
     if (count != prepared->parameter_count)
         return tenon_raise(self->conn, TENON_PROTOCOL_VIOLATION,
                            "bind message supplies %zu parameters, but prepared statement \"%s\" "
@@ -104,10 +79,11 @@ static tenon_status fill_portal(session *self, portal *bound, const wire_reader 
     wire_reader body = {memcpy(copy, rest->at, rest->left), rest->left, false};
 
     TENON_TRY(take_arguments(self, bound, &body));
-    bound->formats = take_formats(&body);
+    bound->formats = protocol_take_formats(&body);
     TENON_TRY(protocol_check_message(self, &body));
-    return source ? check_formats(self, bound->formats, source->about.column_count, "columns")
-                  : TENON_OK;
+    return source
+               ? protocol_check_formats(self, bound->formats, source->about.column_count, "columns")
+               : TENON_OK;
 }
 
 static tenon_status bind(session *self, wire_reader *body)

@@ -30,7 +30,7 @@ extern const tenon_host protocol_host; /* which works only as the `host` of a se
 tenon_status protocol_set_facts(session *self);
 tenon_status protocol_apply_parameter(session *self, const char *name, const char *value);
 
-/* ---- execute.c: what simple and extended queries share ---- */
+/* ---- execute.c: what all kinds of query share ---- */
 
 tenon_status protocol_execute(session *self, statement *prepared, const tenon_value *arguments,
                               bool is_alone, row_sink *sink, completion *done);
@@ -43,6 +43,11 @@ void protocol_finish(session *self);
 
 tenon_status protocol_check_message(session *self, const wire_reader *body); /* was all read well */
 
+/* Reads a list of formats, and checks that it suits `wanted` of `what`. */
+wire_formats protocol_take_formats(wire_reader *body);
+tenon_status protocol_check_formats(session *self, wire_formats formats, size_t wanted,
+                                    const char *what);
+
 /* ---- simple.c ---- */
 
 void protocol_query(session *self, wire_reader *body);
@@ -51,5 +56,9 @@ bool protocol_has_several(tenon_text statements);
 /* ---- extended.c ---- */
 
 void protocol_extended(session *self, message *received);
+
+/* ---- call.c ---- */
+
+void protocol_call(session *self, wire_reader *body);
 
 #endif

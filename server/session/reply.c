@@ -4,6 +4,7 @@
 #include "server/session/news.h"
 
 #include <stdio.h>
+#include <tenon/culprit.h>
 #include <tenon/session.h>
 
 /* Drivers decode every field as UTF-8, and a message may quote a client's bytes that are not. */
@@ -39,16 +40,15 @@ static void end_report(wire_buffer *out, size_t place)
     wire_end_message(out, place);
 }
 
-/* For a null where none may be, the engine names the column as the constraint. */
-static void put_objects(wire_buffer *out, const tenon_error *error)
+static void put_culprit(wire_buffer *out, const tenon_connection *conn)
 {
-    const char *dot = strchr(error->table, '.');
-    char schema[sizeof error->table] = "public";
+    tenon_culprit culprit = tenon_culprit_of(conn);
 
-    if (dot) snprintf(schema, sizeof schema, "%.*s", (int)(dot - error->table), error->table);
-    put_field(out, 's', *error->table ? schema : NULL);
-    put_field(out, 't', dot ? dot + 1 : error->table);
-    put_field(out, error->status == TENON_NOT_NULL_VIOLATION ? 'c' : 'n', error->constraint);
+    put_field(out, 's', culprit.schema);
+    put_field(out, 't', culprit.table);
+    put_field(out, 'c', culprit.column);
+    put_field(out, 'd', culprit.type);
+    put_field(out, 'n', culprit.constraint);
 }
 
 /* Drivers know by the name of PostgreSQL's function that they should prepare a statement again. */
@@ -63,8 +63,9 @@ static const char *routine_of(const tenon_error *error)
                : NULL;
 }
 
-void reply_error(session *self, const tenon_error *error, size_t position)
+void reply_error(session *self, size_t position)
 {
+    const tenon_error *error = tenon_last_error(self->conn);
     wire_buffer *out = &self->out;
     size_t place = begin_report(out, 'E', "ERROR", error->sqlstate, error->message);
     char number[24];
@@ -76,7 +77,7 @@ void reply_error(session *self, const tenon_error *error, size_t position)
     put_field(out, 'P', position ? number : NULL);
     put_field(out, 'W', *error->context ? error->context : self->error_context);
     *self->error_context = '\0';
-    put_objects(out, error);
+    put_culprit(out, self->conn);
     put_field(out, 'R', routine_of(error));
     end_report(out, place);
 }

@@ -5,7 +5,7 @@
 #include "server/session/session.h"
 
 /* `position` is in characters from 1, or 0. */
-void reply_error(session *self, const tenon_error *error, size_t position);
+void reply_error(session *self, size_t position);
 
 void reply_fatal(session *self, tenon_status status, const char *text);
 tenon_notice_handler reply_notice; /* its context is the session */

@@ -47,11 +47,32 @@ static int stop(void **state)
 
 /* ---- Conversations ---- */
 
-static wire_buffer converse(PGconn *conn, const wire_buffer *messages)
+/* In a script, `F @name` stands for the OID that this server has for the function. */
+static wire_buffer with_oids(PGconn *conn, tenon_text script)
 {
-    wire_buffer transcript = {0};
+    const char *at = script.data, *end = at + script.size;
+    wire_buffer out = {0};
+    char sql[128];
 
-    raw_send(PQsocket(conn), messages->data, messages->size);
+    for (const char *mark; (mark = memmem(at, (size_t)(end - at), "F @", 3));) {
+        size_t size = strcspn(mark + 3, "|\n");
+
+        snprintf(sql, sizeof sql, "select '%.*s'::regprocedure::oid", (int)size, mark + 3);
+        wire_print(&out, "%.*sF %s", (int)(mark - at), at, answer(conn, sql));
+        at = mark + 3 + size;
+    }
+    wire_put(&out, at, (size_t)(end - at));
+    return out;
+}
+
+static wire_buffer converse(PGconn *conn, tenon_text script)
+{
+    wire_buffer lines = with_oids(conn, script), messages = {0}, transcript = {0};
+
+    script_encode(&messages, (tenon_text){lines.data, lines.size});
+    raw_send(PQsocket(conn), messages.data, messages.size);
+    wire_free(&lines);
+    wire_free(&messages);
     wire_buffer received = raw_receive_all(PQsocket(conn));
 
     script_decode(&transcript, (tenon_text){received.data, received.size});
@@ -63,11 +84,8 @@ static wire_buffer converse(PGconn *conn, const wire_buffer *messages)
 
 static bool agree(tenon_text script)
 {
-    wire_buffer messages = {0};
-
-    script_encode(&messages, script);
-    wire_buffer ours = converse(served_connect(&tenon), &messages);
-    wire_buffer theirs = converse(cluster_connect(), &messages);
+    wire_buffer ours = converse(served_connect(&tenon), script);
+    wire_buffer theirs = converse(cluster_connect(), script);
     bool is_same = strcmp(ours.data, theirs.data) == 0;
 
     if (!is_same)
@@ -75,7 +93,6 @@ static bool agree(tenon_text script)
                 ours.data, theirs.data);
     wire_free(&ours);
     wire_free(&theirs);
-    wire_free(&messages);
     return is_same;
 }
 
@@ -214,6 +231,8 @@ int main(void)
         CONVERSATIONS("settings"),
         CONVERSATIONS("commands"),
         CONVERSATIONS("copy"),
+        CONVERSATIONS("errors"),
+        CONVERSATIONS("calls"),
         cmocka_unit_test(every_type_has_both_formats),
         cmocka_unit_test(columns_have_their_modifiers),
     };

@@ -34,7 +34,7 @@ static void put_number(wire_buffer *out, tenon_text part)
     int64_t number = 0;
 
     for (size_t at = 0; at < part.size; at++)
-        number = (10 * number + part.data[at] - '0') % INT32_MAX;
+        number = (10 * number + part.data[at] - '0') % ((int64_t)UINT32_MAX + 1);
     wire_put_integer(out, number, 4);
 }
 
@@ -73,12 +73,16 @@ static void put_body(wire_buffer *out, char type, wire_reader *in)
     if (strchr("PB", type)) put_string(out, take_part(in, '|'));
     if (type == 'P') put_rest(out, in, put_number);
     if (type == 'E') put_number(out, take_part(in, '|'));
-    if (type != 'B') return;
+    if (type == 'F') put_number(out, take_part(in, '|'));
+    if (!strchr("BF", type)) return;
     put_formats(out, take_part(in, '|'));
     tenon_text result_formats = take_part(in, '|');
 
     put_rest(out, in, put_argument);
-    put_formats(out, result_formats);
+    if (type == 'B')
+        put_formats(out, result_formats);
+    else
+        wire_put_integer(out, result_formats.size ? *result_formats.data - '0' : 0, 2);
 }
 
 void script_encode(wire_buffer *out, tenon_text script)
@@ -113,7 +117,7 @@ static void show_report(wire_buffer *out, wire_reader *in)
     for (const char *field; *(field = wire_take_string(in));) {
         if (*field == 'C') has_position = strcmp(field, "C42703") == 0;
         if (*field == 'C') has_message = strncmp(field, "C23", 3) == 0;
-        if (strchr("VCtcn", *field) || (*field == 'P' && has_position) ||
+        if (strchr("VCstcdn", *field) || (*field == 'P' && has_position) ||
             (*field == 'M' && has_message))
             wire_print(out, "%s ", field);
     }

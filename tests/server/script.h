@@ -4,7 +4,8 @@
  *
  *     Q sql                        P name|sql|oid…
  *     D Sname, D Pname, C Sname    B portal|statement|formats|result formats|argument…
- *     E portal|limit               S, H, c, d data, f reason
+ *     E portal|limit               F oid|formats|result format|argument…
+ *     S, H, c, d data, f reason
  *
  * Formats are a digit for each.
  */

@@ -1,9 +1,10 @@
 /* `raise`, `assert` and `get diagnostics`, which become calls of tenon/functions/routine.h. */
 #include "compiler/bind/routine/body.h"
 
+#include <assert.h>
 #include <string.h>
 
-enum { PART_COUNT = TENON_RAISED_CONTEXT, NO_PART = -1 };
+enum { PART_COUNT = TENON_RAISED_CONTEXT };
 
 static const struct {
     const char *option, *item;
@@ -12,16 +13,24 @@ static const struct {
     [TENON_RAISED_MESSAGE] = {"message", "message_text"},
     [TENON_RAISED_DETAIL] = {"detail", "pg_exception_detail"},
     [TENON_RAISED_HINT] = {"hint", "pg_exception_hint"},
+    [TENON_RAISED_SCHEMA] = {"schema", "schema_name"},
     [TENON_RAISED_TABLE] = {"table", "table_name"},
+    [TENON_RAISED_COLUMN] = {"column", "column_name"},
+    [TENON_RAISED_TYPE] = {"datatype", "pg_datatype_name"},
     [TENON_RAISED_CONSTRAINT] = {"constraint", "constraint_name"},
     [TENON_RAISED_CONTEXT] = {"", "pg_exception_context"},
 };
 
+/* The parser has refused any other name. */
 static int part_named(const char *name)
 {
-    for (size_t part = 0; part < COUNT_OF(parts); part++)
-        if (!strcmp(parts[part].option, name) || !strcmp(parts[part].item, name)) return (int)part;
-    return NO_PART;
+    size_t part = 0;
+
+    while (strcmp(parts[part].option, name) != 0 && strcmp(parts[part].item, name) != 0) {
+        part++;
+        assert(part < COUNT_OF(parts));
+    }
+    return (int)part;
 }
 
 sql_expr *raise_caught_part(body_binder *self, int part)
@@ -65,7 +74,6 @@ static bool read_options(body_binder *self, const pl_statement *statement, sql_e
         if (value->nullable)
             step_raise(self, tree_logic(self->memory, SQL_IS_NULL, value, NULL), "22004",
                        "RAISE statement option cannot be null");
-        if (part == NO_PART) continue;
         if (given[part]) return false;
         if (part == TENON_RAISED_SQLSTATE) *written_code = value;
         given[part] = part == TENON_RAISED_SQLSTATE ? code_of(self, value) : value;
@@ -114,10 +122,10 @@ void raise_lower(body_binder *self, const pl_statement *statement)
             step_call(self, "routine raise", PLAIN_TYPE(TYPE_BOOLEAN), given, PART_COUNT));
         return;
     }
-    given[TENON_RAISED_TABLE] = sql_integer(self->memory, statement->level);
+    given[TENON_RAISED_HINT + 1] = sql_integer(self->memory, statement->level);
     step_set(
         self, NULL,
-        step_call(self, "routine notice", PLAIN_TYPE(TYPE_BOOLEAN), given, TENON_RAISED_TABLE + 1));
+        step_call(self, "routine notice", PLAIN_TYPE(TYPE_BOOLEAN), given, TENON_RAISED_HINT + 2));
 }
 
 void raise_lower_assert(body_binder *self, const pl_statement *statement)
@@ -139,26 +147,13 @@ void raise_lower_assert(body_binder *self, const pl_statement *statement)
     step_leave(self, outer);
 }
 
-/* For a null where none may be, the engine names the column as the constraint. */
-static sql_expr *caught_name(body_binder *self, bool of_column)
-{
-    sql_expr *is_meant = step_operator(self, raise_caught_part(self, TENON_RAISED_SQLSTATE),
-                                       of_column ? "=" : "<>", step_text(self, "23502"));
-
-    return tree_case(self->memory, is_meant, raise_caught_part(self, TENON_RAISED_CONSTRAINT),
-                     step_text(self, ""));
-}
-
 static sql_expr *diagnostic_item(body_binder *self, const char *name)
 {
     if (!strcmp(name, "row_count")) return local_read(self, self->procedure->row_count);
     if (!strcmp(name, "pg_context"))
         return step_text(self,
                          arena_format(self->memory, "%s %s", self->procedure->title, self->place));
-    if (!strcmp(name, "column_name")) return caught_name(self, true);
-    if (!strcmp(name, "constraint_name")) return caught_name(self, false);
-    return part_named(name) == NO_PART ? step_text(self, "")
-                                       : raise_caught_part(self, part_named(name));
+    return raise_caught_part(self, part_named(name));
 }
 
 void raise_lower_diagnostics(body_binder *self, const pl_statement *statement)

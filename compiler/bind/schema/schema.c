@@ -92,6 +92,7 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
         if (check->not_valid) LIST_PUSH(bind->memory, table->unproven, table->checks.count);
         LIST_PUSH(bind->memory, table->checks, bind_check(bind, table, check));
         LIST_PUSH(bind->memory, table->check_names, check->name.text);
+        LIST_PUSH(bind->memory, table->check_domains, NULL);
     }
     table->triggers = bind_triggers(bind, declared, &table->row->columns, &declared->triggers);
     bind_computed_columns(bind, schema, table);

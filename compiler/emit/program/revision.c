@@ -23,11 +23,12 @@ static const plan_relation *without_unproven(arena *memory, const plan_relation 
     sql_table *table = arena_copy(memory, relation->table, sizeof *table);
 
     table->checks = (sql_exprs){0};
-    table->check_names = (string_list){0};
+    table->check_names = table->check_domains = (string_list){0};
     LIST_EACH (check, relation->table->checks) {
         if (LIST_HAS(table->unproven, check_at)) continue;
         LIST_PUSH(memory, table->checks, check);
         LIST_PUSH(memory, table->check_names, relation->table->check_names.items[check_at]);
+        LIST_PUSH(memory, table->check_domains, relation->table->check_domains.items[check_at]);
     }
     copy->table = table;
     return copy;
@@ -138,9 +139,9 @@ void emit_row_tests(emitter *e, const plan_revision *revision)
                                    relation_id(e, test.table)));
         c_value *values = read_as(e, before_test(e->memory, &test), "change.after");
 
-        LIST_EACH (column, test.not_null) emit_not_null(e, test.table, values, column);
+        LIST_EACH (column, test.not_null) emit_not_null(e, test.table, values, column, NULL);
         provide_row(e, test.table->table->row, values, NULL);
-        LIST_EACH (check, test.checks) emit_check(e, test.table, values, check);
+        LIST_EACH (check, test.checks) emit_check(e, test.table, values, check, NULL);
         nest_close(&writes);
     }
 }

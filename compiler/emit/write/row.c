@@ -31,10 +31,11 @@ bool *emit_assignments(emitter *e, const plan_relation *relation, const sql_assi
 
 /* Returns the error `raised` if `condition` holds, with the row's primary key if it has one. */
 static void emit_refusal(emitter *e, const plan_relation *relation, const c_value *values,
-                         const char *condition, const char *raised)
+                         const char *condition, const char *raised, const char *domain)
 {
     const plan_index *identity = relation->indexes.items[0];
 
+    if (domain) raised = text(e, "tenon_blame_domain(conn, %s, %s)", quoted(e, domain), raised);
     if (plan_has_row_id(relation)) {
         line(e->out, "if (%s) return %s;", condition, raised);
         return;
@@ -59,34 +60,48 @@ void emit_computed(emitter *e, const plan_relation *relation, c_value *values, c
     }
 }
 
-void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column)
+void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column,
+                   const char *domain)
 {
     if (!values[column].null) return;
     emit_refusal(e, relation, values, values[column].null,
                  text(e, "tenon_violation(conn, TENON_NOT_NULL_VIOLATION, %s, NULL, %s)",
-                      quoted(e, relation->name), quoted(e, relation->columns.items[column].name)));
+                      quoted(e, relation->name), quoted(e, relation->columns.items[column].name)),
+                 domain);
     values[column].null = NULL;
 }
 
-void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check)
+void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check,
+                const char *domain)
 {
     const sql_table *table = relation->table;
     sql_expr *fails = tree_logic(e->memory, SQL_NOT, table->checks.items[check], NULL);
 
     emit_refusal(e, relation, values, emit_condition(&e->eval, fails),
                  text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)",
-                      quoted(e, relation->name), quoted(e, table->check_names.items[check])));
+                      quoted(e, relation->name), quoted(e, table->check_names.items[check])),
+                 domain);
+}
+
+static const char *domain_against_nulls(const catalog_column *column)
+{
+    for (const catalog_domain *domain = column->domain; domain; domain = domain->value->domain)
+        if (domain->value->not_null) return column->domain->name.text;
+    return NULL;
 }
 
 void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set)
 {
     emit_computed(e, relation, values, set, false);
     for (size_t i = 0; i < relation->shown_count; i++)
-        if (!relation->columns.items[i].nullable) emit_not_null(e, relation, values, i);
+        if (!relation->columns.items[i].nullable)
+            emit_not_null(e, relation, values, i,
+                          domain_against_nulls(relation->table->declared->columns.items[i]));
     provide_row(e, relation->table->row, values, NULL);
     LIST_EACH (check, relation->table->checks)
         if (!set || plan_sets_check(e->memory, relation, check, set))
-            emit_check(e, relation, values, check_at);
+            emit_check(e, relation, values, check_at,
+                       relation->table->check_domains.items[check_at]);
     emit_computed(e, relation, values, set, true);
 }
 

@@ -21,9 +21,14 @@ void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values,
 void emit_computed(emitter *e, const plan_relation *relation, c_value *values, const bool *set,
                    bool is_hidden);
 
-/* Its two kinds of test. Before the second, the table's `row` must have been provided. */
-void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column);
-void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check);
+/*
+ * Its two kinds of test, which blame `domain` for a failure unless that is NULL. Before the second,
+ * the table's `row` must have been provided.
+ */
+void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column,
+                   const char *domain);
+void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check,
+                const char *domain);
 
 /* A row that is to be replaced or removed, and what that sets off. */
 typedef struct old_row {

@@ -211,6 +211,7 @@ static void start_error(tenon_error *error, tenon_status status)
     error->detail[0] = error->hint[0] = error->table[0] = error->constraint[0] = '\0';
     error->key[0] = error->context[0] = '\0';
     error->position = 0;
+    ERROR_HAS_CULPRIT(error) = false;
 }
 
 tenon_status tenon_error_set(tenon_error *error, tenon_status status, const char *format, ...)

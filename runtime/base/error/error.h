@@ -10,6 +10,9 @@ void error_print(char *field, size_t capacity, const char *format, ...)
 
 #define ERROR_PRINT(field, ...) error_print(field, sizeof(field), __VA_ARGS__)
 
+/* Whether its connection keeps the names for it; see tenon/culprit.h. */
+#define ERROR_HAS_CULPRIT(error) ((error)->reserved[0])
+
 /* Adds a hint to an error that has just been set, and returns its status. */
 tenon_status error_hint(tenon_error *error, const char *hint);
 

@@ -1,6 +1,8 @@
 /* Enums and domains, the types that a schema declares. */
+#include "runtime/base/error/error.h"
 #include "runtime/base/value/composite.h"
 #include "runtime/base/value/value.h"
+#include "runtime/functions/text/text.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -113,12 +115,11 @@ tenon_status tenon_domain_check(tenon_connection *conn, const tenon_value *argum
 
     result->as.integer = true;
     if (arguments[0].null || arguments[0].as.integer) return TENON_OK;
-    if (arguments[2].null)
-        return tenon_raise(conn, TENON_NOT_NULL_VIOLATION, "domain %.*s does not allow null values",
-                           (int)domain.size, domain.data);
-    tenon_raise(conn, TENON_CHECK_VIOLATION,
-                "value for domain %.*s violates check constraint \"%.*s\"", (int)domain.size,
-                domain.data, (int)check.size, check.data);
-    snprintf(error->constraint, sizeof error->constraint, "%.*s", (int)check.size, check.data);
-    return TENON_CHECK_VIOLATION;
+    tenon_status raised = arguments[2].null ? TENON_NOT_NULL_VIOLATION : TENON_CHECK_VIOLATION;
+    const char *name;
+
+    TENON_TRY(tenon_text_terminate(conn, domain, &name));
+    tenon_raise(conn, raised, "a value does not fit its domain");
+    if (!arguments[2].null) ERROR_PRINT(error->constraint, "%.*s", (int)check.size, check.data);
+    return tenon_blame_domain(conn, name, raised);
 }

@@ -3,6 +3,7 @@
 #ifndef TENON_WRITE_H
 #define TENON_WRITE_H
 
+#include "culprit.h"
 #include "read.h"
 #include "scratch.h"
 #include "spool.h"

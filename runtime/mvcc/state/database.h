@@ -303,6 +303,7 @@ struct connection {
     wait_state wait;
     tenon_error error;
     meter_user meters;
+    tenon_culprit culprit; /* of the error, if that says so */
 };
 
 static inline connection *connection_of(const tenon_connection *conn)

@@ -63,6 +63,7 @@ static tenon_status read_code(tenon_connection *conn, tenon_text given, const ch
 tenon_status tenon_raise_parts(tenon_connection *conn, const tenon_value *args, tenon_value *result)
 {
     tenon_error *error = tenon_error_of(conn);
+    tenon_culprit culprit;
     const char *code;
 
     (void)result;
@@ -76,7 +77,12 @@ tenon_status tenon_raise_parts(tenon_connection *conn, const tenon_value *args, 
     COPY_PART(error->hint, args[TENON_RAISED_HINT]);
     COPY_PART(error->table, args[TENON_RAISED_TABLE]);
     COPY_PART(error->constraint, args[TENON_RAISED_CONSTRAINT]);
-    return status;
+    COPY_PART(culprit.schema, args[TENON_RAISED_SCHEMA]);
+    COPY_PART(culprit.table, args[TENON_RAISED_TABLE]);
+    COPY_PART(culprit.column, args[TENON_RAISED_COLUMN]);
+    COPY_PART(culprit.type, args[TENON_RAISED_TYPE]);
+    COPY_PART(culprit.constraint, args[TENON_RAISED_CONSTRAINT]);
+    return tenon_blame(conn, &culprit, status);
 }
 
 /* The first four parts of an error, and then the level, from `debug` to `warning`. */
@@ -148,40 +154,51 @@ bool tenon_catches(tenon_connection *conn, tenon_status status, const char *sqls
            is_among(tenon_error_of(conn)->sqlstate, (tenon_text){sqlstates, strlen(sqlstates)});
 }
 
+typedef struct caught_error {
+    tenon_error error;
+    tenon_culprit culprit;
+} caught_error;
+
 tenon_status tenon_save_error(tenon_connection *conn, tenon_text *copy)
 {
-    *copy = (tenon_text){(const char *)tenon_error_of(conn), sizeof(tenon_error)};
-    return tenon_keep(conn, &conn->scratch, copy, 1);
+    caught_error caught = {*tenon_error_of(conn), tenon_culprit_of(conn)};
+    tenon_text bytes = {(const char *)&caught, sizeof caught};
+
+    TENON_TRY(tenon_keep(conn, &conn->scratch, &bytes, 1));
+    *copy = bytes;
+    return TENON_OK;
 }
 
 /* Scratch memory is aligned for it. */
-static const tenon_error *saved(const tenon_value *value)
+static const caught_error *saved(const tenon_value *value)
 {
-    return (const tenon_error *)(const void *)value->as.text.data;
+    return (const caught_error *)(const void *)value->as.text.data;
 }
 
 tenon_status tenon_raise_again(tenon_connection *conn, const tenon_value *args, tenon_value *result)
 {
     (void)result;
-    *tenon_error_of(conn) = *saved(args);
-    return saved(args)->status;
+    *tenon_error_of(conn) = saved(args)->error;
+    return tenon_blame(conn, &saved(args)->culprit, saved(args)->error.status);
 }
 
 tenon_status tenon_caught_is(tenon_connection *conn, const tenon_value *args, tenon_value *result)
 {
     (void)conn;
-    result->as.integer = is_among(saved(args)->sqlstate, args[1].as.text);
+    result->as.integer = is_among(saved(args)->error.sqlstate, args[1].as.text);
     return TENON_OK;
 }
 
 tenon_status tenon_caught_part(tenon_connection *conn, const tenon_value *args, tenon_value *result)
 {
-    const tenon_error *error = saved(args);
+    const tenon_error *error = &saved(args)->error;
+    const tenon_culprit *culprit = &saved(args)->culprit;
     const char *const parts[] = {
-        [TENON_RAISED_SQLSTATE] = error->sqlstate, [TENON_RAISED_MESSAGE] = error->message,
-        [TENON_RAISED_DETAIL] = error->detail,     [TENON_RAISED_HINT] = error->hint,
-        [TENON_RAISED_TABLE] = error->table,       [TENON_RAISED_CONSTRAINT] = error->constraint,
-        [TENON_RAISED_CONTEXT] = error->context};
+        [TENON_RAISED_SQLSTATE] = error->sqlstate,       [TENON_RAISED_MESSAGE] = error->message,
+        [TENON_RAISED_DETAIL] = error->detail,           [TENON_RAISED_HINT] = error->hint,
+        [TENON_RAISED_SCHEMA] = culprit->schema,         [TENON_RAISED_TABLE] = culprit->table,
+        [TENON_RAISED_COLUMN] = culprit->column,         [TENON_RAISED_TYPE] = culprit->type,
+        [TENON_RAISED_CONSTRAINT] = culprit->constraint, [TENON_RAISED_CONTEXT] = error->context};
     const char *part = parts[args[1].as.integer];
 
     (void)conn;

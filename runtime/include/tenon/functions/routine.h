@@ -32,7 +32,10 @@ enum {
     TENON_RAISED_MESSAGE,
     TENON_RAISED_DETAIL,
     TENON_RAISED_HINT,
+    TENON_RAISED_SCHEMA,
     TENON_RAISED_TABLE,
+    TENON_RAISED_COLUMN,
+    TENON_RAISED_TYPE,
     TENON_RAISED_CONSTRAINT,
     TENON_RAISED_CONTEXT,
 };
@@ -42,7 +45,7 @@ enum {
     X("routine late", tenon_run_late, ARRAY_OF(TYPE_RECORD) | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_INTEGER, TYPE_RECORD, TYPE_RECORD, TYPE_TEXT) \
     X("routine late count", tenon_late_count, TYPE_BIGINT | IS_RANDOM, 0) \
     X("routine message", tenon_raised_message, TYPE_TEXT, TYPE_TEXT, TYPE_RECORD) \
-    X("routine raise", tenon_raise_parts, TYPE_BOOLEAN | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT) \
+    X("routine raise", tenon_raise_parts, TYPE_BOOLEAN | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT) \
     X("routine notice", tenon_raise_notice, TYPE_BOOLEAN | IS_RANDOM | TAKES_NULLS, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT, TYPE_INTEGER) \
     X("routine raise again", tenon_raise_again, TYPE_BOOLEAN | IS_RANDOM, TYPE_BLOB) \
     X("routine error is", tenon_caught_is, TYPE_BOOLEAN, TYPE_BLOB, TYPE_TEXT) \
