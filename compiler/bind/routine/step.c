@@ -109,9 +109,10 @@ static sql_expr *text_constant(binder *bind, const char *text)
 
 sql_expr *routine_raise(binder *bind, const char *sqlstate, sql_expr *message)
 {
-    sql_expr *none = text_constant(bind, "");
-    sql_expr *parts[] = {text_constant(bind, sqlstate), message, none, none, none, none};
+    sql_expr *parts[TENON_RAISED_CONTEXT] = {text_constant(bind, sqlstate), message};
 
+    for (size_t part = TENON_RAISED_DETAIL; part < COUNT_OF(parts); part++)
+        parts[part] = text_constant(bind, "");
     return typing_exact_call(&bind->typing, bind->last, "routine raise", PLAIN_TYPE(TYPE_BOOLEAN),
                              parts, COUNT_OF(parts));
 }
