@@ -75,6 +75,10 @@ for encoding in UTF-8 UTF-16LE; do
         -c "insert into every default values returning id"
     prints <<<$'id\n701'
 done
+mv again/identities.txt again/IDENTITIES.TXT
+given "identities in capitals" 0 sql all.lua --jit tcc --format csv --load again \
+    -c "insert into every default values returning id"
+prints <<<$'id\n701'
 echo "seven every/id" >again/identities.txt
 given "a spoilt list of identities" 1 load all.lua --db third again
 says err "identities.txt:1:1: error"

@@ -60,6 +60,9 @@ rows=$'1: 2\nadded 2\n"it\'s ""late"" UPDATE 2"'
 given "dump" 0 dump shop.lua --db shop.db -o dumped
 given "loading a dump" 0 load shop.lua --db copy.db dumped
 logged copy.db <<<"$rows"
+mv dumped/no-triggers.txt dumped/NO-TRIGGERS.TXT
+given "its files one by one, with the mark in capitals" 0 load shop.lua --db other.db dumped/*.csv
+logged other.db <<<"$rows"
 
 sed -i 's/old.edits + 1/old.edits + 10/' shop.sql
 given "another function" 1 sql shop.lua --db shop.db -c "select 1"

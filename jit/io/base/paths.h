@@ -7,6 +7,9 @@
 const char *path_extension(const char *path); /* with its dot; empty if it has none */
 const char *path_join(arena *memory, const char *folder, const char *name);
 
+/* The same for reading. If no file has just that name, it takes one that has it in another case. */
+const char *path_find(arena *memory, const char *folder, const char *name);
+
 /* Makes the folders above `path`. One that cannot be made shows when `path` cannot be written. */
 void path_make_folders(arena *memory, const char *path);
 

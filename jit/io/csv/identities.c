@@ -109,7 +109,7 @@ static bool restore_lines(io_task *task, tenon_connection *conn, const string_ma
 bool identities_restore(io_task *task, const catalog *model, tenon_connection *conn,
                         const char *folder)
 {
-    const char *path = arena_format(task->memory, "%s/" IDENTITIES_FILE, folder);
+    const char *path = path_find(task->memory, folder, IDENTITIES_FILE);
     string_map sequences = {0};
 
     if (access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR)) return true;

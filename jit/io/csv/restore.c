@@ -2,7 +2,6 @@
 
 #include "jit/io/base/paths.h"
 
-#include <string.h>
 #include <unistd.h>
 
 #define MARK_FILE "no-triggers.txt"
@@ -21,10 +20,7 @@ void restore_remove_mark(arena *memory, const char *folder)
     unlink(path_join(memory, folder, MARK_FILE));
 }
 
-bool restore_is_marked(arena *memory, const char *file)
+bool restore_is_marked(arena *memory, const char *folder)
 {
-    const char *slash = strrchr(file, '/');
-
-    return access(arena_format(memory, "%.*s" MARK_FILE, slash ? (int)(slash + 1 - file) : 0, file),
-                  F_OK) == 0;
+    return access(path_find(memory, folder, MARK_FILE), F_OK) == 0;
 }

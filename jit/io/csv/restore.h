@@ -12,6 +12,6 @@
 bool restore_draft_mark(drafts *output, const char *folder, const catalog *model);
 void restore_remove_mark(arena *memory, const char *folder);
 
-bool restore_is_marked(arena *memory, const char *file); /* whether it lies in such a folder */
+bool restore_is_marked(arena *memory, const char *folder);
 
 #endif
