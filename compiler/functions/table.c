@@ -4,7 +4,13 @@
 
 #include <tenon/functions/all.h>
 
-enum { GIVES_NULL = 1 << 8, TAKES_NULLS = 1 << 9, READS_SESSION = 1 << 14, IS_RANDOM = 1 << 15 };
+enum {
+    GIVES_NULL = 1 << 8,
+    TAKES_NULLS = 1 << 9,
+    READS_SESSION = 1 << 14,
+    IS_RANDOM = 1 << 15,
+    READS_LOOSE = 1 << 16
+};
 
 /* clang-format off */
 #define CODE(called, letters, rule, text) \
@@ -14,7 +20,7 @@ enum { GIVES_NULL = 1 << 8, TAKES_NULLS = 1 << 9, READS_SESSION = 1 << 14, IS_RA
 #define CALL(called, function, gives, ...) \
     {.name = called, .kinds = (const type_kind[]){__VA_ARGS__, 0}, .result = (sql_result_rule)((gives) & 0xff), \
      .gives_null = ((gives) & GIVES_NULL) != 0, .takes_nulls = ((gives) & TAKES_NULLS) != 0, \
-     .reads_clock = ((gives) & READS_SESSION) != 0, \
+     .reads_clock = ((gives) & READS_SESSION) != 0, .reads_loose = ((gives) & READS_LOOSE) != 0, \
      .is_random = ((gives) & IS_RANDOM) != 0, .code = #function, .emission = EMIT_CALL},
 #define SYSTEM(called, function, gives, ...) \
     {.name = called, .kinds = (const type_kind[]){__VA_ARGS__, 0}, .result = (sql_result_rule)((gives) & 0xff), \

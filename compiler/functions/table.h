@@ -68,10 +68,10 @@ struct sql_function {
     bool is_random;                 /* no two calls need agree */
     bool
         slices; /* it can fail, but its result lies within its first argument and takes no memory */
-    const type_kind *kinds;       /* with EMIT_CALL, in place of letters; a zero ends them */
-    bool gives_null, takes_nulls; /* see tenon/functions/all.h */
-    const sql_routine *routine;   /* one that SQL declares; its emission is EMIT_NATIVE */
-    bool runs_statements, nests;  /* the second if they may be steps of their own */
+    const type_kind *kinds; /* with EMIT_CALL, in place of letters; a zero ends them */
+    bool gives_null, takes_nulls, reads_loose; /* see tenon/functions/all.h */
+    const sql_routine *routine;  /* one that SQL declares; its emission is EMIT_NATIVE */
+    bool runs_statements, nests; /* the second if they may be steps of their own */
 };
 
 /* Overloads are in order of preference, up to one without a name. */

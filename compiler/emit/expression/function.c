@@ -175,16 +175,12 @@ static c_value null_if(evaluator *eval, c_value value, c_value unwanted)
     return value;
 }
 
-/* These read no more than a loose array allows, so a loop that fills one need not settle it. */
+/* A loop that fills an array need not settle it for a function that can read it loose. */
 static const sql_expr *argument_of(const sql_expr *call, size_t at)
 {
     const sql_expr *argument = call->args.items[at];
-    const char *name = call->function->name;
 
-    if (!sql_calls_built_in(argument, "array settled") || call->function->emission != EMIT_CALL)
-        return argument;
-    return !strcmp(name, "array element") ||
-                   is_word_in(name, " cardinality array_length array_lower array_upper ")
+    return call->function->reads_loose && sql_calls_built_in(argument, "array settled")
                ? argument->args.items[0]
                : argument;
 }

@@ -18,7 +18,7 @@
  * The result's type may be joined by `|` to GIVES_NULL, if the function may set its result's null
  * flag, and to TAKES_NULLS, if it is called with null arguments too.
  * IS_RANDOM marks one whose calls need not agree, and READS_SESSION one whose result depends on
- * the connection.
+ * the connection. One with READS_LOOSE also takes an array that a loop is still filling.
  *
  * The C functions whose names start with `tenon_extra_` are in libtenon-extra.
  *

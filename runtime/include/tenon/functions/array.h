@@ -7,13 +7,13 @@
 
 /* clang-format off */
 #define TENON_ARRAY_FUNCTIONS(X) \
-    X("cardinality", tenon_array_cardinality, TYPE_INTEGER, TYPE_ANY_ARRAY) \
+    X("cardinality", tenon_array_cardinality, TYPE_INTEGER | READS_LOOSE, TYPE_ANY_ARRAY) \
     X("array_ndims", tenon_array_dimensions, TYPE_INTEGER | GIVES_NULL, TYPE_ANY_ARRAY) \
     X("array_dims", tenon_array_bounds, TYPE_TEXT | GIVES_NULL, TYPE_ANY_ARRAY) \
-    X("array_length", tenon_array_length, TYPE_INTEGER | GIVES_NULL, TYPE_ANY_ARRAY, TYPE_INTEGER) \
-    X("array_lower", tenon_array_lower, TYPE_INTEGER | GIVES_NULL, TYPE_ANY_ARRAY, TYPE_INTEGER) \
-    X("array_upper", tenon_array_upper, TYPE_INTEGER | GIVES_NULL, TYPE_ANY_ARRAY, TYPE_INTEGER) \
-    X("array element", tenon_array_element, TYPE_ANY_ELEMENT | GIVES_NULL, TYPE_REST) \
+    X("array_length", tenon_array_length, TYPE_INTEGER | GIVES_NULL | READS_LOOSE, TYPE_ANY_ARRAY, TYPE_INTEGER) \
+    X("array_lower", tenon_array_lower, TYPE_INTEGER | GIVES_NULL | READS_LOOSE, TYPE_ANY_ARRAY, TYPE_INTEGER) \
+    X("array_upper", tenon_array_upper, TYPE_INTEGER | GIVES_NULL | READS_LOOSE, TYPE_ANY_ARRAY, TYPE_INTEGER) \
+    X("array element", tenon_array_element, TYPE_ANY_ELEMENT | GIVES_NULL | READS_LOOSE, TYPE_REST) \
     X("array slice", tenon_array_slice, TYPE_ANY_ARRAY, TYPE_REST) \
     X("trim_array", tenon_array_trim, TYPE_ANY_ARRAY, TYPE_ANY_ARRAY, TYPE_INTEGER) \
     X("array with element", tenon_array_with_element, TYPE_ANY_ARRAY | TAKES_NULLS, TYPE_REST) \
