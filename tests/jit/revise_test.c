@@ -506,6 +506,54 @@ static void run_narrowly(const char *sql)
     if (jit_version_on(jit, conn)->whole) fail_msg("%s has composed the whole schema", sql);
 }
 
+static const durability_hooks *real_hooks;
+static atomic_bool has_stamp;
+
+/* The commit has its stamp by now, and has yet to publish its change. */
+static void fill_slowly(connection *self, bool commits)
+{
+    atomic_store(&has_stamp, true);
+    usleep(50000);
+    real_hooks->fill(self, commits);
+}
+
+static void *commit_other(void *status)
+{
+    *(tenon_status *)status = tenon_commit(other);
+    return NULL;
+}
+
+/* With the rows of that commit and the schema from before it, it would find the view out of date.
+ */
+static void a_snapshot_waits_for_a_change_that_has_its_stamp(void **state)
+{
+    tenon_status committed;
+    pthread_t thread;
+
+    (void)state;
+    run("create materialized view sums as select sum(balance) as total from account");
+    tenon_jit_statement *gap =
+        prepare("select sum(balance) - (select total from sums) from account");
+    durability_hooks slow = *(real_hooks = db->hooks.log);
+
+    assert_int_equal(result_of(gap, conn), 0);
+    assert_ok(tenon_begin(other, TENON_READ_COMMITTED));
+    run_on(other, "drop materialized view sums");
+    run_on(other, "update account set balance = 1 where id = 1");
+    assert_ok(tenon_wait_durable(db, TENON_ALL_COMMITS, NULL));
+    slow.fill = fill_slowly;
+    db->hooks.log = &slow;
+    assert_int_equal(pthread_create(&thread, NULL, commit_other, &committed), 0);
+    while (!atomic_load(&has_stamp)) usleep(100);
+    tenon_status status = tenon_jit_execute(gap, conn, NULL, 0, NULL);
+
+    pthread_join(thread, NULL);
+    db->hooks.log = real_hooks;
+    tenon_jit_statement_free(gap);
+    assert_ok(committed);
+    assert_int_equal(status, TENON_UNDEFINED_TABLE);
+}
+
 static void a_small_table_costs_nothing_for_the_others(void **state)
 {
     (void)state;
@@ -529,6 +577,7 @@ int main(void)
         TEST(an_unrelated_change_compiles_nothing_again),
         TEST(a_small_table_costs_nothing_for_the_others),
         TEST(a_running_dirty_read_meets_no_row_that_lacks_its_column),
+        TEST(a_snapshot_waits_for_a_change_that_has_its_stamp),
         TEST(an_older_snapshot_does_not_read_a_new_index),
         TEST(a_commit_validates_its_reads_under_the_latest_schema),
         TEST(a_compiled_program_runs_on_a_schema_that_has_grown),

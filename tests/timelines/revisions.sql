@@ -162,6 +162,20 @@ a: commit;
 select id from shop where staff = 9;                    --> (1)
 update shop set staff = 3 where id = 2;                 --> 1 row
 
+-- timeline: new indexes have the rows that a writer inserts while they are built, and lack those that it deletes
+a: begin;
+a: insert into shop (id, staff) values (4, 9);
+a: delete from shop where id = 2;
+b: create unique index on shop (staff);                 --> waits, then ok
+a: commit;
+select id from shop where staff in (4, 9);              --> (4)
+a: begin;
+a: insert into shop (id, staff) values (5, 8);
+a: delete from shop where id = 1;
+b: create index on shop ((-staff)) where staff > 0;     --> waits, then ok
+a: commit;
+select id from shop where -staff in (-3, -8) and staff > 0; --> (5)
+
 -- timeline: a key that a writer repeats during a build fails the build
 a: begin;
 a: update shop set staff = 4 where id = 1;
