@@ -5,7 +5,7 @@
 #include <tenon_feed.h>
 #include <tenon_replica.h>
 
-#define BETWEEN_THE_SCRIPTS_US INT64_C(1798897388000000)
+#define BETWEEN_THE_SCRIPTS_US INT64_C(1798907923000000)
 
 enum { MESSAGES = 2 };
 
@@ -35,6 +35,8 @@ static void assert_final_rows(void)
         "(2,Bo,20,frozen,,,,,,south) (4,Di,40,open,,,,,,north)' from bank.account a");
     assert_holds("select string_agg(e::text, ' ') = '(1,0.05)' from bank.entry e");
     assert_holds("select array_agg(id order by id) = '{2,4}' from bank.richest");
+    assert_holds("select array_agg(id order by id) = '{1,4}' from bank.account where cents * 2 > 0 "
+                 "and region = 'north'");
     assert_holds("select accounts = 2 and is_past from bank.stamped");
     assert_holds("select bank.total() = 75 and to_regclass('bank.scrap') is null");
     assert_holds("select enum_range(null::bank.state)::text = '{open,frozen,closed}'");
