@@ -84,6 +84,12 @@ const char *system_respell(const system_call *call, const char *sql, parse_goal 
 /* The number of the relation's column that its own SQL means, or 0. */
 int system_column_named(const system_object *relation, const PgQuery__ColumnRef *reference);
 
+/* ---- literal.c ---- */
+
+/* As `type` would print the value of `text`; `text` itself if it has none, or if that may vary. */
+const char *system_respell_string(const system_call *call, const system_object *type,
+                                  const char *text);
+
 /* ---- expression.c ---- */
 
 typedef struct system_scope {

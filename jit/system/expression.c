@@ -96,8 +96,10 @@ static bool is_numeral(const char *text, const char *signs)
 static shown typed(const printer *self, shown value, const system_object *type)
 {
     if (!value.string || !type) return value;
-    const char *text = value.string;
+    if (*value.text != '\'') return cast(self, value, type, -1); /* NULL or ARRAY[] */
+    const char *text = system_respell_string(self->call, type, value.string);
 
+    value.text = sql_quote(self->call->memory, text, '\'');
     if (type == built_in(self, TYPE_BOOLEAN) && *text && strchr("tfTF", *text))
         return SHOWN(self, OF_ATOM, type, "%s", strchr("tT", *text) ? "true" : "false");
     if ((type == built_in(self, TYPE_INTEGER) && is_numeral(text, "0123456789")) ||
@@ -215,7 +217,13 @@ static shown show_value_function(printer *self, const PgQuery__SQLValueFunction 
     case FUNCTION(CURRENT_DATE):
         return (shown){"CURRENT_DATE", OF_ATOM, .type = built_in(self, TYPE_DATE)};
     case FUNCTION(CURRENT_TIMESTAMP): return (shown){"CURRENT_TIMESTAMP", .binds = OF_ATOM};
+    case FUNCTION(CURRENT_TIMESTAMP_N):
+        return SHOWN(self, OF_ATOM, NULL, "CURRENT_TIMESTAMP(%d)", node->typmod);
     case FUNCTION(LOCALTIMESTAMP): return (shown){"LOCALTIMESTAMP", .binds = OF_ATOM};
+    case FUNCTION(LOCALTIMESTAMP_N):
+        return SHOWN(self, OF_ATOM, NULL, "LOCALTIMESTAMP(%d)", node->typmod);
+    case FUNCTION(CURRENT_TIME): return (shown){"CURRENT_TIME", .binds = OF_ATOM};
+    case FUNCTION(LOCALTIME): return (shown){"LOCALTIME", .binds = OF_ATOM};
     case FUNCTION(CURRENT_USER): return (shown){"CURRENT_USER", .binds = OF_ATOM};
     default: return fail(self);
     }
@@ -235,7 +243,7 @@ static shown show_list(printer *self, parse_node *const *nodes, size_t count,
         items[i] = show(self, nodes[i]);
         if (convert) items[i] = convert(self, items[i]);
         if (!type && !convert) type = base_of(items[i].type);
-        if (convert && is_of(self, items[i], TYPE_BLOB)) type = items[i].type; /* as for btrim */
+        if (convert && type && is_of(self, items[i], TYPE_BLOB)) type = items[i].type; /* btrim */
     }
     for (size_t i = 0; i < count; i++) {
         items[i] = typed(self, items[i], type);

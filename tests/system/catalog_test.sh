@@ -50,6 +50,9 @@ holds "hundreds" test "$(wc -l <out)" -gt 600
 sed -E '1s/.*/set postgresql_rules = on;/; s/^"(.*)"$/\1/; s/""/"/g' out >calls.sql
 given "a call of each" 0 sql --format csv -f calls.sql
 holds "the listed result" test "$(grep -v '^?column?$' out)" = ""
+answers "a string beside a blob" "create table b (x bytea, check (encode(x, 'hex') <> btrim(x, 'a')::text));
+    select replace(pg_get_constraintdef(oid, true), ',', '') from pg_constraint where conname = 'b_x_check'" \
+    <<<"CHECK (encode(x 'hex') <> btrim(x '\\x61'::bytea)::text)"
 answers "one's own overload" "create function abs(text) returns text return \$1;
     select 'abs(text)'::regprocedure::text, 'abs(int8)'::regprocedure::text, pg_get_function_result('pi'::regproc)" \
     <<<'abs(text),abs(bigint),double precision'

@@ -7,6 +7,7 @@
 \d+ orders
 \d empty_of_keys
 \d wide_numbers
+\d spelt
 \d sales.*
 \d big
 \d totals
