@@ -10,8 +10,8 @@
 
 static const char *const check_options[] = {"name", "valid", "comment", NULL};
 static const char *const index_options[] = {
-    "name",  "where", "nulls_distinct", "deferred", "deferrable", "constraint",
-    "built", "using", "classes",        "include",  "comment",    NULL};
+    "name",  "where",   "nulls_distinct", "deferred", "deferrable", "constraint", "built",
+    "using", "classes", "nulls",          "include",  "comment",    NULL};
 
 static void read_name_option(builder *out, const dsl_term *list, catalog_name *name)
 {
@@ -87,6 +87,19 @@ static void read_classes(builder *out, const dsl_term *classes, catalog_index *i
     }
 }
 
+static void read_nulls(builder *out, const dsl_term *ends, catalog_index *index)
+{
+    if (!ends || !term_expect(out, ends, TERM_LIST, "a list of places for nulls")) return;
+    LIST_EACH (item, ends->items) {
+        sql_text end;
+
+        if (!term_text(out, item, "a place for nulls", &end)) continue;
+        if (*end.text && strcmp(end.text, "first") && strcmp(end.text, "last"))
+            diagnose(out->found, item->at, "42601", "nulls come \"first\" or \"last\"");
+        LIST_PUSH(out->memory, index->nulls, end.text);
+    }
+}
+
 static void read_method(builder *out, const dsl_term *method, catalog_index *index)
 {
     catalog_name name;
@@ -113,6 +126,7 @@ static void read_index_options(builder *out, const dsl_term *list, catalog_index
     index->comment = build_comment(out, list);
     read_method(out, term_option(list, "using"), index);
     read_classes(out, term_option(list, "classes"), index);
+    read_nulls(out, term_option(list, "nulls"), index);
     read_column_list(out, term_option(list, "include"), "a list of columns", &index->included);
 }
 

@@ -117,10 +117,18 @@ bool catalog_builds_index(const catalog_index *index)
     return !index->is_inert && (!index->method || is_word_in(index->method, " hash brin "));
 }
 
+const char *catalog_unusual_nulls(const catalog_index *index, size_t part)
+{
+    const char *end = index->parts.items[part].descending ? "last" : "first";
+
+    return part < index->nulls.count && !strcmp(index->nulls.items[part], end) ? end : NULL;
+}
+
 bool catalog_can_constrain(const catalog_index *index)
 {
     LIST_EACH (part, index->parts)
-        if (part.descending || part.expression.text) return false;
+        if (part.descending || part.expression.text || catalog_unusual_nulls(index, part_at))
+            return false;
     return index->kind != INDEX_PLAIN && !index->where.text && !index->classes.count;
 }
 

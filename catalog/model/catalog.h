@@ -129,6 +129,7 @@ typedef struct catalog_index {
     bool is_inert;              /* built = false */
     catalog_key_parts included; /* only their names are set */
     string_list classes;        /* none, or each part's operator class, which may be "" */
+    string_list nulls;          /* none, or where each part has them: "first", "last" or "" */
     const char *comment;
 } catalog_index;
 
@@ -421,7 +422,10 @@ const catalog_sequence *catalog_find_sequence(const catalog *model, const char *
 const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_name name,
                                                 diagnostics *found);
 
-bool catalog_builds_index(const catalog_index *index);  /* or else it belongs in `unbuilt` */
+bool catalog_builds_index(const catalog_index *index); /* or else it belongs in `unbuilt` */
+/* "first" or "last" if a part declares its nulls at the end that is unusual for it, or else NULL.
+ */
+const char *catalog_unusual_nulls(const catalog_index *index, size_t part);
 bool catalog_can_constrain(const catalog_index *index); /* SQL could write it as a constraint */
 bool catalog_same_key(const catalog_index *a, const catalog_index *b); /* as constraints */
 bool catalog_has_part(const catalog_key_parts *parts, const char *column);

@@ -50,6 +50,23 @@ static bool read_classes(definer *in, const PgQuery__IndexStmt *statement, catal
     return true;
 }
 
+/* Only what differs from the default is recorded. The stored order does not depend on it. */
+static void read_nulls(definer *in, const PgQuery__IndexStmt *statement, catalog_index *index)
+{
+    string_list ends = {0};
+
+    LIST_EACH (part, index->parts) {
+        PgQuery__SortByNulls given = statement->index_params[part_at]->index_elem->nulls_ordering;
+        const char *end = "";
+
+        if (part.descending && given == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_LAST) end = "last";
+        if (!part.descending && given == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST) end = "first";
+        LIST_PUSH(in->memory, ends, end);
+    }
+    LIST_EACH (end, ends)
+        if (*end) index->nulls = ends;
+}
+
 static bool read_included(definer *in, const PgQuery__IndexStmt *statement, catalog_index *index)
 {
     for (size_t i = 0; i < statement->n_index_including_params; i++) {
@@ -98,6 +115,7 @@ static bool read_index(definer *in, const PgQuery__IndexStmt *statement, catalog
     index->is_inert = !statement->unique && define_has_directive(in, -1, DIRECTIVE_UNBUILT);
     index->timing.deferred = define_has_directive(in, -1, DIRECTIVE_DEFERRED);
     index->timing.deferrable = define_has_directive(in, -1, DIRECTIVE_DEFERRABLE);
+    read_nulls(in, statement, index);
     return read_classes(in, statement, index) && read_included(in, statement, index) &&
            read_method(in, statement->access_method, index) &&
            define_storage(in, statement->options, statement->n_options, statement->table_space, "");

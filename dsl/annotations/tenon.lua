@@ -43,6 +43,7 @@
 ---@field using? string PostgreSQL's method. An index such as "gin" exists only by name.
 ---@field built? boolean With `false`, an index that is not unique exists only by name.
 ---@field classes? string[] Each part's operator class, which is only recorded.
+---@field nulls? string[] "first", "last" or "" for each part, which is only recorded.
 ---@field include? string[] Columns that are only recorded.
 ---@field comment? string
 

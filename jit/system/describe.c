@@ -121,6 +121,8 @@ const char *system_show_index(const system_call *call, const system_object *inde
         buffer_printf(&out, "%s%s", part_at ? ", " : " (", show_part(call, &part, scope));
         if (*class) buffer_printf(&out, " %s", system_quote(call, class));
         if (part.descending) buffer_printf(&out, " DESC");
+        if (catalog_unusual_nulls(declared, part_at))
+            buffer_printf(&out, " NULLS %s", part.descending ? "LAST" : "FIRST");
     }
     buffer_printf(&out, ")");
     put_columns(call, &out, " INCLUDE ", &declared->included);

@@ -117,7 +117,7 @@ static const char *expressions_of(arena *memory, const catalog_key_parts *parts)
 
 void system_list_index(system_rows *rows, const system_object *relation)
 {
-    enum { DESCENDING_NULLS_FIRST = 3 };
+    enum { DESCENDING = 1, NULLS_FIRST = 2 };
     const catalog_index *index = relation->index;
     system_numbers columns = {{.memory = rows->memory}, true}, collations = columns,
                    classes = columns, options = columns;
@@ -126,11 +126,15 @@ void system_list_index(system_rows *rows, const system_object *relation)
     add_column_numbers(&columns, relation->parent, &index->parts);
     add_column_numbers(&columns, relation->parent, &index->included);
     LIST_EACH (part, index->parts) {
+        bool has_nulls_first =
+            catalog_unusual_nulls(index, part_at) ? !part.descending : part.descending;
+
         system_add_number(&collations, relation->columns.items[part_at].type->traits.collation);
         system_add_number(
             &classes, system_oid(directory_operator_class(rows->call->directory, relation, part_at))
                           .as.integer);
-        system_add_number(&options, part.descending ? DESCENDING_NULLS_FIRST : 0);
+        system_add_number(&options,
+                          (part.descending ? DESCENDING : 0) | (has_nulls_first ? NULLS_FIRST : 0));
     }
     ADD_ROW(rows, system_oid(relation), system_oid(relation->parent),
             system_number((int64_t)relation->columns.count),

@@ -43,6 +43,7 @@ table "a" {
   unique { "n", include = { "lap" }, nulls_distinct = false, comment = "later" },
   unique { "lap", constraint = false },
   index { "order", classes = { "text_pattern_ops" }, where = "n > 1" },
+  index { "n desc", "lap", nulls = { "last", "" } },
   index { "details", using = "gin", classes = { "jsonb_path_ops" }, comment = "unbuilt" },
   check { "n <> 3", valid = false, name = "Not three" },
 }

@@ -60,12 +60,22 @@ create table wide_numbers (
     low integer default -2147483648,
     high bigint default 9223372036854775807 check (high / 1000000000000000000 = 9),
     beyond numeric default 9223372036854775808);
+create table spelt (
+    words text[] default '{"a", "b c", "it''s"}', names varchar(9)[] default '{ "x" }', feels mood[] default '{"ok"}',
+    amounts numeric(6, 2)[] default '{ 1.5, 2 }', document jsonb default '{"b":1,"a":[1e2]}', raw json default '{"b":1}',
+    yes boolean default '1', no boolean default 'off', span interval default '90 minutes', bytes bytea default 'ab',
+    token uuid default 'A0EEBC999C0B4EF8BB6D6BB9BD380A11', noon time default '12:00', first timestamp default '2020-1-2',
+    ratio float8 default '1.50', whole integer default ' 07', nothing integer[] default array[]::integer[],
+    made timestamptz default current_timestamp(3), seen timestamp default localtimestamp(0),
+    check (document @> '{"a":[]}'::jsonb and span < '1d'));
 create table empty_of_keys (line text, mark uuid default uuid_generate_v4());
 alter table empty_of_keys add constraint short check (length(line) < 80) not valid;
 
 create index on orders (customer_id, qty desc);
 create unique index orders_note on orders (lower(note)) where qty > 1;
 create index orders_sum on orders ((qty + customer_id), rate) include (note);
+create index orders_ends on orders (qty desc nulls last, rate nulls first, note desc nulls first, ticket nulls last);
+create unique index orders_first on orders (ticket nulls first);
 create index orders_details on orders using gin (details);
 create index customer_name_like on customer (name varchar_pattern_ops);
 

@@ -60,6 +60,8 @@ static void print_index_remarks(buffer *out, const catalog_index *index)
     if (index->method) printer_head(out, ", using =", index->method);
     LIST_EACH (name, index->classes) printer_head(out, name_at ? "," : ", classes = {", name);
     if (index->classes.count) buffer_printf(out, " }");
+    LIST_EACH (end, index->nulls) printer_head(out, end_at ? "," : ", nulls = {", end);
+    if (index->nulls.count) buffer_printf(out, " }");
     LIST_EACH (part, index->included)
         printer_head(out, part_at ? "," : ", include = {", part.name.text);
     if (index->included.count) buffer_printf(out, " }");

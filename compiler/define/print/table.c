@@ -67,6 +67,7 @@ static void print_part(const printer *self, buffer *out, const catalog_index *in
 {
     const catalog_key_part *part = &index->parts.items[place];
     const char *class = place < index->classes.count ? index->classes.items[place] : "";
+    const char *nulls = catalog_unusual_nulls(index, place);
 
     if (part->expression.text)
         buffer_printf(out, "(%s)", print_text(self, &part->expression));
@@ -74,6 +75,7 @@ static void print_part(const printer *self, buffer *out, const catalog_index *in
         buffer_printf(out, "%s", print_word(self, part->name.text));
     buffer_printf(out, "%s%s%s", *class ? " " : "", *class ? print_word(self, class) : "",
                   part->descending ? " desc" : "");
+    if (nulls) buffer_printf(out, " nulls %s", nulls);
 }
 
 static void print_index(printer *self, buffer *out, const char *owner, const catalog_index *index)
