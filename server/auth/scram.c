@@ -9,9 +9,9 @@
 
 enum { ITERATIONS = 4096, SALT_SIZE = 16, NONCE_SIZE = 18 };
 
-#define BOUND_HEADER "p=tls-server-end-point,,"
+#define BOUND_FLAG "p=tls-server-end-point,"
 
-enum { MOST_BINDING = sizeof BOUND_HEADER + SCRAM_MOST_CHANNEL };
+enum { MOST_BINDING = sizeof BOUND_FLAG "," + SCRAM_MOST_CHANNEL };
 
 typedef unsigned char scram_key[SCRAM_KEY_SIZE];
 
@@ -27,19 +27,22 @@ static base64 encode(const void *bytes, size_t size)
     return encoded;
 }
 
-/* Gives the number of bytes, or 0 unless the text is their one right spelling. */
+/*
+ * Gives the number of bytes, or 0 if the text is malformed. As in PostgreSQL, the bits that are
+ * left over in the last digit need not be zero.
+ */
 static size_t decode(tenon_text text, unsigned char *bytes, size_t capacity)
 {
     unsigned char padded[sizeof(base64)];
 
     if (text.size < 4 || text.size >= sizeof(base64)) return 0;
     int size = EVP_DecodeBlock(padded, (const unsigned char *)text.data, (int)text.size);
+    size_t digits = text.size;
 
-    size -= (text.data[text.size - 1] == '=') + (text.data[text.size - 2] == '=');
-    if (size <= 0 || (size_t)size > capacity) return 0;
-    base64 again = encode(padded, (size_t)size);
-
-    if (strlen(again.text) != text.size || memcmp(again.text, text.data, text.size) != 0) return 0;
+    for (; digits > text.size - 2 && text.data[digits - 1] == '='; digits--) size--;
+    if (size <= 0 || (size_t)size > capacity || memchr(text.data, '=', digits) ||
+        strlen(encode(padded, (size_t)size).text) != text.size)
+        return 0;
     memcpy(bytes, padded, (size_t)size);
     return (size_t)size;
 }
@@ -125,11 +128,34 @@ static bool is_nonce(tenon_text text)
     return text.size > 0;
 }
 
-/* "y" says that the client saw no offer of binding. If one was made, someone has removed it. */
-static bool accept_header(const scram_exchange *self, wire_reader *in)
+static bool has_zero_byte(tenon_text message)
 {
-    if (self->is_bound) return accept(in, BOUND_HEADER);
-    return accept(in, "n,,") || (!self->channel.size && accept(in, "y,,"));
+    return message.size && memchr(message.data, '\0', message.size);
+}
+
+/* No extension is known, but each must be a letter and a value. It stops at the one named `end`. */
+static bool skip_extensions(wire_reader *in, char end)
+{
+    while (in->left && *in->at != end) {
+        tenon_text attribute = take_until(in, ',');
+
+        if (attribute.size < 2 || (unsigned)(attribute.data[0] | 0x20) - 'a' >= 26 ||
+            attribute.data[1] != '=')
+            return false;
+    }
+    return true;
+}
+
+/* "y" says that the client saw no offer of binding. If one was made, someone has removed it. */
+static tenon_status take_header(const scram_exchange *self, wire_reader *in)
+{
+    bool saw_no_offer = !self->is_bound && accept(in, "y,");
+
+    if (saw_no_offer && self->channel.size) return TENON_INVALID_AUTHORIZATION_SPECIFICATION;
+    if (!saw_no_offer && !accept(in, self->is_bound ? BOUND_FLAG : "n,"))
+        return TENON_PROTOCOL_VIOLATION;
+    if (accept(in, "a=") || accept(in, ",m=")) return TENON_FEATURE_NOT_SUPPORTED;
+    return accept(in, ",") ? TENON_OK : TENON_PROTOCOL_VIOLATION;
 }
 
 static base64 encode_binding(const scram_exchange *self, const char *header, size_t size)
@@ -148,7 +174,8 @@ tenon_status scram_challenge(scram_exchange *self, tenon_text first, wire_buffer
     wire_reader in = wire_reader_of(first);
     unsigned char random[NONCE_SIZE];
 
-    if (!accept_header(self, &in)) return TENON_PROTOCOL_VIOLATION;
+    if (has_zero_byte(first)) return TENON_PROTOCOL_VIOLATION;
+    TENON_TRY(take_header(self, &in));
     base64 binding = encode_binding(self, first.data, first.size - in.left);
 
     wire_put(&self->signed_text, in.at, in.left);
@@ -156,7 +183,7 @@ tenon_status scram_challenge(scram_exchange *self, tenon_text first, wire_buffer
     take_until(&in, ',');
     tenon_text nonce = accept(&in, "r=") ? take_until(&in, ',') : (tenon_text){"", 0};
 
-    if (!is_nonce(nonce)) return TENON_PROTOCOL_VIOLATION;
+    if (!is_nonce(nonce) || !skip_extensions(&in, '\0')) return TENON_PROTOCOL_VIOLATION;
     if (RAND_bytes(random, sizeof random) != 1) return TENON_INTERNAL_ERROR;
     base64 own = encode(random, sizeof random);
     size_t start = self->signed_text.size + 1;
@@ -186,17 +213,33 @@ static tenon_status check_proof(const scram_exchange *self, const scram_key proo
     return fits ? TENON_OK : TENON_INVALID_PASSWORD;
 }
 
+/* A client that binds to another certificate has someone between it and the server. */
+static bool binds_elsewhere(const scram_exchange *self, tenon_text last)
+{
+    wire_reader agreed = {self->final_prefix.data, self->final_prefix.size, false};
+    wire_reader in = wire_reader_of(last);
+
+    if (!self->is_bound || !accept(&agreed, "c=") || !accept(&in, "c=")) return false;
+    tenon_text own = take_until(&agreed, ','), given = take_until(&in, ',');
+
+    return own.size != given.size || memcmp(own.data, given.data, own.size) != 0;
+}
+
 tenon_status scram_conclude(scram_exchange *self, tenon_text last, wire_buffer *out)
 {
     const wire_buffer *prefix = &self->final_prefix;
     scram_key proof, signature;
 
+    if (has_zero_byte(last)) return TENON_PROTOCOL_VIOLATION;
+    if (binds_elsewhere(self, last)) return TENON_INVALID_AUTHORIZATION_SPECIFICATION;
     if (last.size < prefix->size || memcmp(last.data, prefix->data, prefix->size) != 0)
         return TENON_PROTOCOL_VIOLATION;
-    size_t signed_size = (size_t)((const char *)memrchr(last.data, ',', last.size) - last.data);
-    wire_reader in = {last.data + signed_size, last.size - signed_size, false};
+    wire_reader in = {last.data + prefix->size, last.size - prefix->size, false};
 
-    if (!accept(&in, ",p=") || decode(wire_take(&in, in.left), proof, sizeof proof) != sizeof proof)
+    if (!skip_extensions(&in, 'p')) return TENON_PROTOCOL_VIOLATION;
+    size_t signed_size = last.size - in.left - strlen(",");
+
+    if (!accept(&in, "p=") || decode(wire_take(&in, in.left), proof, sizeof proof) != sizeof proof)
         return TENON_PROTOCOL_VIOLATION;
     wire_put(&self->signed_text, last.data, signed_size);
     if (self->signed_text.failed) return TENON_OUT_OF_MEMORY;

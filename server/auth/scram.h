@@ -42,7 +42,9 @@ typedef struct scram_exchange {
 
 /*
  * Each takes the client's next message, and appends the server's. They give protocol_violation for
- * one that is malformed, and the second gives invalid_password for a wrong proof.
+ * one that is malformed, and invalid_authorization_specification if the two sides disagree about
+ * the channel. The first gives feature_not_supported for an authorization identity or a mandatory
+ * extension, and the second invalid_password for a wrong proof.
  */
 tenon_status scram_challenge(scram_exchange *self, tenon_text first, wire_buffer *out);
 tenon_status scram_conclude(scram_exchange *self, tenon_text last, wire_buffer *out);

@@ -219,6 +219,17 @@ static bool find_verifier(const session *self, const char *user, const host_role
     return true;
 }
 
+static const char *explain_exchange(tenon_status status)
+{
+    switch (status) {
+    case TENON_PROTOCOL_VIOLATION: return "malformed SCRAM message";
+    case TENON_INVALID_AUTHORIZATION_SPECIFICATION: return "SCRAM channel binding check failed";
+    case TENON_FEATURE_NOT_SUPPORTED:
+        return "SCRAM authorization identities and mandatory extensions are not supported";
+    default: return "could not check the password";
+    }
+}
+
 static bool authenticate(session *self, const char *user, host_role *role)
 {
     scram_verifier verifier;
@@ -232,10 +243,7 @@ static bool authenticate(session *self, const char *user, host_role *role)
     if (status == TENON_IO_ERROR) return false;
     if (status == TENON_INVALID_PASSWORD)
         return stream_fail(self, status, "password authentication failed for user \"%s\"", user);
-    if (status != TENON_OK)
-        return stream_fail(self, status,
-                           status == TENON_PROTOCOL_VIOLATION ? "malformed SCRAM message"
-                                                              : "could not check the password");
+    if (status != TENON_OK) return stream_fail(self, status, "%s", explain_exchange(status));
     wire_end_message(&self->out, begin_authentication(self, AUTHENTICATION_OK));
     snprintf(self->user, sizeof self->user, "%s", user);
     return true;

@@ -103,11 +103,60 @@ static void a_proof_counts_only_for_the_exchange_that_was_agreed(void **state)
     assert_int_equal(exchange("", "n", "biws", "old"), TENON_PROTOCOL_VIOLATION);
     assert_int_equal(exchange("", "n", "eSws", NULL), TENON_PROTOCOL_VIOLATION);
     assert_int_equal(exchange("", "y", "eSws", NULL), TENON_INVALID_PASSWORD);
-    assert_int_equal(exchange("abc", "y", "eSws", NULL), TENON_PROTOCOL_VIOLATION);
+    assert_int_equal(exchange("abc", "y", "eSws", NULL), TENON_INVALID_AUTHORIZATION_SPECIFICATION);
     assert_int_equal(exchange("abc", bound, "cD10bHMtc2VydmVyLWVuZC1wb2ludCwsYWJj", NULL),
                      TENON_INVALID_PASSWORD);
     assert_int_equal(exchange("abd", bound, "cD10bHMtc2VydmVyLWVuZC1wb2ludCwsYWJj", NULL),
+                     TENON_INVALID_AUTHORIZATION_SPECIFICATION);
+    assert_int_equal(exchange("abc", bound, "cD10bHMtc2VydmVyLWVuZC1wb2ludCwsYWJj", "old"),
                      TENON_PROTOCOL_VIOLATION);
+}
+
+/* The outcome of an exchange whose last message has `ending` after the agreed nonce. */
+static tenon_status exchange_texts(tenon_text first, tenon_text ending)
+{
+    scram_verifier verifier;
+    scram_exchange self = {.verifier = &verifier};
+    wire_buffer replies = {0}, last = {0};
+
+    assert_true(scram_make_decoy(&verifier, (unsigned char[SCRAM_KEY_SIZE]){0}, "ann"));
+    tenon_status status = scram_challenge(&self, first, &replies);
+
+    if (status == TENON_OK) {
+        wire_put(&last, self.final_prefix.data, self.final_prefix.size);
+        wire_put(&last, ending.data, ending.size);
+        status = scram_conclude(&self, (tenon_text){last.data, last.size}, &replies);
+    }
+    scram_end(&self);
+    wire_free(&replies);
+    wire_free(&last);
+    return status;
+}
+
+#define PROOF "p=000000000000000000000000000000000000000000A="
+
+static void scram_messages_follow_their_grammar(void **state)
+{
+    const struct {
+        tenon_text first, ending;
+        tenon_status outcome;
+    } cases[] = {
+        {BYTES("n,,n=,r=own,x=1,Y=a=b"), BYTES("x=1,z=2," PROOF), TENON_INVALID_PASSWORD},
+        {BYTES("n,a=bob,n=,r=own"), BYTES(PROOF), TENON_FEATURE_NOT_SUPPORTED},
+        {BYTES("n,,m=new,n=,r=own"), BYTES(PROOF), TENON_FEATURE_NOT_SUPPORTED},
+        {BYTES("n,,n=,r=own,1=x"), BYTES(PROOF), TENON_PROTOCOL_VIOLATION},
+        {BYTES("n,,n=,r=own,,x=1"), BYTES(PROOF), TENON_PROTOCOL_VIOLATION},
+        {BYTES("n,,n=a\0b,r=own"), BYTES(PROOF), TENON_PROTOCOL_VIOLATION},
+        {BYTES("n,,n=,r=own"), BYTES("word," PROOF), TENON_PROTOCOL_VIOLATION},
+        {BYTES("n,,n=,r=own"), BYTES("x=\0," PROOF), TENON_PROTOCOL_VIOLATION},
+        {BYTES("n,,n=,r=own"), BYTES(PROOF "," PROOF), TENON_PROTOCOL_VIOLATION},
+        {BYTES("n,,n=,r=own"), BYTES(PROOF "    "), TENON_PROTOCOL_VIOLATION},
+        {BYTES("n,,n=,r=own"), BYTES("x=1"), TENON_PROTOCOL_VIOLATION},
+    };
+
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        assert_int_equal(exchange_texts(cases[i].first, cases[i].ending), cases[i].outcome);
 }
 
 static void a_newer_client_is_told_the_version(void **state)
@@ -156,6 +205,24 @@ static void a_role_logs_in_with_what_it_was_created_with(void **state)
     PQfinish(conn);
     conn = served_try(&server, "user=" LONG_NAME " password=" NO_VERIFIER);
     assert_string_equal(answer(conn, "select length(current_user)"), "63");
+    PQfinish(conn);
+    served_stop(&server);
+}
+
+/* The usual spelling of this salt is c2FsdA==. */
+static void a_verifier_may_have_spare_bits_in_its_base64(void **state)
+{
+    served server = served_start((tenon_server_options){0});
+    PGconn *conn = served_connect(&server);
+
+    (void)state;
+    assert_string_equal(answer(conn, "create user ann password 'SCRAM-SHA-256$4096:c2FsdB==$"
+                                     "u+iLs9qG4xpz8n4iBFJlze/fVOjP2jhqQIXx/NAiFSQ=:"
+                                     "elQh4wT48epeZpwXBxlihIdim+BEkjp3sUAFd/ICyyI='"),
+                        "CREATE ROLE");
+    PQfinish(conn);
+    conn = served_try(&server, "user=ann password=pencil");
+    assert_string_equal(answer(conn, "select current_user"), "ann");
     PQfinish(conn);
     served_stop(&server);
 }
@@ -342,9 +409,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_the_right_password_logs_in),
         cmocka_unit_test(a_proof_counts_only_for_the_exchange_that_was_agreed),
+        cmocka_unit_test(scram_messages_follow_their_grammar),
         cmocka_unit_test(a_newer_client_is_told_the_version),
         cmocka_unit_test(the_first_response_may_wait_for_a_challenge),
         cmocka_unit_test(a_role_logs_in_with_what_it_was_created_with),
+        cmocka_unit_test(a_verifier_may_have_spare_bits_in_its_base64),
         cmocka_unit_test(each_kind_of_encryption_is_declined_once),
         cmocka_unit_test(nothing_gets_past_the_handshake),
         cmocka_unit_test(a_stranger_gets_little_time_and_memory),
