@@ -58,6 +58,20 @@ select regexp_match(t, p) from (values (1, 'abcd', 'a|ab|abc'), (2, 'abcd', '(a|
     (3, 'ab', 'a?(?:ab)?'), (4, 'XY1234Z', 'Y*?([0-9]{1,3})'), (5, 'ab', '((a)|(b))*'), (6, 'aaa', '(a+)+'),
     (7, 'abc', '(x)?c'), (8, 'abc', 'x')) v(n, t, p) order by n; --> ('{abc}'), ('{ab,c,d}'), ('{ab}'), ('{1}'), ('{b,NULL,b}'), ('{a}'), ('{NULL}'), (null)
 
+-- timeline: without regard to case, a letter matches its own two cases and no more
+select t ~* p from (values (1, U&'\212A', 'k'), (2, U&'\017F', '^[a-z]$'), (3, U&'\212A', '[^[:ascii:]]'), (4, 'ς', 'σ'),
+    (5, 'Σ', 'ς'), (6, 'i', 'İ'), (7, 'ẞ', 'ß'), (8, 'xKÉ', '^[W-l]+[à-ê]$'), (9, 'K', '[^j-l]'), (10, 'éÉ', '^(é)\1$'),
+    (11, 'É', '[[=é=]]'), (12, 'a', '[[:upper:]]')) v(n, t, p)
+    order by n; --> (false), (false), (true), (false), (true), (true), (false), (true), (false), (true), (true), (true)
+
+-- timeline: a lookaround consumes nothing, and may have many branches
+select 'a' ~ '(?=a)b?a', substring('xab' from '(?=a).?ab'), 'b' ~ '(?=a)b?a'; --> (true, 'ab', false)
+select regexp_replace('é107 é400 é299x', '(?=' || list || ')(?:é|é\d)', '#', 'g'),
+    regexp_replace('é107 é400 é299x', '(?!' || list || ')(?:é|é\d)', '#', 'g'),
+    regexp_replace('é107 é400 é299x', '(?<=' || list || ')(?: |x|xx)', '#', 'g'),
+    regexp_replace('é107 é400 é299x', '(?<!' || list || ')(?:é| |x|xx)', '#', 'g')
+    from (select string_agg('é' || i, '|') list from generate_series(100, 299) i) l; --> ('#07 é400 #99x', 'é107 #00 é299x', 'é107#é400 é299#', '#107 #400##299x')
+
 -- timeline: the functions of patterns
 select 'Ab' ~* 'aB', 'a' !~ 'b', 'a'::char(2) ~ 'a $', regexp_replace('a1b22', '(\d)+', '<\1\&\\>', 'g'),
     regexp_replace('aaa', 'a', 'b', 2), regexp_replace('éé', '', '-', 1, 0), regexp_count('abab', 'A', 2, 'i'),

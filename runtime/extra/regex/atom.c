@@ -1,13 +1,18 @@
 /*
  * Characters, escapes and bracket expressions, each spelt for PCRE2. No character of the user's
  * reaches PCRE2 as syntax: all but letters and digits are written as numbers.
+ *
+ * Where case is ignored, a character's other cases are listed. PCRE2's own rule matches more than
+ * PostgreSQL's, such as the Kelvin sign for `k`.
  */
 #include "runtime/extra/regex/reader.h"
 
 #include <stdio.h>
+#include <utf8proc.h>
 
 enum { LAST_CHARACTER = 0x10FFFF, FIRST_SURROGATE = 0xD800, LAST_SURROGATE = 0xDFFF };
 enum { LARGEST_ESCAPE = 0x7FFFFFFE, MAX_ESCAPE_DIGITS = 255 };
+enum { SHARP_S = 0xDF, LAST_CASED = 0x1FFFF, MAX_CASE_LOOKUPS = 1 << 25 };
 
 /* ASCII is listed apart, since PCRE2 finds that without looking a property up. */
 #define ALPHABETIC "a-zA-Z\\p{Alphabetic}"
@@ -105,6 +110,46 @@ static void add_range(regex_buffer *out, uint32_t first, uint32_t last)
     spell_character(out, last);
 }
 
+/* utf8proc gives the sharp s a capital, which Unicode's mappings do not. */
+static uint32_t in_case(uint32_t character, bool upper)
+{
+    if (character == SHARP_S || character > LAST_CASED) return character;
+    return (uint32_t)(upper ? utf8proc_toupper : utf8proc_tolower)((utf8proc_int32_t)character);
+}
+
+/* Adds what the range lacks of its characters in one case, joining those that are consecutive. */
+static void add_case(regex_reader *in, uint32_t first, uint32_t last, bool upper)
+{
+    regex_buffer *out = &in->pattern->spellings;
+    uint32_t start = 0, end = 0;
+
+    for (uint32_t at = first; at <= last && at <= LAST_CASED && !in->mistake; at++) {
+        uint32_t other = in_case(at, upper);
+
+        if (++in->case_lookups > MAX_CASE_LOOKUPS) reader_fail(in, REGEX_TOO_COMPLEX);
+        if (other >= first && other <= last) continue;
+        if (other != end) {
+            if (start != end) add_range(out, start, end - 1);
+            start = other;
+        }
+        end = other + 1;
+    }
+    if (start != end) add_range(out, start, end - 1);
+}
+
+static bool ignores_case(const regex_reader *in)
+{
+    return in->pattern->options & REGEX_IGNORE_CASE;
+}
+
+static void add_members(regex_reader *in, uint32_t first, uint32_t last)
+{
+    add_range(&in->pattern->spellings, first, last);
+    if (!ignores_case(in)) return;
+    add_case(in, first, last, false);
+    add_case(in, first, last, true);
+}
+
 static regex_node *spelt_since(regex_reader *in, regex_node_kind kind, size_t start)
 {
     regex_node *node = reader_node(in, kind);
@@ -125,9 +170,14 @@ regex_node *reader_spelt(regex_reader *in, regex_node_kind kind, const char *spe
 
 regex_node *atom_literal(regex_reader *in, uint32_t character)
 {
-    size_t start = in->pattern->spellings.size;
+    regex_buffer *out = &in->pattern->spellings;
+    size_t start = out->size;
+    bool is_set = ignores_case(in) &&
+                  (in_case(character, false) != character || in_case(character, true) != character);
 
-    add_range(&in->pattern->spellings, character, character);
+    regex_print(out, is_set ? "[" : "");
+    add_members(in, character, character);
+    regex_print(out, is_set ? "]" : "");
     return spelt_since(in, NODE_CHARACTER, start);
 }
 
@@ -206,11 +256,11 @@ static uint32_t read_escaped_character(regex_reader *in)
 
 static regex_node *reference_to(regex_reader *in, int group)
 {
-    char spelling[sizeof "\\g{-2147483648}"];
+    char spelling[sizeof "(?i:\\g{-2147483648})"];
 
     if (in->lookaround_depth || !in->is_closed[group])
         reader_fail(in, "invalid backreference number");
-    snprintf(spelling, sizeof spelling, "\\g{%d}", group);
+    snprintf(spelling, sizeof spelling, ignores_case(in) ? "(?i:\\g{%d})" : "\\g{%d}", group);
     regex_node *node = reader_spelt(in, NODE_REFERENCE, spelling);
     node->number = group;
     node->has = HAS_REFERENCE;
@@ -305,8 +355,7 @@ static void add_named_class(regex_reader *in)
 {
     tenon_text name = read_name(in, ":]");
 
-    if (in->pattern->options & REGEX_IGNORE_CASE &&
-        (spells(name, "upper", 5) || spells(name, "lower", 5)))
+    if (ignores_case(in) && (spells(name, "upper", 5) || spells(name, "lower", 5)))
         name = (tenon_text){"alpha", 5};
     for (const character_class *named = classes; named < classes + CLASS_COUNT; named++) {
         if (!spells(name, named->name, strlen(named->name))) continue;
@@ -327,7 +376,7 @@ static bool take_class(regex_reader *in, character_set *set)
     }
     if (reader_takes(in, "[=")) {
         uint32_t character = read_named_character(in, "=]");
-        add_range(out, character, character);
+        add_members(in, character, character);
         return true;
     }
     if (!reader_is_advanced(in) || in->end - in->at < 2 || !reader_takes(in, "\\")) return false;
@@ -372,7 +421,7 @@ static void read_set_item(regex_reader *in, character_set *set, bool is_first)
         last = read_member(in);
     }
     if (last < first) reader_fail(in, bad_range);
-    add_range(&in->pattern->spellings, first, last);
+    add_members(in, first, last);
 }
 
 /* PCRE2 cannot list the characters outside a word in a class, so a lookahead tests for them. */

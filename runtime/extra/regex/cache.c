@@ -39,14 +39,20 @@ static void forget_bucket(pattern_cache *cache, size_t bucket)
     }
 }
 
+static void free_room(regex_room *room)
+{
+    pcre2_match_data_free(room->data);
+    free(room->workspace);
+}
+
 static void release(tenon_attachment *attachment)
 {
     pattern_cache *cache = (pattern_cache *)attachment;
 
     for (size_t bucket = 0; bucket < BUCKET_COUNT; bucket++) forget_bucket(cache, bucket);
     pcre2_match_context_free(cache->tools.context);
-    pcre2_match_data_free(cache->tools.data);
-    free(cache->tools.workspace);
+    free_room(&cache->tools.room);
+    free_room(&cache->tools.inner_room);
     free(cache->tools.places.data);
     free(cache);
 }
@@ -63,8 +69,9 @@ static pattern_cache *cache_of(tenon_connection *conn)
     if (!cache) return NULL;
     cache->attachment = (tenon_attachment){*list, release};
     cache->tools.context = pcre2_match_context_create(NULL);
-    cache->tools.data = pcre2_match_data_create(REGEX_MAX_GROUPS + 1, NULL);
-    if (!cache->tools.context || !cache->tools.data) {
+    cache->tools.room.data = pcre2_match_data_create(REGEX_MAX_GROUPS + 1, NULL);
+    cache->tools.inner_room.data = pcre2_match_data_create(1, NULL);
+    if (!cache->tools.context || !cache->tools.room.data || !cache->tools.inner_room.data) {
         release(&cache->attachment);
         return NULL;
     }

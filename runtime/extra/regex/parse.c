@@ -11,7 +11,6 @@
 
 enum { WIDEST_FIXED = 65535 };
 
-static const char too_complex[] = "regular expression is too complex";
 static const char no_operand[] = "quantifier operand invalid";
 static const char bad_bound[] = "invalid repetition count(s)";
 static const char open_parenthesis[] = "parentheses () not balanced";
@@ -230,7 +229,7 @@ static const char *closer(const regex_reader *in)
 
 static regex_node *read_enclosed(regex_reader *in)
 {
-    if (++in->depth > REGEX_MAX_DEPTH) reader_fail(in, too_complex);
+    if (++in->depth > REGEX_MAX_DEPTH) reader_fail(in, REGEX_TOO_COMPLEX);
     regex_node *inner = read_choice(in);
 
     in->depth--;
@@ -242,7 +241,7 @@ static regex_node *read_group(regex_reader *in)
 {
     if (in->lookaround_depth) return read_enclosed(in);
     if (in->pattern->group_count == REGEX_MAX_GROUPS) {
-        reader_fail(in, too_complex);
+        reader_fail(in, REGEX_TOO_COMPLEX);
         return &in->spare;
     }
     int number = ++in->pattern->group_count;
@@ -254,18 +253,42 @@ static regex_node *read_group(regex_reader *in)
     return group;
 }
 
+/* PCRE2's automaton has room for 166 states within a lookaround, whatever its workspace. */
+enum { LOOKAROUND_STATES = 160, STATES_PER_NODE = 4 };
+
+/* No fewer than the node can have at one place, unless that is above LOOKAROUND_STATES. */
+static int count_states(const regex_node *node)
+{
+    int count = STATES_PER_NODE;
+
+    if (node->kind == NODE_LOOKAROUND) return count;
+    for (const regex_node *item = node->child; item; item = item->next) count += count_states(item);
+    if (node->kind == NODE_REPEAT) count *= MAX(node->least + 1, node->most);
+    return MIN(count, LOOKAROUND_STATES + 1);
+}
+
 static regex_node *read_lookaround(regex_reader *in, const char *opener)
 {
     regex_pattern *pattern = in->pattern;
     regex_node *node = reader_spelt(in, NODE_LOOKAROUND, opener);
+    int wide_before = pattern->wide_count;
 
     in->lookaround_depth++;
     node->child = read_enclosed(in);
     in->lookaround_depth--;
     node->is_negated = strchr(opener, '!') != NULL;
-    if (!strchr(opener, '<') || node->child->width >= 0) return node;
+    node->is_behind = strchr(opener, '<') != NULL;
+    if (in->mistake) return node;
+    if (!node->is_behind || node->child->width >= 0) {
+        if (pattern->wide_count == wide_before && wide_before < REGEX_MAX_WIDE &&
+            count_states(node->child) > LOOKAROUND_STATES) {
+            pattern->wide[pattern->wide_count++] = node;
+            node->wide_number = pattern->wide_count;
+        }
+        return node;
+    }
     if (pattern->lookbehind_count == REGEX_MAX_LOOKBEHINDS)
-        reader_fail(in, too_complex);
+        reader_fail(in, REGEX_TOO_COMPLEX);
     else
         pattern->lookbehinds[pattern->lookbehind_count++] = node;
     node->number = pattern->lookbehind_count;
@@ -376,7 +399,7 @@ static regex_node *read_literally(regex_reader *in)
 tenon_status regex_parse(regex_pattern *pattern, tenon_text text, unsigned options,
                          tenon_error *error)
 {
-    if (text.size > REGEX_MAX_PATTERN_BYTES) return regex_invalid(error, too_complex);
+    if (text.size > REGEX_MAX_PATTERN_BYTES) return regex_invalid(error, REGEX_TOO_COMPLEX);
     const char *start = text.size ? text.data : "";
     regex_reader in = {.pattern = pattern, .at = start, .end = start + text.size};
 

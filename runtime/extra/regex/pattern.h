@@ -17,6 +17,7 @@ enum {
     REGEX_MAX_GROUPS = 500,
     REGEX_MAX_BOUND = 255,
     REGEX_MAX_LOOKBEHINDS = 32, /* whose length varies */
+    REGEX_MAX_WIDE = 32,        /* lookarounds that have an automaton of their own */
     REGEX_UNBOUNDED = -1,
 };
 
@@ -82,7 +83,8 @@ typedef struct regex_node {
     unsigned has;
     int width; /* in characters, or REGEX_UNBOUNDED if that varies */
     int number, least, most;
-    bool is_lazy, is_negated;
+    int wide_number; /* of a lookaround with too many states to be part of an automaton */
+    bool is_lazy, is_negated, is_behind;
     size_t spelling, spelling_size; /* in the pattern's `spellings` */
     struct regex_node *child, *next;
     struct regex_node *older;         /* in the list of all nodes */
@@ -95,7 +97,8 @@ typedef struct regex_pattern {
     unsigned options; /* with those that the pattern itself gives */
     int group_count;
     regex_node *lookbehinds[REGEX_MAX_LOOKBEHINDS]; /* each after those that it contains */
-    int lookbehind_count;
+    regex_node *wide[REGEX_MAX_WIDE];               /* none contains another */
+    int lookbehind_count, wide_count;
     size_t node_count;
     int largest_bound;
     size_t bytes; /* that it takes */
@@ -119,12 +122,15 @@ enum {
     CALLOUT_SKIP,       /* after each character that PART_ANYWHERE passes over */
     CALLOUT_END,
     CALLOUT_LOOKBEHIND, /* plus its place among the pattern's */
+    CALLOUT_WIDE = CALLOUT_LOOKBEHIND + REGEX_MAX_LOOKBEHINDS, /* likewise */
 };
 
 /* These fill in `backtracker`, and one of a node's `automata`. */
 tenon_status regex_compile_backtracker(regex_pattern *pattern, tenon_error *error);
 tenon_status regex_compile_automaton(regex_pattern *pattern, regex_node *node, regex_part part,
                                      tenon_error *error);
+
+#define REGEX_TOO_COMPLEX "regular expression is too complex"
 
 tenon_status regex_invalid(tenon_error *error, const char *reason);
 tenon_status regex_no_memory(tenon_error *error);

@@ -12,6 +12,7 @@ typedef struct regex_reader {
     const char *at, *end;
     const char *mistake;
     int depth, lookaround_depth;
+    uint32_t case_lookups;                /* limited, since reading cannot be cancelled */
     bool is_closed[REGEX_MAX_GROUPS + 1]; /* for each group */
     regex_node spare;                     /* stands in for a node that has no memory */
 } regex_reader;

@@ -13,7 +13,8 @@
  *    start, and keeps the first that has the best end.
  *
  * PCRE2 has no lookbehind of varying length. The automaton marks all places where one holds before
- * the search begins, and a callout looks that up.
+ * the search begins, and a callout looks that up. Its automaton also has little room for the states
+ * within any lookaround, so for a wide one a callout runs a second automaton.
  *
  * Work is counted, in units of about a nanosecond, rather than timed. So what succeeds once always
  * does, as a stored view needs.
@@ -176,10 +177,37 @@ static int step_backtracker(regex_search *search, const pcre2_callout_block *cal
     return run->steps > FREE_STEPS + STEPS_PER_BYTE * (run->furthest - run->from) ? GIVE_UP : GO_ON;
 }
 
+static tenon_status run_automaton(regex_search *search, regex_node *node, regex_part part,
+                                  regex_run run);
+
+static int look_around(regex_search *search, const regex_node *node, size_t place)
+{
+    regex_run outer = search->run;
+    size_t count = regex_place_count(search);
+    int behind = node->is_behind ? node->child->width : 0;
+
+    if (!spend(search, (uint64_t)behind)) return STOP;
+    while (behind > 0 && place > 0) behind -= (search->text.data[--place] & 0xC0) != 0x80;
+    if (behind == 0)
+        search->failure = run_automaton(
+            search, node->child, PART_NODE,
+            (regex_run){
+                .is_inner = true, .stops_early = true, .from = place, .limit = search->text.size});
+    bool matches = regex_place_count(search) > count;
+
+    regex_drop_places(search, count);
+    search->run = outer;
+    if (search->failure) return STOP;
+    return matches == node->is_negated ? REJECT_PATH : GO_ON;
+}
+
 static int on_callout(pcre2_callout_block *call, void *context)
 {
     regex_search *search = context;
 
+    if (call->callout_number >= CALLOUT_WIDE)
+        return look_around(search, search->pattern->wide[call->callout_number - CALLOUT_WIDE],
+                           call->current_position);
     if (call->callout_number >= CALLOUT_LOOKBEHIND)
         return look_behind(search, call->callout_number - CALLOUT_LOOKBEHIND,
                            call->current_position);
@@ -197,14 +225,14 @@ static tenon_status check_outcome(regex_search *search, int outcome)
 
 /* ---- The automaton ---- */
 
-static bool grow_workspace(regex_tools *tools, size_t size)
+static bool grow_workspace(regex_room *room, size_t size)
 {
     int *workspace = malloc(size * sizeof *workspace);
 
     if (!workspace) return false;
-    free(tools->workspace);
-    tools->workspace = workspace;
-    tools->workspace_size = size;
+    free(room->workspace);
+    room->workspace = workspace;
+    room->workspace_size = size;
     return true;
 }
 
@@ -213,23 +241,24 @@ static tenon_status run_automaton(regex_search *search, regex_node *node, regex_
 {
     enum { SMALL_WORKSPACE = 1 << 10, LARGE_WORKSPACE = 1 << 20 };
     regex_tools *tools = search->tools;
+    regex_room *room = run.is_inner ? &tools->inner_room : &tools->room;
     tenon_error *error = tenon_error_of(search->conn);
     size_t count = regex_place_count(search);
 
     if (!node->automata[part])
         TENON_TRY(regex_compile_automaton(search->pattern, node, part, error));
-    if (!tools->workspace && !grow_workspace(tools, SMALL_WORKSPACE)) return regex_no_memory(error);
+    if (!room->workspace && !grow_workspace(room, SMALL_WORKSPACE)) return regex_no_memory(error);
     if (!spend(search, WORK_PER_RUN)) return search->failure;
     search->run = run;
     search->run.is_automaton = true;
     search->run.place = run.from;
     int outcome = pcre2_dfa_match(node->automata[part], (PCRE2_SPTR)search->text.data,
-                                  search->text.size, run.from, PCRE2_NO_UTF_CHECK, tools->data,
-                                  tools->context, tools->workspace, tools->workspace_size);
+                                  search->text.size, run.from, PCRE2_NO_UTF_CHECK, room->data,
+                                  tools->context, room->workspace, room->workspace_size);
 
-    if (outcome != PCRE2_ERROR_DFA_WSSIZE || tools->workspace_size == LARGE_WORKSPACE)
+    if (outcome != PCRE2_ERROR_DFA_WSSIZE || room->workspace_size == LARGE_WORKSPACE)
         return check_outcome(search, outcome);
-    if (!grow_workspace(tools, LARGE_WORKSPACE)) return regex_no_memory(error);
+    if (!grow_workspace(room, LARGE_WORKSPACE)) return regex_no_memory(error);
     regex_drop_places(search, count);
     return run_automaton(search, node, part, run);
 }
@@ -330,7 +359,7 @@ tenon_status regex_find(regex_search *search, size_t from, regex_detail detail)
     if (has_references(search)) return backtrack_exhaustively(search, from);
     int outcome =
         pcre2_match(search->pattern->backtracker, (PCRE2_SPTR)search->text.data, search->text.size,
-                    from, PCRE2_NO_UTF_CHECK, tools->data, tools->context);
+                    from, PCRE2_NO_UTF_CHECK, tools->room.data, tools->context);
 
     if (outcome == GIVE_UP || outcome == PCRE2_ERROR_HEAPLIMIT) {
         TENON_TRY(find_by_automaton(search, search->run.attempt, detail));
@@ -338,7 +367,7 @@ tenon_status regex_find(regex_search *search, size_t from, regex_detail detail)
     }
     TENON_TRY(check_outcome(search, outcome));
     if (outcome < 0) return TENON_OK;
-    const PCRE2_SIZE *offsets = pcre2_get_ovector_pointer(tools->data);
+    const PCRE2_SIZE *offsets = pcre2_get_ovector_pointer(tools->room.data);
 
     search->spans[0] = (regex_span){offsets[0], offsets[1]};
     if (detail == REGEX_EXISTENCE) return TENON_OK;

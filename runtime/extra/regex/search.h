@@ -10,19 +10,25 @@ typedef struct regex_span {
     size_t start, end; /* `start` is REGEX_NOWHERE if there is no match */
 } regex_span;
 
-/* What a connection keeps from call to call. */
-typedef struct regex_tools {
-    pcre2_match_context *context;
+/* What one run of a matcher writes in. */
+typedef struct regex_room {
     pcre2_match_data *data; /* with the backtracker's stack */
     int *workspace;         /* the automaton's */
     size_t workspace_size;
-    regex_buffer places; /* a stack of size_t, for the ends that automata find */
+} regex_room;
+
+/* What a connection keeps from call to call. */
+typedef struct regex_tools {
+    pcre2_match_context *context;
+    regex_room room, inner_room; /* the second is for a wide lookaround */
+    regex_buffer places;         /* a stack of size_t, for the ends that automata find */
     regex_span spans[REGEX_MAX_GROUPS + 1];
 } regex_tools;
 
 /* What the callouts are to do in one run of a matcher. */
 typedef struct regex_run {
     bool is_automaton;
+    bool is_inner;    /* a callout of another run has started it */
     bool stops_early; /* at the first end */
     size_t from, limit;
     size_t last_start;      /* for PART_ANYWHERE */

@@ -118,17 +118,30 @@ static void write_choice(translator *self, const regex_node *node)
     write_step(self);
 }
 
+/*
+ * PCRE2 10.42 takes a lookahead's first character for one that the match consumes, and so finds no
+ * `(?=a)b?a` in "a". It draws no such conclusions from a negative lookahead.
+ */
 static void write_lookaround(translator *self, const regex_node *node)
 {
     if (node->number) {
         write_number(self, "(?C", CALLOUT_LOOKBEHIND + node->number - 1, ")");
         return;
     }
-    write_spelling(self, node);
+    if (node->wide_number && self->is_automaton) {
+        write_number(self, "(?C", CALLOUT_WIDE + node->wide_number - 1, ")");
+        return;
+    }
+    bool negates_twice = !self->is_automaton && !node->is_behind && !node->is_negated;
+
+    if (negates_twice)
+        regex_print(&self->out, "(?!(?!");
+    else
+        write_spelling(self, node);
     self->lookaround_depth++;
     write_node(self, node->child);
     self->lookaround_depth--;
-    regex_print(&self->out, ")");
+    regex_print(&self->out, negates_twice ? "))" : ")");
 }
 
 static void write_node(translator *self, const regex_node *node)
@@ -174,15 +187,14 @@ static tenon_status compile(regex_pattern *pattern, regex_buffer *text, uint32_t
     int failure = PCRE2_ERROR_HEAP_FAILED;
     size_t size = 0;
 
-    options |=
-        PCRE2_UTF | PCRE2_DOTALL | (pattern->options & REGEX_IGNORE_CASE ? PCRE2_CASELESS : 0);
+    options |= PCRE2_UTF | PCRE2_DOTALL;
     *code = text->failed ? NULL : run_compiler(text, options, &failure);
     free(text->data);
     if (!*code && failure == PCRE2_ERROR_HEAP_FAILED) return regex_no_memory(error);
     if (!*code) {
         PCRE2_UCHAR reason[sizeof error->detail];
 
-        regex_invalid(error, "regular expression is too complex");
+        regex_invalid(error, REGEX_TOO_COMPLEX);
         if (pcre2_get_error_message(failure, reason, sizeof reason) > 0)
             memcpy(error->detail, reason, strlen((const char *)reason) + 1);
         return TENON_INVALID_REGULAR_EXPRESSION;
