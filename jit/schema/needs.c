@@ -1,7 +1,7 @@
 /*
  * Code *needs* the declarations that its text may name, those that they may name, and so on. If it
- * writes, it also needs the tables and stored views that may name one of those. A *mark* is a hash
- * of their serials, so two versions with the same mark give the same code.
+ * writes, it also needs the relations and the sequences that may name one of those. A *mark* is a
+ * hash of their serials, so two versions with the same mark give the same code.
  */
 #include "jit/schema/needs.h"
 
@@ -67,7 +67,9 @@ static void join_followers(search *self, const schema_mentions *written)
     schema_entries users = jit_version_mentioning(self->memory, self->version, &written->names);
 
     LIST_EACH (user, users)
-        if (is_relation(user) && mentions_is_named(written, &user->mentions.all)) join(self, user);
+        if ((is_relation(user) || user->piece.declared.kind == DECLARED_SEQUENCE) &&
+            mentions_is_named(written, &user->mentions.all))
+            join(self, user);
 }
 
 static void find_members(void *context)

@@ -117,6 +117,13 @@ insert into queue default values returning n;           --> (20)
 b: drop sequence ticket;
 insert into queue default values;                       --> error undefined_table
 
+-- timeline: a truncate restarts a sequence that its table owns and no default uses
+create sequence ticket owned by shop.staff;
+select nextval('ticket'), nextval('ticket');            --> (1, 2)
+alter table shop add note text;
+truncate shop restart identity;
+select nextval('ticket');                               --> (1)
+
 -- timeline: an identity is the first reason that is given
 create table counted (id integer generated always as identity primary key, note text default '');
 alter table counted alter id drop not null;             --> error syntax_error
