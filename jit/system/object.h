@@ -147,6 +147,7 @@ const char *directory_extension_of(const char *function); /* in PostgreSQL; or N
 
 /* Its own default, or its generating expression; or NULL. */
 const char *directory_default_of(const catalog_column *column);
+const char *directory_listed_default(system_column column); /* what pg_attrdef has, or NULL */
 
 /* A column's number, from 1; or 0. */
 int directory_column_number(const system_object *relation, const char *name);

@@ -62,7 +62,7 @@ void system_list_attributes(system_rows *rows, const system_object *relation)
                 system_letter(traits->storage),
                 system_number((declared->not_null && !declared->inherits_not_null) ||
                               relation->kind == 'S'),
-                system_number(directory_default_of(declared) != NULL),
+                system_number(directory_listed_default(column) != NULL),
                 system_letter(!is_identity       ? 0
                               : declared->always ? 'a'
                                                  : 'd'),

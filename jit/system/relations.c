@@ -9,6 +9,7 @@
 
 #include <pthread.h>
 #include <string.h>
+#include <strings.h>
 
 static system_object *add_part(system_directory *self, system_object *relation, system_object like)
 {
@@ -225,7 +226,7 @@ static void add_column_parts(system_directory *self, system_object *table, syste
                              int number)
 {
     const catalog_column *declared = column.declared;
-    const char *sql = directory_default_of(declared);
+    const char *sql = directory_listed_default(column);
 
     if (sql)
         add_part(
@@ -240,6 +241,15 @@ const char *directory_default_of(const catalog_column *column)
 {
     if (column->generated.text) return column->generated.text;
     return column->inherits_default ? NULL : column->default_value.text;
+}
+
+/* PostgreSQL forgets `default null`, unless a domain or a size makes it more than a constant. */
+const char *directory_listed_default(system_column column)
+{
+    const char *sql = column.declared ? directory_default_of(column.declared) : NULL;
+
+    if (!sql || column.declared->generated.text) return sql;
+    return column.type->kind != 'd' && column.modifier < 0 && !strcasecmp(sql, "null") ? NULL : sql;
 }
 
 static system_object *add_table(system_directory *self, const catalog_table *declared)

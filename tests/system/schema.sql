@@ -66,6 +66,7 @@ create table spelt (
     yes boolean default '1', no boolean default 'off', span interval default '90 minutes', bytes bytea default 'ab',
     token uuid default 'A0EEBC999C0B4EF8BB6D6BB9BD380A11', noon time default '12:00', first timestamp default '2020-1-2',
     ratio float8 default '1.50', whole integer default ' 07', nothing integer[] default array[]::integer[],
+    unset boolean default null, sized varchar(5) default NULL, priced price default null,
     made timestamptz default current_timestamp(3), seen timestamp default localtimestamp(0),
     check (document @> '{"a":[]}'::jsonb and span < '1d'));
 create table empty_of_keys (line text, mark uuid default uuid_generate_v4());
