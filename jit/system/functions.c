@@ -11,6 +11,7 @@
 #include <tenon/sample.h>
 #include <tenon/session.h>
 #include <tenon/state.h>
+#include <tenon/usage.h>
 #include <tenon/value.h>
 #include <tenon_replica.h>
 
@@ -302,12 +303,20 @@ FUNCTION(last_value, 0)
                : SYSTEM_NULL;
 }
 
-/* -1 unless it is a table or an index of one. */
+/* -1 unless it is a table or an index of one. An estimate is too coarse for a small table. */
 static int64_t rows_of(const system_call *call, const system_object *relation)
 {
+    enum { MOST_COUNTED = 2000 };
     const catalog_table *table = (relation->kind == 'i' ? relation->parent : relation)->table;
+    uint64_t rows = 0, bytes = 0;
 
-    return table ? (int64_t)tenon_relation_size(call->conn, (uint32_t)table->id.number) : -1;
+    if (!table) return -1;
+    uint32_t id = (uint32_t)table->id.number;
+    size_t estimate = tenon_relation_size(call->conn, id);
+    bool is_counted =
+        estimate <= MOST_COUNTED && tenon_measure_rows(call->conn, id, &rows, &bytes) == TENON_OK;
+
+    return (int64_t)(is_counted ? rows : estimate);
 }
 
 FUNCTION(row_estimate, 0)

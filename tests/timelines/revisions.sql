@@ -124,6 +124,12 @@ alter table shop add note text;
 truncate shop restart identity;
 select nextval('ticket');                               --> (1)
 
+-- timeline: the catalog counts the rows of a small table
+create table vacant (n integer);
+select relname::text, reltuples::integer from pg_class where relname in ('shop', 'vacant') order by 1; --> ('shop', 3), ('vacant', 0)
+delete from shop where id = 1;
+select n_live_tup from pg_stat_user_tables where relname = 'shop'; --> (2)
+
 -- timeline: an identity is the first reason that is given
 create table counted (id integer generated always as identity primary key, note text default '');
 alter table counted alter id drop not null;             --> error syntax_error
