@@ -64,6 +64,10 @@ sql_expr *sql_bind_fill(arena *memory, const sql_schema *schema, sql_source *row
                         const sql_text *fill, const catalog_column *column, access_demands *demands,
                         diagnostics *found);
 
+/* Whether it depends on its row alone. A routine that is declared immutable may still read tables.
+ */
+bool sql_is_pure(arena *memory, const sql_schema *schema, sql_expr *expr);
+
 /* The privileges that `copy … from` needs for those columns. `model` has the table's schema. */
 access_demands sql_demands_of_load(arena *memory, const sql_table *table, const catalog *model,
                                    const size_list *columns);

@@ -9,6 +9,7 @@ typedef struct plan_conversion {
     const plan_relation *before, *now;
     sql_source *row;     /* of `before`, which `set` reads */
     sql_assignments set; /* without the computed columns; with the row id, if that stays */
+    bool is_proven;      /* a primary has run the checks, which may read more than the row */
 } plan_conversion;
 
 /* The rules that a table's rows have not yet been held to. */

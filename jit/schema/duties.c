@@ -126,7 +126,8 @@ static void test_rows(lister *self, const successor *table)
 
 static bool convert_rows(lister *self, const successor *table, diagnostics *found)
 {
-    plan_conversion conversion = {table->before, .now = table->now};
+    plan_conversion conversion = {table->before, .now = table->now,
+                                  .is_proven = self->lineage->edits->is_proven};
 
     if (!compiler_convert(self->memory, self->lineage->part->planned, &conversion, table->sources,
                           table->fills, found))

@@ -1,4 +1,5 @@
 /* Whether a table keeps its rows, and if not, what each of its columns is made from. */
+#include "compiler/bind/bind.h"
 #include "compiler/parse/names.h"
 #include "compiler/parse/path.h"
 #include "compiler/plan/layout.h"
@@ -170,6 +171,16 @@ static bool copies_columns(const successor *table)
     return true;
 }
 
+/* Whether recovery and replicas would compute the same values as this connection does now. */
+static bool computes_alike_anywhere(const lineage *self, const successor *table)
+{
+    if (self->edits->is_proven) return true;
+    LIST_EACH (computed, table->now->table->computed)
+        if (!sql_is_pure(self->memory, self->part->planned->plan->bound, computed.value))
+            return false;
+    return true;
+}
+
 static bool has_same_identity(const lineage *self, const successor *table)
 {
     return strcmp(meaning_of_index(self->memory, table->now->indexes.items[0]),
@@ -198,6 +209,7 @@ void rows_decide(lineage *self, successor *table)
                         plan_continue_layout(self->part->memory, table->now, table->before,
                                              table->sources, table->missing) &&
                         has_same_identity(self, table) && !is_better_rewritten(self, table);
-    table->keeps_values = has_declared && !has_hidden && copies_columns(table);
+    table->keeps_values = has_declared && !has_hidden && copies_columns(table) &&
+                          computes_alike_anywhere(self, table);
     if (!table->keeps_rows) table->now->layout = NULL;
 }

@@ -167,6 +167,47 @@ static void a_transaction_that_changes_the_table_first_logs_it_whole(void **stat
     expect_everywhere("select count(*) from member where 7 / share = 1 and rank = 3", 200);
 }
 
+static void values_that_depend_on_more_than_their_row_are_logged(void **state)
+{
+    (void)state;
+    run("create table rate (share integer, rate integer)");
+    run("insert into rate values (1, 10)");
+    run("create function twice(n integer) returns integer language plpgsql immutable as "
+        "'begin return 2 * n; end'");
+    run("create function rate_of(n integer) returns integer language plpgsql immutable as "
+        "'begin return (select rate from rate where share = n); end'");
+    run("create index on member (twice(share))");
+    assert_int_equal(count_logged_rows(), 1);
+    run("create index on member (rate_of(share))");
+    assert_int_equal(count_logged_rows(), 2 * MEMBERS);
+    run("create index on member ((-id))");
+    assert_int_equal(count_logged_rows(), 2 * MEMBERS);
+    expect_everywhere("select count(*) from member where rate_of(share) = 10", 100);
+}
+
+static void a_replica_does_not_check_the_rows_again(void **state)
+{
+    (void)state;
+    run("create function is_open() returns boolean language plpgsql immutable as "
+        "$$ begin return current_setting('app.open', true) is not distinct from 'yes'; end $$");
+    run("set app.open = 'yes'");
+    run("alter table member add constraint open check (is_open())");
+    run("create index on member (lower(email))");
+    run("alter table member drop constraint open");
+    assert_int_equal(count_logged_rows(), 0);
+    expect_everywhere("select count(*) from member where lower(email) = 'm251'", 1);
+}
+
+static void the_time_zone_of_the_connection_plays_no_part(void **state)
+{
+    (void)state;
+    run("alter table member add at timestamptz default '2030-01-01 23:00+00'");
+    run("set timezone = 'Asia/Tokyo'");
+    run("create index on member ((at::date))");
+    expect_everywhere(
+        "select count(*) from member where (at at time zone 'UTC')::date = '2030-01-01'", MEMBERS);
+}
+
 static void a_compiled_program_recovers_without_the_jit(void **state)
 {
     const tenon_routine *count = planned_find(&hidden_plans_program, "count_named");
@@ -193,6 +234,9 @@ int main(void)
         TEST(other_changes_may_come_before_and_after),
         TEST(a_transaction_may_write_after_its_index),
         TEST(a_transaction_that_changes_the_table_first_logs_it_whole),
+        TEST(values_that_depend_on_more_than_their_row_are_logged),
+        TEST(a_replica_does_not_check_the_rows_again),
+        TEST(the_time_zone_of_the_connection_plays_no_part),
         TEST(a_compiled_program_recovers_without_the_jit),
     };
 

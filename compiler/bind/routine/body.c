@@ -319,6 +319,18 @@ static void search_steps(purity_search *search, const sql_steps *steps)
     }
 }
 
+static bool are_reached_pure(purity_search *search)
+{
+    LIST_EACH (reached, search->reached) {
+        const sql_procedure *body = lower(begin(search->bind, reached));
+
+        search->is_impure |= body->is_late;
+        search_steps(search, &body->steps);
+        if (search->is_impure) break;
+    }
+    return !search->is_impure;
+}
+
 /* A view takes a row out by computing it again, so a false promise would corrupt it. */
 bool routine_check_pure(binder *bind, sql_place at, const sql_routine *routine)
 {
@@ -326,18 +338,10 @@ bool routine_check_pure(binder *bind, sql_place at, const sql_routine *routine)
 
     if (routine->declared->volatility != VOLATILITY_IMMUTABLE) return true; /* others refuse it */
     LIST_PUSH(bind->memory, search.reached, routine);
-    LIST_EACH (reached, search.reached) {
-        const sql_procedure *body = lower(begin(bind, reached));
-
-        search.is_impure |= body->is_late;
-        search_steps(&search, &body->steps);
-        if (search.is_impure)
-            return binder_error(
-                bind, at, "0A000",
-                "a view cannot use %s(): its result may depend on more than its arguments",
-                routine->declared->name.text);
-    }
-    return true;
+    return are_reached_pure(&search) ||
+           binder_error(bind, at, "0A000",
+                        "a view cannot use %s(): its result may depend on more than its arguments",
+                        routine->declared->name.text);
 }
 
 /* ---- For the rest of the compiler ---- */
@@ -359,6 +363,17 @@ binder routine_root_binder(arena *memory, const sql_schema *schema, diagnostics 
 static diagnostics *ignored(arena *memory)
 {
     return ARENA_MAKE(memory, diagnostics, .memory = memory);
+}
+
+bool sql_is_pure(arena *memory, const sql_schema *schema, sql_expr *expr)
+{
+    purity_search search = {&(binder){.memory = memory}, .is_impure = false};
+
+    search_parts(&search, tree_parts_in(memory, (sql_exprs){&expr, 1, 1}));
+    if (!search.reached.count) return !search.is_impure;
+    *search.bind =
+        routine_root_binder(memory, schema, ignored(memory), search.reached.items[0]->declared);
+    return are_reached_pure(&search);
 }
 
 const sql_procedure *sql_bind_body(arena *memory, const sql_schema *schema,

@@ -16,16 +16,17 @@ static c_value *read_as(emitter *e, const plan_relation *relation, const char *r
 
 /* ---- Converting ---- */
 
-/* The relation with only the checks that every row must pass. */
-static const plan_relation *without_unproven(arena *memory, const plan_relation *relation)
+/* The new relation, with only the checks that every row has yet to pass. */
+static const plan_relation *with_due_checks(arena *memory, const plan_conversion *conversion)
 {
+    const plan_relation *relation = conversion->now;
     plan_relation *copy = arena_copy(memory, relation, sizeof *relation);
     sql_table *table = arena_copy(memory, relation->table, sizeof *table);
 
     table->checks = (sql_exprs){0};
     table->check_names = table->check_domains = (string_list){0};
     LIST_EACH (check, relation->table->checks) {
-        if (LIST_HAS(table->unproven, check_at)) continue;
+        if (conversion->is_proven || LIST_HAS(table->unproven, check_at)) continue;
         LIST_PUSH(memory, table->checks, check);
         LIST_PUSH(memory, table->check_names, relation->table->check_names.items[check_at]);
         LIST_PUSH(memory, table->check_domains, relation->table->check_domains.items[check_at]);
@@ -45,7 +46,7 @@ static const char *define_conversion(unit *owner, const plan_conversion *convers
     unit_relation(owner, now);
     provide_row(e, conversion->row, read_as(e, conversion->before, row), NULL);
     emit_assignments(e, now, &conversion->set, values);
-    emit_row_checks(e, without_unproven(e->memory, now), values, NULL);
+    emit_row_checks(e, with_due_checks(e->memory, conversion), values, NULL);
     emit_insert(e, now, values);
     function_end_ok(e, NULL, name, text(e, "const void *%s", row));
     return name;
