@@ -235,4 +235,5 @@ clean:
 	rm -rf $(BUILD) $(if $(filter build,$(BUILD)),build-test)
 
 include cli/package/install.mk
--include $(call find,$(BUILD),*.d)
+# PostgreSQL's source, which `make regress` unpacks, has other files of that name.
+-include $(filter-out $(BUILD)/regress/%,$(call find,$(BUILD),*.d))
