@@ -1,5 +1,7 @@
 #include "catalog/base/arena.h"
 
+#include "catalog/base/blocks.h"
+
 #include <setjmp.h>
 #include <stdalign.h>
 #include <stdint.h>
@@ -7,12 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 32 * 1024 };
-
 typedef struct block {
     struct block *next;
+    bool is_pooled; /* or else it holds one large allocation */
     alignas(max_align_t) char bytes[];
 } block;
+
+enum { POOLED_BYTES = BLOCK_BYTES - sizeof(block) };
 
 struct arena {
     block *blocks;
@@ -33,7 +36,7 @@ void arena_destroy(arena *memory)
     if (!memory) return;
     while (memory->blocks) {
         block *next = memory->blocks->next;
-        free(memory->blocks);
+        (memory->blocks->is_pooled ? blocks_return : free)(memory->blocks);
         memory->blocks = next;
     }
     free(memory);
@@ -80,11 +83,15 @@ bool arena_within(arena *memory, size_t bytes, void (*work)(void *context), void
 static char *add_block(arena *memory, size_t size)
 {
     memory->hit_ceiling = memory->ceiling && memory->taken + size > memory->ceiling;
-    block *added = memory->hit_ceiling ? NULL : malloc(sizeof(block) + size);
+    bool is_pooled = size == POOLED_BYTES;
+    block *added = memory->hit_ceiling ? NULL
+                   : is_pooled         ? blocks_take()
+                                       : malloc(sizeof(block) + size);
 
     if (!added) arena_run_out(memory);
     memory->taken += size;
     added->next = memory->blocks;
+    added->is_pooled = is_pooled;
     memory->blocks = added;
     return added->bytes;
 }
@@ -95,8 +102,8 @@ void *arena_alloc(arena *memory, size_t size)
     size = (size + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     if (size > BLOCK_BYTES / 4) return memset(add_block(memory, size), 0, size);
     if (size > memory->left || !memory->free) {
-        memory->free = add_block(memory, BLOCK_BYTES);
-        memory->left = BLOCK_BYTES;
+        memory->free = add_block(memory, POOLED_BYTES);
+        memory->left = POOLED_BYTES;
     }
     memory->free += size;
     memory->left -= size;
