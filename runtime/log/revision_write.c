@@ -4,8 +4,8 @@
  * that a rewritten table is logged as the deletion of every old row and the insert of every new
  * one.
  *
- * A table that is rewritten only to gain hidden columns is logged as if it had kept its rows, since
- * every reader can compute those columns. So a new index never has its writers wait for the disk.
+ * A table that is rewritten only to gain hidden columns is logged as if it had kept its rows, where
+ * a reader can compute those columns. Its writers then need not wait for all of it to be written.
  */
 #include "runtime/log/revision.h"
 

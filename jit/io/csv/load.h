@@ -39,6 +39,9 @@ typedef struct load_finder {
     csv_reader *reader;
     struct dirent **entries;
     int entry_count;
+
+    const char *folder; /* of the latest file… */
+    bool is_dump;       /* …and whether loading it fires no triggers */
 } load_finder;
 
 /* Adds a file, or those in a folder, and reads their headers. It reports each file's mistake. */

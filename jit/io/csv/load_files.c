@@ -43,8 +43,20 @@ static bool find_table(load_finder *self, load_file *file)
     return load_suggest(self->task, name, &known);
 }
 
+/* Looking for the mark may read the whole folder, so files that share one look only once. */
+static bool lies_in_dump(load_finder *self, const char *path)
+{
+    arena *memory = self->task->memory;
+    size_t size = (size_t)(basename(path) - path);
+    const char *folder = size ? arena_string(memory, path, size) : ".";
+
+    if (!self->folder || strcmp(folder, self->folder) != 0)
+        self->is_dump = restore_is_marked(memory, self->folder = folder);
+    return self->is_dump;
+}
+
 /* A load may read its files twice, so a pipe will not do. */
-static bool add_file(load_finder *self, const char *path, bool is_of_dump)
+static bool add_file(load_finder *self, const char *path)
 {
     load_file file = {.path = path};
     struct stat about;
@@ -57,7 +69,7 @@ static bool add_file(load_finder *self, const char *path, bool is_of_dump)
     if (file.target.table->is_type)
         return refuse(self, TENON_WRONG_OBJECT_TYPE, path, "it is named after a composite type");
     if (!load_header_read(self, &file)) return false;
-    file.target.skips_triggers = is_of_dump;
+    file.target.skips_triggers = lies_in_dump(self, path);
     if (self->files.count && self->files.items->target.skips_triggers != file.target.skips_triggers)
         return refuse(self, TENON_FEATURE_NOT_SUPPORTED, path,
                       "a dump fires no triggers, so it must be loaded apart from other files");
@@ -70,26 +82,16 @@ static int is_visible_csv(const struct dirent *entry)
     return entry->d_name[0] != '.' && strcasecmp(path_extension(entry->d_name), extension) == 0;
 }
 
-static bool add_lone_file(load_finder *self, const char *path)
-{
-    arena *memory = self->task->memory;
-    size_t size = (size_t)(basename(path) - path);
-
-    return add_file(self, path,
-                    restore_is_marked(memory, size ? arena_string(memory, path, size) : "."));
-}
-
 bool load_files_add(load_finder *self, const char *path)
 {
     int count = self->entry_count = scandir(path, &self->entries, is_visible_csv, alphasort);
-    bool added = true, is_of_dump = count > 0 && restore_is_marked(self->task->memory, path);
+    bool added = true;
 
     if (count < 0)
-        added = errno == ENOTDIR ? add_lone_file(self, path) : io_cannot(self->task, "load", path);
+        added = errno == ENOTDIR ? add_file(self, path) : io_cannot(self->task, "load", path);
     if (count == 0) added = refuse(self, TENON_UNDEFINED_FILE, path, "it holds no .csv file");
     for (int i = 0; i < count; i++)
-        added &= add_file(self, path_join(self->task->memory, path, self->entries[i]->d_name),
-                          is_of_dump);
+        added &= add_file(self, path_join(self->task->memory, path, self->entries[i]->d_name));
     load_files_release(self);
     return added;
 }

@@ -4,7 +4,6 @@
 #include "runtime/base/value/value.h"
 #include "runtime/functions/text/text.h"
 
-#include <stdio.h>
 #include <string.h>
 #include <tenon/functions/declared.h>
 
